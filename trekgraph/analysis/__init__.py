@@ -1,0 +1,1 @@
+"""Analyses: a model goes in, a result object comes out."""

@@ -1,0 +1,30 @@
+"""Write a file whole or not at all."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from trekgraph.errors import FileError
+
+
+def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the old one as it was."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".trekgraph-{secrets.token_hex(6)}.tmp"
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+            target.write_bytes(content)
+            return
+        try:
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise FileError(f"Cannot write {os.fspath(path)}: {error.strerror}.") from error

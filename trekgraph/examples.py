@@ -1,0 +1,72 @@
+"""The models of the paper, with nodes 1 … d."""
+
+from collections.abc import Sequence
+
+from trekgraph.errors import ArgumentError
+from trekgraph.model.model import Model
+from trekgraph.model.scalars import Weight
+
+__all__ = ["factor", "five_node", "path"]
+
+
+def five_node() -> Model:
+    """Example 1.2: five nodes and two cycles, with self-loops −1 and unit noise."""
+    return Model.from_edges(
+        {(2, 1): 0.5, (4, 1): 0.2, (1, 2): -1, (3, 2): 0.2, (4, 3): 0.5, (5, 4): 1, (3, 5): 1},
+        nodes=range(1, 6),
+        positions={1: (-1, 1), 2: (1, 1), 3: (1, -1), 4: (0, 0), 5: (-1, -1)},
+    )
+
+
+def path(d: int = 5, zeta: Weight = 1, gamma: Weight = 1) -> Model:
+    """Example 3.1: 1 → 2 → … → d with weight ζ, self-loops −1 and noise γ.
+
+    >>> path(3, "zeta", "gamma").parameters
+    ('zeta', 'gamma')
+    """
+    nodes = _nodes(d, least=1)
+    return Model.from_edges(
+        {(k - 1, k): zeta for k in nodes[1:]},
+        {(k, k): gamma for k in nodes},
+        nodes,
+        positions={k: (k, 0) for k in nodes},
+    )
+
+
+def factor(
+    d: int = 5,
+    loadings: Weight | Sequence[Weight] = 1,
+    loops: Weight | Sequence[Weight] = -1,
+    noise: Weight | Sequence[Weight] = 1,
+) -> Model:
+    """Example 3.2: the latent factor 1, with self-loop −1, and its indicators 2 … d.
+
+    `loadings` (mᵢ₁) and `loops` (mᵢᵢ) have an entry for each indicator, and `noise` (cᵢᵢ) one for
+    each node. A single value stands for all, and None leaves each a parameter of its own.
+
+    >>> factor(3, loadings=None, loops=[-0.5, -0.25]).parameters
+    ('m_21', 'm_31')
+    """
+    nodes = _nodes(d, least=2)
+    edges = {(1, k): weight for k, weight in _each(nodes[1:], loadings, "loadings")}
+    edges |= {(k, k): weight for k, weight in _each(nodes[1:], loops, "loops")}
+    blunt = {(k, k): weight for k, weight in _each(nodes, noise, "noise")}
+    positions = {1: (d / 2 + 1, 1.25)} | {k: (k, 0.0) for k in nodes[1:]}
+    return Model.from_edges(edges, blunt, nodes, positions=positions, latent=[1])
+
+
+def _nodes(d: int, least: int) -> range:
+    if not hasattr(d, "__index__") or d < least:
+        raise ArgumentError(f"d must be a whole number of nodes, at least {least}, not {d!r}.")
+    return range(1, d + 1)
+
+
+def _each(nodes: range, given: Weight, name: str) -> list[tuple[int, Weight]]:
+    if isinstance(given, str) or not hasattr(given, "__len__"):
+        given = [given] * len(nodes)
+    if len(given) != len(nodes):
+        raise ArgumentError(
+            f"{name} needs {len(nodes)} values, for the nodes {nodes[0]} to {nodes[-1]}, "
+            f"but has {len(given)}."
+        )
+    return list(zip(nodes, given, strict=True))

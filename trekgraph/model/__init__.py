@@ -1,0 +1,1 @@
+"""The mixed graph, its weights and its treks: plain immutable values."""

@@ -1,0 +1,76 @@
+"""Check that a noise matrix is a covariance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trekgraph.errors import ModelError, some
+from trekgraph.model.scalars import is_number, to_float
+from trekgraph.model.trek import Node
+from trekgraph.model.weights import Weights
+
+#: An eigenvalue of the noise correlations down to −ROUNDING × their size is taken for zero.
+ROUNDING = 1e-14
+_FAULT = "The noise matrix is not positive semidefinite"
+
+
+def check_noise(noise: Weights, nodes: Sequence[Node]) -> None:
+    """Raise unless the matrix is positive semidefinite. Nodes with parameters are left out."""
+    if noise.arithmetic != "float":
+        for row, column, value in noise:
+            if row == column and is_number(value) and value < 0:
+                raise ModelError(f"{_FAULT}: the variance at {nodes[row]!r} is {value}.")
+        if noise.is_diagonal:
+            return
+        free = {row for row, _, value in noise if not is_number(value)}
+        kept = np.array([k for k in range(noise.size) if k not in free], dtype=np.intp)
+        noise = noise.take(kept).map(lambda _, __, value: to_float(value), "float")
+        nodes = [nodes[k] for k in kept]
+    if noise.is_diagonal and noise.values.min(initial=0) >= 0:
+        return
+    variances = noise.diagonal()
+    for k in np.flatnonzero(variances < 0):
+        raise ModelError(f"{_FAULT}: the variance at {nodes[k]!r} is {variances[k]:g}.")
+
+    off, spread = noise.off_diagonal(), np.sqrt(variances)
+    with np.errstate(divide="ignore", over="ignore"):
+        correlations = off.values / spread[off.rows] / spread[off.columns]
+    for k in np.flatnonzero(np.abs(correlations) > 1 + 2 * ROUNDING):
+        a, b = off.rows[k], off.columns[k]
+        raise ModelError(
+            f"{_FAULT}: the covariance {off.values[k]:g} of {nodes[a]!r} and {nodes[b]!r} is too "
+            f"large for their variances {variances[a]:g} and {variances[b]:g}."
+        )
+    _check_blocks(Weights(off.size, off.rows, off.columns, correlations, "float"), nodes)
+
+
+def _check_blocks(correlations: Weights, nodes: Sequence[Node]) -> None:
+    from scipy.sparse.csgraph import connected_components
+
+    # By Gershgorin's theorem, only a block with a row that sums past one can fail.
+    sums = np.bincount(correlations.rows, np.abs(correlations.values), correlations.size)
+    _, block_of = connected_components(correlations.pattern(), directed=False)
+    for block in np.unique(block_of[sums > 1]):
+        members: NDArray[np.intp] = np.flatnonzero(block_of == block)
+        if not _is_definite(correlations.take(members), 1 + ROUNDING * len(members)):
+            raise ModelError(
+                f"{_FAULT}: it has a negative eigenvalue on the nodes "
+                f"{some(repr(nodes[k]) for k in members)}."
+            )
+
+
+def _is_definite(off: Weights, diagonal: float) -> bool:
+    from scipy.linalg.lapack import dpotrf
+    from scipy.sparse.linalg import splu
+
+    matrix = off.with_diagonal(np.full(off.size, diagonal))
+    if off.size <= 500 or len(off.values) > off.size**2 / 100:
+        return bool(dpotrf(matrix.dense().T, overwrite_a=True)[1] == 0)
+    try:  # with pivots on the diagonal alone, LU is a Cholesky factorisation
+        lu = splu(matrix.sparse().tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+    except RuntimeError:
+        return False
+    return bool(np.array_equal(lu.perm_r, lu.perm_c) and np.all(lu.U.diagonal() > 0))

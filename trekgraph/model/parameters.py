@@ -1,0 +1,40 @@
+"""Name the weights that a model leaves free."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from trekgraph.model.scalars import Weight, is_expression
+from trekgraph.model.trek import Node
+from trekgraph.model.weights import Weights
+
+
+def names_in(weight: Weight) -> list[str]:
+    """The parameters that a weight holds."""
+    if is_expression(weight):
+        return sorted(symbol.name for symbol in weight.free_symbols)
+    return [weight] if isinstance(weight, str) else []
+
+
+def name_missing(nodes: Sequence[Node], drift: Weights, noise: Weights) -> tuple[Weights, Weights]:
+    """Give each edge without a weight a name of its own: m_21 for 1 → 2, as in the paper."""
+    taken = {name for matrix in (drift, noise) for *_, value in matrix for name in names_in(value)}
+    texts = ["".join(c if c.isalnum() else "_" for c in str(node)) for node in nodes]
+    glue = "" if all(len(text) == 1 for text in texts) else "_"
+    given: dict[tuple[str, int, int], str] = {}
+
+    def name(letter: str, row: int, column: int, weight: Weight) -> Weight:
+        if weight is not None:
+            return weight
+        if (letter, row, column) not in given:
+            fresh = f"{letter}_{texts[row]}{glue}{texts[column]}"
+            while fresh in taken:
+                fresh += "_"
+            taken.add(fresh)
+            given[letter, row, column] = fresh
+        return given[letter, row, column]
+
+    return (
+        drift.map(lambda row, column, weight: name("m", row, column, weight), None),
+        noise.map(lambda a, b, weight: name("c", min(a, b), max(a, b), weight), None),
+    )

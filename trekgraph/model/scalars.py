@@ -1,0 +1,134 @@
+"""Single weights, and the three arithmetics that they can be taken into."""
+
+import math
+import numbers
+import re
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias, get_args
+
+from trekgraph.errors import AccuracyError, ModelError, UnknownNameError
+
+Arithmetic: TypeAlias = Literal["float", "exact", "symbolic"]
+#: A float, a Fraction or a SymPy expression, as the arithmetic has it.
+Scalar: TypeAlias = Any
+#: A Scalar, the name of a parameter (a str), or None for an edge without a weight.
+Weight: TypeAlias = Any
+
+#: The most characters in a typed number, and its largest exponent.
+MAX_DIGITS = 1000
+
+_NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE](?P<exponent>[+-]?\d+))?)")
+_NAME = re.compile(r"(?P<minus>-?)(?P<name>\.?[^\W\d][\w.]*)")
+_NOT_NAMES = {"na", "nan", "inf", "infinity", "null", "none"}
+
+
+def is_expression(value: object) -> bool:
+    """Whether this is a SymPy expression, decided without importing SymPy."""
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Expr)
+
+
+def is_number(weight: Weight) -> bool:
+    """Whether a weight has a value, rather than being or holding a parameter."""
+    return isinstance(weight, float | Fraction) or (is_expression(weight) and weight.is_number)
+
+
+def as_weight(value: object) -> Weight:
+    """Check a weight and bring it to the form that a model keeps. Text is never run as code.
+
+    A decimal stays a float when the float prints as that same decimal, so that exact arithmetic
+    can recover what was typed.
+
+    >>> [as_weight(value) for value in (2, "0.1", "1/3", "beta", None)]
+    [2.0, 0.1, Fraction(1, 3), 'beta', None]
+    """
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            raise ModelError(f"a weight must be finite, not {'NaN' if value != value else value}")
+        return float(value)
+    if value is None:
+        return None
+    if isinstance(value, str | Decimal):
+        return _from_text(str(value).strip())
+    if is_expression(value):
+        return _from_expression(value)
+    if isinstance(value, numbers.Rational):
+        exact = Fraction(int(value.numerator), int(value.denominator))
+        return float(exact) if exact.denominator == 1 and abs(exact) <= 2**53 else exact
+    if isinstance(value, numbers.Real):
+        return as_weight(float(value))
+    raise ModelError(f"a weight must be a real number, a name or None, not {value!r}")
+
+
+def _from_text(text: str) -> Weight:
+    if len(text) > MAX_DIGITS:
+        raise ModelError(f"a weight may have at most {MAX_DIGITS} characters, not {len(text):,}")
+    if number := _NUMBER.fullmatch(text):
+        if abs(int(number["exponent"] or 0)) > MAX_DIGITS:
+            raise ModelError(f"the exponent of {text} is beyond ±{MAX_DIGITS}")
+        if "/" not in text:
+            rounded = float(text)
+            return rounded if Decimal(repr(rounded)) == Decimal(text) else Fraction(text)
+        try:
+            return as_weight(Fraction(text))
+        except ZeroDivisionError:
+            raise ModelError(f"the weight {text} divides by zero") from None
+    name = _NAME.fullmatch(text)
+    if not name or name["name"].lower() in _NOT_NAMES:
+        raise ModelError(f"{text!r} is not a finite number, a fraction or a parameter name")
+    return -to_expression(name["name"]) if name["minus"] else text
+
+
+def _from_expression(value: Any) -> Weight:
+    import sympy
+
+    if value.is_Rational:
+        return as_weight(Fraction(value.p, value.q))
+    if value.is_Float:
+        return as_weight(float(value))
+    if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.I):
+        raise ModelError(f"a weight must be real and finite, not {value}")
+    return value.name if value.is_Symbol and value == sympy.Symbol(value.name) else value
+
+
+def to_float(number: Scalar) -> float:
+    """The nearest float, refusing a number that would overflow or vanish."""
+    try:
+        rounded = float(number)
+    except OverflowError:
+        rounded = math.inf
+    if math.isinf(rounded) or (rounded == 0 and number != 0):
+        raise AccuracyError("A number is beyond the range of floats; use exact arithmetic.")
+    return rounded
+
+
+def to_fraction(number: Scalar) -> Fraction:
+    """The rational that was meant: the float 0.1 is 1/10."""
+    if isinstance(number, float):
+        return Fraction(Decimal(repr(float(number))))
+    if isinstance(number, numbers.Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    raise ModelError(f"{number} is not rational; use float or symbolic arithmetic.")
+
+
+def to_expression(weight: Weight) -> Scalar:
+    """The weight in SymPy, with its decimals as rationals."""
+    import sympy
+
+    if isinstance(weight, str):
+        return sympy.Symbol(weight)
+    if is_expression(weight):
+        return weight.xreplace({x: to_expression(float(x)) for x in weight.atoms(sympy.Float)})
+    return sympy.Rational(*to_fraction(weight).as_integer_ratio())
+
+
+def convert(number: Scalar, arithmetic: Arithmetic) -> Scalar:
+    """The number in this arithmetic."""
+    if arithmetic == "float":
+        return to_float(number)
+    if arithmetic == "exact":
+        return to_fraction(number)
+    if arithmetic == "symbolic":
+        return to_expression(number)
+    raise UnknownNameError.among("arithmetic", arithmetic, get_args(Arithmetic))

@@ -1,0 +1,98 @@
+"""The treks between two nodes, described without listing them."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from trekgraph.errors import UnknownNameError
+from trekgraph.model.graph import MixedGraph, find_cycle, induced
+from trekgraph.model.trek import Edge, Node
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class TrekSpace:
+    """The part of a graph that lies on treks from i to j.
+
+    A trek is one of `tops` (a, b), a walk from a to i in `left`, and a walk from b to j in
+    `right`. The two are networkx digraphs in which every node and edge is on some trek. The
+    self-loops of the graph count as edges: pass its base graph for base treks.
+    """
+
+    def __init__(self, graph: MixedGraph, i: Node, j: Node) -> None:
+        import networkx as nx
+
+        digraph = graph.digraph
+        for node in (i, j):
+            if node not in digraph:
+                raise UnknownNameError.among("node", node, graph.nodes)
+        above_i, above_j = nx.ancestors(digraph, i) | {i}, nx.ancestors(digraph, j) | {j}
+        both_ways = dict.fromkeys(top for a, b in graph.blunt for top in ((a, b), (b, a)))
+        self.graph, self.i, self.j = graph, i, j
+        self.tops: tuple[Edge, ...] = tuple(
+            (a, b) for a, b in both_ways if a in above_i and b in above_j
+        )
+        self.left = _below(induced(digraph, above_i), (a for a, _ in self.tops))
+        self.right = _below(induced(digraph, above_j), (b for _, b in self.tops))
+
+    @cached_property
+    def cycle(self) -> tuple[Node, ...] | None:
+        """A cycle on one of the treks as a closed walk, or None when the treks are finite."""
+        return find_cycle(self.left) or find_cycle(self.right)
+
+    def count(self, max_length: int | None = None) -> int | float:
+        """How many treks there are up to this length: an exact int, or math.inf."""
+        if max_length is not None:
+            return sum(islice(self.count_by_length(), max_length + 1))
+        if self.cycle:
+            return math.inf
+        left, right = _count_paths(self.left, self.i), _count_paths(self.right, self.j)
+        return sum(left[a] * right[b] for a, b in self.tops)
+
+    def count_by_length(self) -> Iterator[int]:
+        """The number of treks of length 0, 1, …, ending when no longer one exists."""
+        if not self.tops:
+            return
+        across: dict[Node, list[Node]] = {}
+        for a, b in self.tops:
+            across.setdefault(a, []).append(b)
+        # Walk from i up to a top and down to j, counting the ways to stand at each node.
+        rising: Counter[Node] = Counter({self.i: 1})
+        falling: Counter[Node] = Counter()
+        while rising or falling:
+            for a, ways in rising.items():
+                for b in across.get(a, ()):
+                    falling[b] += ways
+            yield falling[self.j]
+            rising = _step(rising, self.left.reverse(copy=False))
+            falling = _step(falling, self.right)
+
+
+def _below(digraph: nx.DiGraph[Node], starts: Iterable[Node]) -> nx.DiGraph[Node]:
+    import networkx as nx
+
+    reached = {node for layer in nx.bfs_layers(digraph, list(starts)) for node in layer}
+    return digraph if len(reached) == len(digraph) else induced(digraph, reached)
+
+
+def _step(ways: Counter[Node], digraph: nx.DiGraph[Node]) -> Counter[Node]:
+    after: Counter[Node] = Counter()
+    for node, count in ways.items():
+        for successor in digraph.successors(node):
+            after[successor] += count
+    return after
+
+
+def _count_paths(dag: nx.DiGraph[Node], end: Node) -> dict[Node, int]:
+    import networkx as nx
+
+    paths: dict[Node, int] = {}
+    for node in reversed(list(nx.topological_sort(dag))):
+        paths[node] = (node == end) + sum(paths[child] for child in dag[node])
+    return paths

@@ -1,0 +1,169 @@
+"""A sparse square matrix of floats, fractions or symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trekgraph.errors import LimitError
+from trekgraph.model.scalars import Arithmetic, Scalar, Weight, convert
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+#: The most nodes for which a full matrix is built: 800 MB of floats.
+MAX_DENSE = 10_000
+
+
+def require_dense(size: int) -> None:
+    """Refuse a full matrix above the limit."""
+    if size > MAX_DENSE:
+        raise LimitError(
+            f"A full matrix on {size:,} nodes is past the limit of {MAX_DENSE:,}. Ask for a block "
+            "with nodes= (--nodes), which needs only the ancestors of those nodes."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """The nonzero entries of a square matrix, row by row. In a drift matrix, row = target.
+
+    `arithmetic` is that of every value, or None while they are mixed, as the user gave them.
+    """
+
+    size: int
+    rows: NDArray[np.intp]
+    columns: NDArray[np.intp]
+    values: NDArray[Any]
+    arithmetic: Arithmetic | None
+
+    def __post_init__(self) -> None:
+        self.rows.setflags(write=False)
+        self.columns.setflags(write=False)
+        self.values.setflags(write=False)
+
+    @classmethod
+    def from_entries(
+        cls,
+        size: int,
+        entries: Iterable[tuple[int, int, Weight]],
+        arithmetic: Arithmetic | None = None,
+    ) -> Weights:
+        """From (row, column, weight) in any order, each place at most once. Zeros are dropped."""
+        kept = [entry for entry in entries if entry[2] != 0]
+        values = [value for _, _, value in kept]
+        if arithmetic is None and all(isinstance(value, float) for value in values):
+            arithmetic = "float"
+        rows = np.array([entry[0] for entry in kept], dtype=np.intp)
+        columns = np.array([entry[1] for entry in kept], dtype=np.intp)
+        array = np.array(values, dtype=float if arithmetic == "float" else object)
+        return cls._sorted(size, rows, columns, array, arithmetic)
+
+    @classmethod
+    def _sorted(
+        cls,
+        size: int,
+        rows: NDArray[np.intp],
+        columns: NDArray[np.intp],
+        values: NDArray[Any],
+        arithmetic: Arithmetic | None,
+    ) -> Weights:
+        order = np.argsort(rows * size + columns, kind="stable")
+        return cls(size, rows[order], columns[order], values[order], arithmetic)
+
+    def __iter__(self) -> Iterator[tuple[int, int, Weight]]:
+        return zip(self.rows.tolist(), self.columns.tolist(), self.values.tolist(), strict=True)
+
+    @property
+    def zero(self) -> Scalar:
+        """Zero in the arithmetic of the values."""
+        return convert(0, self.arithmetic or "float")
+
+    @property
+    def is_diagonal(self) -> bool:
+        """Whether every entry off the diagonal is zero."""
+        return self.rows.tobytes() == self.columns.tobytes()
+
+    @cached_property
+    def T(self) -> Weights:
+        """The transpose."""
+        return self._sorted(self.size, self.columns, self.rows, self.values, self.arithmetic)
+
+    def dense(self) -> NDArray[Any]:
+        """A new full array: of floats in float arithmetic, and of objects otherwise."""
+        require_dense(self.size)
+        shape = (self.size, self.size)
+        matrix = np.zeros(shape) if self.arithmetic == "float" else np.full(shape, self.zero, "O")
+        matrix[self.rows, self.columns] = self.values
+        return matrix
+
+    def sparse(self) -> csr_array[np.float64]:
+        """A new SciPy array of floats."""
+        return self._csr(self.values.astype(float))
+
+    def pattern(self) -> csr_array[np.float64]:
+        """A new SciPy array with a one for each entry, whatever its weight."""
+        return self._csr(np.ones(len(self.values)))
+
+    def _csr(self, values: NDArray[np.float64]) -> csr_array[np.float64]:
+        from scipy.sparse import csr_array
+
+        starts = np.searchsorted(self.rows, np.arange(self.size + 1)).astype(np.int32)
+        shape = (self.size, self.size)
+        return csr_array((values, self.columns.astype(np.int32), starts), shape=shape)
+
+    def diagonal(self) -> NDArray[Any]:
+        """The diagonal, zeros included."""
+        diagonal = np.full(self.size, self.zero, dtype=self.values.dtype)
+        on = self.rows == self.columns
+        diagonal[self.rows[on]] = self.values[on]
+        return diagonal
+
+    def off_diagonal(self) -> Weights:
+        """The matrix with a zero diagonal."""
+        off = self.rows != self.columns
+        rows, columns, values = self.rows[off], self.columns[off], self.values[off]
+        return Weights(self.size, rows, columns, values, self.arithmetic)
+
+    def with_diagonal(self, diagonal: Iterable[Weight]) -> Weights:
+        """The matrix with this diagonal, which must be in the same arithmetic."""
+        off = self.off_diagonal()
+        given = np.array(list(diagonal), dtype=self.values.dtype)
+        on = np.flatnonzero(given != 0)
+        rows, columns = np.concatenate([off.rows, on]), np.concatenate([off.columns, on])
+        values = np.concatenate([off.values, given[on]])
+        return self._sorted(self.size, rows, columns, values, self.arithmetic)
+
+    def take(self, indices: NDArray[np.intp]) -> Weights:
+        """The square block on these indices, in their order."""
+        place = np.full(self.size, -1, dtype=np.intp)
+        place[indices] = np.arange(len(indices))
+        rows, columns = place[self.rows], place[self.columns]
+        kept = (rows >= 0) & (columns >= 0)
+        values = self.values[kept]
+        return self._sorted(len(indices), rows[kept], columns[kept], values, self.arithmetic)
+
+    def map(
+        self, change: Callable[[int, int, Weight], Weight], arithmetic: Arithmetic | None
+    ) -> Weights:
+        """The matrix of change(row, column, weight) at each entry, in the stated arithmetic."""
+        entries = ((row, column, change(row, column, value)) for row, column, value in self)
+        return Weights.from_entries(self.size, entries, arithmetic)
+
+    @cached_property
+    def _multiplier(self) -> csr_array[np.float64]:
+        return self.sparse()
+
+    def __matmul__(self, other: NDArray[Any]) -> NDArray[Any]:
+        """The product with a full vector or matrix in the same arithmetic."""
+        if self.arithmetic == "float":
+            return np.asarray(self._multiplier @ other)
+        product = other * 0
+        for row, column, value in self:
+            product[row] = product[row] + other[column] * value
+        return product
