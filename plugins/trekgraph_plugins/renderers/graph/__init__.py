@@ -1,0 +1,28 @@
+"""Graph drawings of models, explanations and comparisons.
+
+Data runs one way: subject → views → scene → layout → plan → sheet → DOT → Graphviz.
+"""
+
+from typing import Any
+
+import trekgraph as tg
+
+
+class GraphvizRenderer(tg.Renderer):
+    """The mixed graph, with its weights, treks or rules side by side."""
+
+    name = "graphviz"
+    formats = ("svg", "pdf", "png", "dot")
+
+    def accepts(self, subject: object) -> bool:
+        return isinstance(subject, tg.Model | tg.MixedGraph) or isinstance(
+            subject, tg.Explanation | tg.Comparison
+        )
+
+    def render(self, subject: Any, format: str, **options: Any) -> bytes:
+        from trekgraph_plugins.renderers.graph.picture import render
+
+        return render(subject, format, options)
+
+
+RENDERERS: list[tg.Renderer] = [GraphvizRenderer()]

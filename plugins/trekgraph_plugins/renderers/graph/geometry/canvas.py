@@ -1,0 +1,92 @@
+"""What is already drawn, kept on a grid so that trying a place costs only a look-up."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, Points, Reals, trace
+
+#: How far round a node its distance is recorded.
+NEAR = 16.0
+#: Half the width of the band that a curve claims.
+BAND = 3.0
+_MOST_CELLS = 3e6
+
+
+class Canvas:
+    """The nodes, and the ink of the curves between them. Beyond its border all is free."""
+
+    def __init__(self, ovals: Mapping[int, Oval]) -> None:
+        self.ovals = ovals
+        self.centres = np.array([oval.centre for oval in ovals.values()])
+        self.radii = np.array([oval.radii for oval in ovals.values()])
+        low, high = corners(np.concatenate([self.centres - self.radii, self.centres + self.radii]))
+        border = (80 + 0.25 * abs(high - low)) * (1 + 1j)
+        size = high - low + 2 * border
+        self.cell = max(1.25, math.sqrt(size.real * size.imag / _MOST_CELLS))
+        self._origin = low - border
+        self._shape = int(size.real / self.cell) + 1, int(size.imag / self.cell) + 1
+        cells = self._shape[0] * self._shape[1]
+        self._ink = np.zeros(cells, dtype=np.int16)
+        self._distance = np.full(cells, NEAR, dtype=np.float32)
+        self._nearest = np.full(cells, -1, dtype=np.int32)
+        self._brush = self._disc(BAND)
+        for node, oval in ovals.items():
+            self._record(node, oval)
+
+    def _disc(self, radius: float) -> Points:
+        points = self._patch(radius * (1 + 1j))
+        return points[np.abs(points) <= radius]
+
+    def _patch(self, half: complex) -> Points:
+        x, y = (np.arange(-(n := int(side / self.cell)), n + 1) for side in (half.real, half.imag))
+        return np.asarray(self.cell * (x[:, None] + 1j * y).ravel())
+
+    def _cells(self, points: Points) -> NDArray[np.intp]:
+        place = (points - self._origin) / self.cell + (0.5 + 0.5j)
+        x, y = place.real.astype(np.intp), place.imag.astype(np.intp)
+        inside = (x >= 0) & (x < self._shape[0]) & (y >= 0) & (y < self._shape[1])
+        return np.where(inside, x * self._shape[1] + y, 0)
+
+    def _record(self, node: int, oval: Oval) -> None:
+        offset = (oval.centre - self._origin) / self.cell
+        on_grid = self._origin + self.cell * complex(round(offset.real), round(offset.imag))
+        points = on_grid + self._patch(oval.radii + NEAR * (1 + 1j))
+        cells, distance = self._cells(points), oval.distance(points)
+        nearer = distance < self._distance[cells]
+        self._distance[cells[nearer]], self._nearest[cells[nearer]] = distance[nearer], node
+
+    def clearance(self, points: Points, *ends: int) -> tuple[Reals, NDArray[np.bool_]]:
+        """At least how far each point is from any node but `ends`, and whether it is in those."""
+        cells = self._cells(points)
+        distance, nearest = self._distance[cells], self._nearest[cells]
+        own = (nearest == ends[0]) | (nearest == ends[-1])
+        clear = np.where(own | (nearest < 0), NEAR, distance - 0.71 * self.cell)
+        return clear.astype(float), own & (distance < 0)
+
+    def nearest(self, point: complex) -> Oval:
+        """The node that a point is near to."""
+        return self.ovals[int(self._nearest[self._cells(np.array(point))])]
+
+    def ink(self, points: Points) -> Reals:
+        """How much is drawn at each point."""
+        return self._ink[self._cells(points)].astype(float)
+
+    def footprint(self, curve: Curve) -> NDArray[np.intp]:
+        """The cells that a curve claims: a band, and more at the ends for an arrowhead or tee."""
+        band = trace(curve, max(2.0, self.cell))[:, None] + self._brush
+        ends = curve[[0, -1], None] + self._disc(2 * BAND)
+        cells = self._cells(np.concatenate([band.ravel(), ends.ravel()]))
+        return cells[cells > 0]
+
+    def paint(self, footprint: NDArray[np.intp], amount: int) -> None:
+        """Add ink, or with a negative amount take it away. A cell listed twice counts once."""
+        self._ink[footprint] += amount
+
+
+def corners(points: Points) -> tuple[complex, complex]:
+    """The lower left and upper right corner of the box round the points."""
+    x, y = points.real, points.imag
+    return complex(x.min(), y.min()), complex(x.max(), y.max())

@@ -1,0 +1,77 @@
+"""Edge labels: each beside its own curve, and never over a node or another label."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trekgraph_plugins.renderers.graph.geometry.canvas import Canvas
+from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Points, Reals, trace, unit
+
+_ALONG_EDGE = np.array([0.5, *(0.5 + s * k * 0.045 for k in range(1, 9) for s in (-1, 1))])
+_ALONG_LOOP = np.array([0.5, *(0.5 + s * k * 0.06 for k in range(1, 6) for s in (-1, 1))])
+_GRID = (np.linspace(-1, 1, 9)[:, None] + 1j * np.linspace(-1, 1, 4)).ravel()
+_GAP = 2.2
+
+
+class Labeller:
+    """Places labels one by one. `struck` counts those that another edge runs through."""
+
+    def __init__(self, canvas: Canvas) -> None:
+        self._canvas = canvas
+        self._centres: list[complex] = []
+        self._halves: list[complex] = []
+        self.struck = 0
+
+    def place(self, curve: Curve, size: complex, is_loop: bool) -> complex | None:
+        """The centre for a label, or None if it has no room. Its own curve must be unpainted."""
+        half, points = size / 2, trace(curve, 1.5)
+        spots, costs = self._spots(points, half, is_loop)
+        costs += 50 * (_separation(spots[:, None] - points, half) < 1).any(axis=1)
+        struck = self._ink(spots, half - (2 + 2j))
+        costs += 25 * (struck > 0) + 40 * struck
+        # An edge close by could be taken for the label's own.
+        costs += 30 * self._ink(spots, half + (1.5 + 1.5j)) + 12 * self._ink(spots, half + (6 + 6j))
+        free = ~self._on_node(spots, half + (1.5 + 1.5j))
+        if self._centres:
+            room = _separation(spots[:, None] - self._centres, half + np.array(self._halves))
+            free &= room.min(axis=1) >= 1.5
+            costs += 1.5 * np.maximum(8 - room, 0).sum(axis=1)
+        if not free.any():
+            return None
+        best = np.where(free, costs.round(6), np.inf).argmin()
+        self.struck += bool(struck[best])
+        self._centres.append(spots[best])
+        self._halves.append(half)
+        return complex(spots[best])
+
+    def _spots(self, points: Points, half: complex, is_loop: bool) -> tuple[Points, Reals]:
+        """Places that just touch the curve's band, the middle and the outer side cheapest."""
+        along = _ALONG_LOOP if is_loop else _ALONG_EDGE
+        walked = np.concatenate([[0], np.abs(np.diff(points)).cumsum()])
+        before, here, after = (
+            np.interp(along * walked[-1] + shift, walked, points) for shift in (-1.5, 0, 1.5)
+        )
+        left = 1j * unit(after - before)
+        offset = left * (_GAP + half.real * np.abs(left.real) + half.imag * np.abs(left.imag))
+        costs = 14 * np.abs(along - 0.5)
+        if is_loop:
+            return here + offset, costs
+        bulge = here[0] - (points[0] + points[-1]) / 2
+        outward = bulge if abs(bulge) > 2 else here[0] - self._canvas.centres.mean() + 0.1j - 0.01
+        inner = 1.5 if (outward * left[0].conjugate()).real < 0 else -1.5
+        both_sides = np.concatenate([here + offset, here - offset])
+        return both_sides, np.concatenate([costs + inner / 2, costs - inner / 2])
+
+    def _ink(self, spots: Points, half: complex) -> Reals:
+        grid = max(half.real, 0) * _GRID.real + 1j * half.imag * _GRID.imag
+        return np.asarray(np.minimum(self._canvas.ink(spots[:, None] + grid), 2).mean(axis=1))
+
+    def _on_node(self, spots: Points, half: complex) -> NDArray[np.bool_]:
+        way, radii = spots[:, None] - self._canvas.centres, self._canvas.radii
+        x = np.maximum(np.abs(way.real) - half.real, 0) / radii.real
+        y = np.maximum(np.abs(way.imag) - half.imag, 0) / radii.imag
+        return np.asarray((np.hypot(x, y) < 1).any(axis=1))
+
+
+def _separation(ways: Points, halves: Points | complex) -> Reals:
+    """The gap between boxes whose centres differ by `ways` and whose half sizes sum to `halves`."""
+    return np.maximum(np.abs(ways.real) - halves.real, np.abs(ways.imag) - halves.imag)

@@ -1,0 +1,160 @@
+"""One geometry for all the panels of a scene, so that nothing moves between them."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from trekgraph_plugins.renderers.graph.geometry.canvas import Canvas, corners
+from trekgraph_plugins.renderers.graph.geometry.labels import Labeller
+from trekgraph_plugins.renderers.graph.geometry.loops import place_loops
+from trekgraph_plugins.renderers.graph.geometry.routes import route, straight
+from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, trace
+from trekgraph_plugins.renderers.graph.scene import Link, Scene
+from trekgraph_plugins.renderers.graph.text import Line, extent
+
+_LEAST_RADIUS = 12.5
+_GROWTH, _MOST_ROUNDS = 1.15, 10
+#: Past this many edges a drawing grows only to mend faults, and is routed in one pass.
+_FEW_EDGES = 130
+_LOOP_INK = 4
+
+
+@dataclass(frozen=True)
+class Skeleton:
+    """What needs room in any panel: each node's radii, and each edge's label size (or zero)."""
+
+    radii: Mapping[int, complex]
+    links: Mapping[Link, complex]
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Skeleton":
+        """The union of the scene's panels."""
+        radii: dict[int, complex] = {}
+        links: dict[Link, complex] = {}
+        for panel in scene.panels:
+            for node, mark in panel.nodes.items():
+                radii[node] = _larger(radii.get(node, 0), _radii(mark.lines))
+            for link, edge in panel.edges.items():
+                size = extent(edge.label)
+                # Digits and letters fill less than their line, unless they carry subscripts.
+                inked = size.imag * (1.0 if any(span.script for span in edge.label) else 0.8)
+                links[link] = _larger(links.get(link, 0), complex(size.real, inked))
+        # Nodes that are nearly round become equal circles.
+        roundish = {node for node, r in radii.items() if r.real <= 1.25 * r.imag}
+        radius = max((max(radii[node].real, radii[node].imag) for node in roundish), default=0)
+        radii |= dict.fromkeys(roundish, radius * (1 + 1j))
+        return cls(dict(sorted(radii.items())), dict(sorted(links.items())))
+
+
+def _larger(a: complex, b: complex) -> complex:
+    return complex(max(a.real, b.real), max(a.imag, b.imag))
+
+
+def _radii(lines: tuple[Line, ...]) -> complex:
+    size = extent(*lines)
+    height = max(_LEAST_RADIUS, size.imag / 2 + 4.5)
+    corner = (size.imag / 2 - 2.5) / height
+    return complex(max(height, size.real / 2 / math.sqrt(1 - corner**2) + 3.5), height)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The centres of the nodes, and any ways between them that the layout found."""
+
+    centres: Mapping[int, complex]
+    guides: Mapping[Link, Curve] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The place of everything. A label that had no room is missing from `labels`.
+
+    `faults` counts edges and loops that had no room; `blemishes`, labels and loops that an edge
+    crosses.
+    """
+
+    ovals: Mapping[int, Oval]
+    curves: Mapping[Link, Curve]
+    labels: Mapping[Link, complex]
+    box: tuple[complex, complex]
+    faults: int
+    unplaced: int
+    blemishes: int
+
+
+def arrange(skeleton: Skeleton, layout: Layout, check_time: Callable[[], object]) -> Plan:
+    """The plan at the smallest spacing that leaves it clean, or past which little is gained."""
+    price = 0.5 + 0.03 * len(skeleton.links)
+    best, least = None, math.inf
+    for round_ in range(_MOST_ROUNDS):
+        plan = _attempt(skeleton, layout, _GROWTH**round_, check_time)
+        cost = 1000 * (plan.faults + plan.unplaced) + plan.blemishes + price * round_
+        if cost < least:
+            best, least = plan, cost
+        mended = least < 1000 and (len(skeleton.links) > _FEW_EDGES or round_ >= 4)
+        if mended or least <= price * (round_ + 1):
+            break
+    assert best is not None
+    return best
+
+
+def _attempt(
+    skeleton: Skeleton, layout: Layout, scale: float, check_time: Callable[[], object]
+) -> Plan:
+    ovals = {k: Oval(scale * layout.centres[k], radii) for k, radii in skeleton.radii.items()}
+    canvas, links = Canvas(ovals), skeleton.links
+    curves: dict[Link, Curve] = {}
+    footprints = {}
+    blocked: set[Link] = set()
+
+    def paint(link: Link, sign: int) -> None:
+        canvas.paint(footprints[link], sign * (_LOOP_INK if link.is_loop else 1))
+
+    def draw(link: Link, curve: Curve) -> None:
+        curves[link], footprints[link] = curve, canvas.footprint(curve)
+        paint(link, 1)
+
+    def route_all() -> None:
+        blocked.clear()
+        for link in edges:
+            check_time()
+            if link in curves:
+                paint(link, -1)
+            guide = scale * layout.guides[link] if link in layout.guides else None
+            if (curve := route(link, links, canvas, guide)) is None:
+                blocked.add(link)
+            draw(link, straight(link, canvas) if curve is None else curve)
+
+    def length(link: Link) -> float:
+        return round(abs(ovals[link.head].centre - ovals[link.tail].centre), 3)
+
+    # Short directed edges have first claim to a straight line.
+    edges = sorted((e for e in links if not e.is_loop), key=lambda e: (e.kind == "b", length(e)))
+    route_all()
+    loops, clashes = place_loops({e: size for e, size in links.items() if e.is_loop}, canvas)
+    for link, curve in loops.items():
+        draw(link, curve)
+    if loops or len(edges) <= _FEW_EDGES:
+        route_all()  # now each edge sees all the others, and the loops
+
+    labeller, labels, crossed = Labeller(canvas), {}, 0
+    for link in (*loops, *edges):
+        check_time()
+        paint(link, -1)
+        if link.is_loop:
+            crossed += bool((canvas.ink(trace(curves[link], 2.0)[3:-3]) % _LOOP_INK).any())
+        spot = labeller.place(curves[link], links[link], link.is_loop) if links[link] else None
+        if spot is not None:
+            labels[link] = spot
+        paint(link, 1)
+
+    inked = [canvas.centres + canvas.radii, canvas.centres - canvas.radii]
+    inked += [trace(curve, 6.0) for curve in curves.values()]
+    inked += [spot + links[link] * np.array([-0.5, 0.5]) for link, spot in labels.items()]
+    unplaced = sum(map(bool, links.values())) - len(labels)
+    box = corners(np.concatenate(inked))
+    return Plan(
+        ovals, curves, labels, box, len(blocked) + clashes, unplaced, labeller.struck + crossed
+    )

@@ -1,0 +1,55 @@
+"""Scale positions, in whatever unit, until the nodes have room."""
+
+import numpy as np
+
+from trekgraph_plugins.renderers.graph.geometry.plan import Skeleton
+from trekgraph_plugins.renderers.graph.geometry.shapes import Points, reach, unit
+
+#: How much larger than its typical spacing asks a drawing may grow for its closest two nodes.
+_MOST_STRETCH = 2.5
+_LEAST_GAP = 24.0
+
+
+def wanted_gap(skeleton: Skeleton) -> float:
+    """The room between neighbouring nodes that edges, loops and labels need."""
+    has_loops = any(link.is_loop for link in skeleton.links)
+    widths = [size.real for size in skeleton.links.values() if size]
+    return 34 + 10 * has_loops + (10 + 0.5 * min(float(np.median(widths)), 60) if widths else 0)
+
+
+def spread(points: Points, skeleton: Skeleton) -> tuple[Points, bool]:
+    """The points to scale, and whether some lay so close that they had to be moved apart."""
+    if len(points) == 1:
+        return np.zeros(1, dtype=complex), False
+    radii, gap = np.array(list(skeleton.radii.values())), wanted_gap(skeleton)
+    points = points / (max(np.abs(points.real).max(), np.abs(points.imag).max()) or 1)
+    points = points - points.mean()
+    ways = points[:, None] - points
+    apart = np.abs(ways)
+    needed = reach(radii[:, None], unit(ways)) + reach(radii, unit(ways))
+    apart[apart < 1e-12] = np.inf
+    tight = ((needed + _LEAST_GAP) / apart).max()
+    roomy = ((needed + gap) / apart).max(axis=1)
+    # Tight clusters far from each other must not blow the drawing up without bound.
+    widest = 60 * gap * np.sqrt(len(points)) / (2 * np.abs(points).max() or 1)
+    typical = float(np.median(roomy))
+    scale = min(max(typical, 0.8 * roomy.max(), tight), _MOST_STRETCH * typical, widest)
+    return _push_apart(points * scale, radii)
+
+
+def _push_apart(points: Points, radii: Points) -> tuple[Points, bool]:
+    count = len(points)
+    # Nodes in one spot part along a spiral, so that the result is always the same.
+    spiral = 1e-6 * np.sqrt(np.arange(count) + 1) * np.exp(2.4j * np.arange(count))
+    for round_ in range(300):
+        ways = (points + spiral)[:, None] - (points + spiral)
+        along = unit(ways)
+        short = reach(radii[:, None], along) + reach(radii, along) + _LEAST_GAP - np.abs(ways)
+        np.fill_diagonal(short, 0)
+        if short.max() < 0.5:
+            return points, round_ > 0
+        pushes = np.where(short > 0, short + 2, 0)
+        points = points + 0.5 * (pushes * along).sum(axis=1) / np.sqrt(
+            np.maximum((pushes > 0).sum(axis=1), 1)
+        )
+    return points, True

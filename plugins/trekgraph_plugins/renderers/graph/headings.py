@@ -1,0 +1,57 @@
+"""The text above a panel: its title, and its numbers."""
+
+import trekgraph as tg
+from trekgraph.display import printable
+from trekgraph_plugins.renderers.graph import style
+from trekgraph_plugins.renderers.graph.notation import is_cut, typeset
+from trekgraph_plugins.renderers.graph.text import Line, Span, joined
+from trekgraph_plugins.renderers.graph.views import View
+
+
+def heading(view: View, title: str | None, digits: int) -> tuple[Line, ...]:
+    """The lines above a view. A trek is spelt in the colours that it has on the graph."""
+    lines: list[Line] = [(style.TITLE._replace(text=printable(title)),)] if title else []
+    if view.trek is not None:
+        lines.append(_trek(view.trek))
+        if view.term is not None:
+            lines.append(_term(view.term, digits + 1))
+    elif view.pair is not None and view.covariance is not None:
+        i, j = map(printable, view.pair)
+        entry = f"Var({i})" if view.pair[0] == view.pair[1] else f"Cov({i}, {j})"
+        parts = [_text(f"{entry} = "), *_number(view.covariance, digits + 1)]
+        if view.correlation is not None and not is_cut(view.correlation):
+            parts += [_text(", correlation "), *_number(view.correlation, digits)]
+        lines.append(joined(parts))
+    return tuple(lines)
+
+
+def _text(text: str, colour: str = "black") -> Span:
+    return style.HEADING._replace(text=text, colour=colour)
+
+
+def _number(scalar: tg.Scalar, digits: int) -> Line:
+    return typeset(scalar, style.HEADING, digits)
+
+
+def _trek(trek: tg.Trek) -> Line:
+    left, right = ([printable(node) for node in walk] for walk in trek)
+    return joined(
+        [
+            _text("".join(f"{name} ← " for name in reversed(left[1:])), style.LEFT),
+            _text(f"{left[0]} ⊢⊣ {right[0]}", style.BLUNT),
+            _text("".join(f" → {name}" for name in right[1:]), style.RIGHT_TEXT),
+        ]
+    )
+
+
+def _term(term: tg.Term, digits: int) -> Line:
+    coefficient, weight, value = (
+        _number(scalar, digits) for scalar in (term.coefficient, term.weight, term.value)
+    )
+    return joined([*_factor(coefficient), _text(" × "), *_factor(weight), _text(" = "), *value])
+
+
+def _factor(line: Line) -> Line:
+    """In brackets if it has a sign or is a sum."""
+    needs = line[0].text.startswith("−") or any(" " in span.text for span in line)
+    return (_text("("), *line, _text(")")) if needs else line

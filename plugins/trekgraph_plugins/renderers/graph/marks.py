@@ -1,0 +1,181 @@
+"""How one view looks: the colour, width and label of each of its nodes and edges."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import pairwise
+from typing import Literal
+
+import trekgraph as tg
+from trekgraph.display import printable
+from trekgraph_plugins.renderers.graph import style
+from trekgraph_plugins.renderers.graph.notation import is_cut, typeset, value_of
+from trekgraph_plugins.renderers.graph.options import Options
+from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark
+from trekgraph_plugins.renderers.graph.text import Line, Span, plain
+from trekgraph_plugins.renderers.graph.views import View
+
+_COLOURS = {"d": style.DIRECTED, "b": style.BLUNT}
+_LIGHTEST = 0.36
+
+
+@dataclass
+class Painter:
+    """Makes the marks of each view, under options in which nothing is left to choose.
+
+    `cut` collects the formulas that were too long to show whole.
+    """
+
+    nodes: Mapping[tg.Node, int]
+    options: Options
+    cut: set[str] = field(default_factory=set)
+
+    def link(self, kind: Literal["d", "b"], a: tg.Node, b: tg.Node) -> Link:
+        """An edge by the numbers of its nodes."""
+        k, l = self.nodes[a], self.nodes[b]
+        return Link(kind, *(sorted((k, l)) if kind == "b" else (k, l)))
+
+    def _by_link(
+        self, directed: Mapping[tg.Edge, tg.Weight], blunt: Mapping[tg.Edge, tg.Weight]
+    ) -> Iterator[tuple[Link, tg.Weight]]:
+        kinds: dict[Literal["d", "b"], Mapping[tg.Edge, tg.Weight]] = {"d": directed, "b": blunt}
+        for kind, edges in kinds.items():
+            for (a, b), weight in edges.items():
+                if a in self.nodes and b in self.nodes:
+                    yield self.link(kind, a, b), weight
+
+    def weights(self, model: tg.Model) -> dict[Link, tg.Weight]:
+        """The edges between the nodes that are drawn."""
+        return dict(self._by_link(model.edges, model.blunt))
+
+    def _typeset(self, scalar: tg.Weight, look: Span) -> Line:
+        if is_cut(scalar):
+            self.cut.add(str(scalar))
+        return typeset(scalar, look, self.options.digits)
+
+    def node_marks(self, view: View) -> dict[int, NodeMark]:
+        """The pair stands out; along a trek, its ends and its top take their colours."""
+        fills = dict.fromkeys(view.model.latent, style.LATENT_FILL)
+        fills |= dict.fromkeys(view.pair or (), style.PAIR_FILL)
+        on_trek = view.trek and {*view.trek.left, *view.trek.right}
+        if view.trek:
+            fills |= dict.fromkeys(view.trek.top, style.tint(style.BLUNT, 0.16))
+        marks = {}
+        for node in filter(self.nodes.__contains__, view.model.nodes):
+            faded = on_trek is not None and node not in on_trek
+            name = printable(node)
+            colour = "#909090" if faded else "black"
+            lines = [(style.NAME._replace(text=name, colour=colour),)]
+            if view.variances is not None and node in view.variances:
+                lines.append(self._typeset(view.variances[node], style.VARIANCE))
+            marks[self.nodes[node]] = NodeMark(
+                tuple(lines),
+                hint=name,
+                colour=style.FADED if faded else "black",
+                fill=fills.get(node, "white"),
+                pen=1.7 if node in (view.pair or ()) else 0.9,
+                dashed=node in view.model.latent,
+            )
+        return marks
+
+    def edge_marks(self, view: View) -> dict[Link, EdgeMark]:
+        """Every edge that the options leave in, and always those of a trek that is picked out."""
+        options, weights = self.options, self.weights(view.model)
+        names = {k: printable(node) for node, k in self.nodes.items()}
+        sides, shares = self._sides(view.trek), self._shares(view)
+        texts = self._label_values(view, weights, shares)
+        shown = [
+            link
+            for link in weights
+            if link in sides
+            or not link.is_loop
+            or (options.loops and not (options.base and link.kind == "d"))
+        ]
+        by_share = _relative(shares) if view.shaded and not view.trek else None
+        # Self-loops often dwarf the other weights, so they are measured among themselves.
+        by_size = _relative({link: weights[link] for link in shown if not link.is_loop})
+        by_size |= _relative({link: weights[link] for link in shown if link.is_loop})
+        marks = {}
+        for link in shown:
+            colours: tuple[str, ...] = (_COLOURS[link.kind],)
+            pen, layer, look = style.PEN, 1.0, style.WEIGHT
+            if view.trek and link in sides:
+                colours, pen = sides[link], style.TREK_PEN
+            elif by_share is not None and link in by_share:
+                layer = math.sqrt(by_share[link])
+                colours = (style.tint(colours[0], _LIGHTEST + (1 - _LIGHTEST) * layer),)
+                pen = 0.8 + 1.4 * by_share[link]
+            elif by_share is not None and link.kind == "d" and link.is_loop:
+                # On no base trek, yet part of every coefficient: pale, but not greyed out.
+                colours, layer = (style.tint(colours[0], _LIGHTEST),), 0
+                pen, look = 0.8, look._replace(colour=style.MUTED)
+            elif view.trek or by_share is not None:
+                colours, pen, layer = (style.FADED,), 0.8, -1
+                look = look._replace(colour="#909090")
+            if options.widths and link in by_size:
+                pen = style.THINNEST + (style.THICKEST - style.THINNEST) * by_size[link]
+            label = self._typeset(texts.get(link), look) if layer >= 0 or not view.trek else ()
+            bidirected = options.bidirected and view.rule is not None and view.rule.bidirected
+            sign = "→" if link.kind == "d" else "↔" if bidirected else "⊢⊣"
+            weight = "" if weights[link] is None else f": {self._hint(weights[link])}"
+            marks[link] = EdgeMark(
+                label,
+                hint=f"{names[link.tail]} {sign} {names[link.head]}{weight}",
+                colours=colours,
+                pen=pen,
+                dashed=bool(options.signs) and (value_of(weights[link]) or 0) < 0,
+                ends="arrow" if link.kind == "d" else "arrows" if bidirected else "tees",
+                layer=layer,
+            )
+        return marks
+
+    @staticmethod
+    def _hint(weight: tg.Weight) -> str:
+        if value_of(weight) is None:
+            return printable(weight)
+        parts = typeset(weight, style.WEIGHT, 6)
+        return "^".join(plain((part,)) for part in parts) if parts[-1].script else plain(parts)
+
+    def _sides(self, trek: tg.Trek | None) -> dict[Link, tuple[str, ...]]:
+        """The colours of each edge of a trek: two, if both sides use it."""
+        if trek is None:
+            return {}
+        sides: dict[Link, tuple[str, ...]] = {self.link("b", *trek.top): (style.BLUNT,)}
+        for walk, colour in ((trek.right, style.RIGHT), (trek.left, style.LEFT)):
+            for link in {self.link("d", a, b) for a, b in pairwise(walk)}:
+                sides[link] = (colour, *sides.get(link, ()))
+        return sides
+
+    def _shares(self, view: View) -> dict[Link, tg.Scalar]:
+        """A blunt edge tops treks in both directions, and has the sum of the two."""
+        shares: dict[Link, tg.Scalar] = {}
+        for link, share in self._by_link(*(view.shares or ({}, {}))):
+            shares[link] = shares.get(link, 0) + share
+        return shares
+
+    def _label_values(
+        self, view: View, weights: dict[Link, tg.Weight], shares: dict[Link, tg.Scalar]
+    ) -> dict[Link, tg.Weight]:
+        labels = self.options.labels
+        if labels == "shares" and not view.trek:
+            return shares
+        if labels == "symbols":
+            return self.weights(view.model.with_symbols())
+        if labels != "auto":
+            return {} if labels == "none" else weights
+        # As in the paper, unit noise goes without saying; so do the loops of a bare diagram.
+        between = [weight for link, weight in weights.items() if not link.is_loop]
+        usual = {"b": 1, "d": -1} if between and all(w is None for w in between) else {"b": 1}
+        for kind, default in usual.items():
+            loops = [link for link in weights if link.is_loop and link.kind == kind]
+            if all(value_of(weights[link]) == default for link in loops):
+                weights = weights | dict.fromkeys(loops)
+        return weights
+
+
+def _relative(scalars: Mapping[Link, tg.Weight]) -> dict[Link, float]:
+    """The size of each number, as a fraction of the largest."""
+    sizes = {link: abs(v) for link, s in scalars.items() if (v := value_of(s)) is not None}
+    largest = max(sizes.values(), default=0) or Fraction(1)
+    return {link: float(size / largest) for link, size in sizes.items()}

@@ -1,0 +1,94 @@
+"""Numbers, parameters and formulas, set as a paper would set them."""
+
+import numbers
+import re
+import unicodedata
+from collections.abc import Iterator
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+import trekgraph as tg
+from trekgraph.display import printable
+from trekgraph_plugins.renderers.graph.text import Line, Span, joined
+
+#: The most characters of a formula. A longer one ends in an ellipsis.
+LONGEST_FORMULA = 60
+
+_TOKEN = re.compile(r"(?P<name>\.?[^\W\d][\w.]*)|\*\*(?P<power>\d+)|.")
+_SIGNS = {"-": "−", "*": "\u2009"}
+
+
+def value_of(scalar: tg.Weight) -> Fraction | None:
+    """The number that a weight stands for, or None if it is or holds a parameter."""
+    if isinstance(scalar, numbers.Rational):
+        return Fraction(int(scalar.numerator), int(scalar.denominator))
+    if isinstance(scalar, float) or getattr(scalar, "is_number", False):
+        try:
+            return Fraction(float(scalar))
+        except (OverflowError, TypeError, ValueError):
+            return None
+    return None
+
+
+def is_cut(scalar: tg.Weight) -> bool:
+    """Whether `typeset` has to cut this formula short."""
+    return value_of(scalar) is None and len(str(scalar)) > LONGEST_FORMULA
+
+
+def typeset(scalar: tg.Weight, style: Span, digits: int) -> Line:
+    """A weight or a result in this style. A short fraction is kept; a long one is rounded."""
+    if scalar is None:
+        return ()
+    value = value_of(scalar)
+    if value is not None and isinstance(scalar, numbers.Rational):
+        if abs(value.numerator) < 10**4 and value.denominator < 10**4:
+            return (style._replace(text=str(value).replace("-", "−")),)
+    elif not isinstance(scalar, float) and (value is None or len(str(scalar)) <= 12):
+        text = printable(scalar)
+        if len(text) > LONGEST_FORMULA:
+            text = text[: LONGEST_FORMULA - 1].rsplit(" ", 1)[0] + " …"
+        return joined(_formula(text, style))
+    return (
+        _decimal(value, style, digits) if value is not None else (style._replace(text=str(scalar)),)
+    )
+
+
+def _decimal(value: Fraction, style: Span, digits: int) -> Line:
+    with localcontext(prec=digits):
+        rounded = (Decimal(value.numerator) / Decimal(value.denominator)).normalize()
+        exponent = rounded.adjusted()
+        mantissa = rounded.scaleb(-exponent)
+    if digits <= exponent < 5:  # rounding 12345 to 12300 would save no room
+        return (style._replace(text=str(round(value)).replace("-", "−")),)
+    if -4 <= exponent < max(digits, 5):
+        return (style._replace(text=f"{rounded:f}".replace("-", "−")),)
+    factor = {1: "", -1: "−"}.get(mantissa, f"{mantissa:f}×".replace("-", "−"))  # type: ignore[call-overload]
+    power = style._replace(text=str(exponent).replace("-", "−"), script="sup")
+    return style._replace(text=f"{factor}10"), power
+
+
+def _formula(text: str, style: Span) -> Iterator[Span]:
+    for token in _TOKEN.finditer(text.replace("**(", "^(")):
+        if token["power"]:
+            yield style._replace(text=token["power"], script="sup")
+        elif token["name"] and not text.startswith("(", token.end()):
+            stem, _, index = token["name"].partition("_")
+            if not (stem and index) or index.endswith("_"):
+                stem, index = token["name"], ""
+            yield style._replace(text=_greek(stem), italic=True)
+            yield style._replace(text=index.replace("_", ","), script="sub")
+        else:
+            yield style._replace(text=_SIGNS.get(token[0], token[0]))
+
+
+def _greek(name: str) -> str:
+    """ζ for "zeta" and Σ for "Sigma"; any other name as it is."""
+    if name.isascii() and name.isalpha() and (name.islower() or name.istitle()):
+        case = "SMALL" if name.islower() else "CAPITAL"
+        try:
+            letter = unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('MBD', 'MD')}")
+        except KeyError:
+            return name
+        if "α" <= letter.lower() <= "ω":
+            return letter
+    return name

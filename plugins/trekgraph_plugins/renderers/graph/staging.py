@@ -1,0 +1,140 @@
+"""Decide what a picture shows and leaves out, and build its scene."""
+
+from dataclasses import replace
+
+import trekgraph as tg
+from trekgraph.display import printable
+from trekgraph_plugins.renderers.graph import style
+from trekgraph_plugins.renderers.graph.headings import heading
+from trekgraph_plugins.renderers.graph.marks import Painter
+from trekgraph_plugins.renderers.graph.notation import LONGEST_FORMULA, is_cut
+from trekgraph_plugins.renderers.graph.options import Options
+from trekgraph_plugins.renderers.graph.scene import Panel, Scene
+from trekgraph_plugins.renderers.graph.views import Story, View
+
+#: The most that one panel may hold. Self-loops are not counted.
+MAX_NODES, MAX_EDGES = 500, 1500
+#: Past either, self-loops and labels are left out unless asked for.
+LARGE_NODES, LARGE_EDGES = 25, 50
+#: Past this many nodes, a result for a pair is drawn on that pair's treks alone.
+FOCUS_NODES = 12
+
+
+def stage(story: Story, options: Options, notes: list[str]) -> Scene:
+    """The scene. What it leaves out, it says in the caption and adds to `notes`."""
+    omitted: list[str] = []
+
+    def omit(what: str, remedy: str) -> None:
+        omitted.append(f"{what}.")
+        notes.append(f"{what}. {remedy}")
+
+    everything = {node: k for k, node in enumerate(story.model.nodes)}
+    nodes = everything
+    if pair := _focus(story, options):
+        kept = _on_treks(story.views, pair)
+        nodes = {node: k for node, k in everything.items() if node in kept}
+        if len(nodes) < len(everything):
+            what = (
+                f"Only the {len(nodes):,} of {len(everything):,} nodes that matter to "
+                f"{' and '.join(dict.fromkeys(map(printable, pair)))} are drawn"
+            )
+            if options.focus is None:
+                omit(what, "For all, use focus=False (--whole).")
+            else:
+                omitted.append(f"{what}.")
+
+    weights = Painter(nodes, options).weights
+    edges = len({e for view in story.views for e in weights(view.model) if not e.is_loop})
+    _require_size(len(nodes), edges)
+    large = len(nodes) > LARGE_NODES or edges > LARGE_EDGES
+    unlabelled = large and options.labels == "auto"
+    dropped = {"self-loops": "loops=True (--loops)"} if large and options.loops is None else {}
+    if unlabelled and any(w is not None for (a, b), w in story.model.edges.items() if a != b):
+        dropped["weights"] = 'labels="weights" (--labels weights)'
+    if dropped:
+        omit(
+            f"{' and '.join(dropped).capitalize()} are left out of this large graph",
+            f"To draw them, use {' and '.join(dropped.values())}.",
+        )
+    options = replace(
+        options,
+        labels="none" if unlabelled else options.labels,
+        loops=not large if options.loops is None else options.loops,
+        signs=unlabelled if options.signs is None else options.signs,
+    )
+
+    views = story.views
+    if story.variances if options.variances is None else options.variances:
+        views = [view if view.trek else _with_variances(view, list(nodes)) for view in views]
+    painter = Painter(nodes, options)
+    panels = tuple(
+        Panel(
+            heading(view, title, options.digits), painter.node_marks(view), painter.edge_marks(view)
+        )
+        for view, title in zip(views, _titles(views, options), strict=True)
+    )
+    headed = (x for v in views for x in (v.term[1:] if v.term else (v.covariance,)))
+    if painter.cut or any(map(is_cut, headed)):
+        notes.append(f"Formulas of more than {LONGEST_FORMULA} characters are cut short.")
+    sentences = [*_key(views, panels, options), *omitted, *story.remarks]
+    caption = style.CAPTION._replace(text=printable(" ".join(sentences)))
+    positions = {everything[node]: complex(*xy) for node, xy in story.model.positions.items()}
+    return Scene(panels, positions, (caption,) if sentences and options.caption else ())
+
+
+def _focus(story: Story, options: Options) -> tg.Edge | None:
+    if isinstance(options.focus, list | tuple):
+        i, j = (story.model.nodes[story.model.index(node)] for node in options.focus)
+        return i, j
+    if options.focus and story.pair is None:
+        raise tg.ArgumentError("There is no pair to focus on: name one, as focus=(i, j).")
+    automatic = options.focus is None and len(story.model.nodes) > FOCUS_NODES
+    return story.pair if options.focus or automatic else None
+
+
+def _on_treks(views: list[View], pair: tg.Edge) -> set[tg.Node]:
+    kept = set(pair)
+    for model in {id(view.model): view.model for view in views}.values():
+        space = tg.TrekSpace(model.graph, *pair)
+        kept.update(space.left, space.right)
+    return kept.union(*(walk for view in views for walk in view.trek or ()))
+
+
+def _with_variances(view: View, nodes: list[tg.Node]) -> View:
+    covariance = view.solve(nodes)
+    return replace(view, variances={node: covariance[node, node] for node in covariance.nodes})
+
+
+def _require_size(nodes: int, edges: int) -> None:
+    if nodes > MAX_NODES or edges > MAX_EDGES:
+        raise tg.LimitError(
+            f"A graph of {nodes:,} nodes and {edges:,} edges is past the limit for a drawing, "
+            f"{MAX_NODES:,} nodes and {MAX_EDGES:,} edges. Draw the part for one pair with "
+            "focus= (--focus I J), or a model.subgraph(nodes)."
+        )
+
+
+def _titles(views: list[View], options: Options) -> list[str | None]:
+    if options.titles is None:
+        return [view.title for view in views]
+    if len(options.titles) != len(views):
+        raise tg.ArgumentError(
+            f"Give one title for each panel: {len(views)}, not {len(options.titles)}."
+        )
+    return list(options.titles)
+
+
+def _key(views: list[View], panels: tuple[Panel, ...], options: Options) -> list[str]:
+    """A sentence for each convention that the picture uses and a reader could not guess."""
+    dashed = any(edge.dashed for panel in panels for edge in panel.edges.values())
+    variances = "Variances" if views[0].rule else "Lyapunov variances"
+    stronger = "Darker" if options.widths else "Heavier"
+    conventions = {
+        f"{variances} are under the names.": any(view.variances for view in views),
+        f"{stronger} edges carry more of the covariance.": any(view.shaded for view in views),
+        "An edge's number is the sum of the terms through it.": options.labels == "shares",
+        "Terms are coefficient × weight.": any(view.term for view in views),
+        "Wider edges have larger weights.": options.widths,
+        "Dashed edges are negative.": dashed,
+    }
+    return [sentence for sentence, used in conventions.items() if used]

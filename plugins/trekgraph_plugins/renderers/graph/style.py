@@ -1,0 +1,24 @@
+"""The colours and type sizes of every drawing."""
+
+from trekgraph_plugins.renderers.graph.text import Span
+
+DIRECTED, BLUNT = "#1440c8", "#d62020"
+#: The two sides of a trek. They differ in lightness too, so they survive printing in grey.
+LEFT, RIGHT = "#1440c8", "#e08a00"
+RIGHT_TEXT = "#b86e00"
+FADED, MUTED = "#cfcfcf", "#606060"
+LATENT_FILL, PAIR_FILL = "#e4e4e4", "#fff3c4"
+PEN, THINNEST, THICKEST, TREK_PEN = 1.0, 0.6, 2.8, 1.9
+
+NAME = Span("", 13.5)
+VARIANCE = Span("", 9, "#404040")
+WEIGHT = Span("", 10.5)
+TITLE = Span("", 15)
+HEADING = Span("", 12)
+CAPTION = Span("", 9.75, MUTED)
+
+
+def tint(colour: str, strength: float) -> str:
+    """The colour mixed with white. Unlike transparency, this prints the same everywhere."""
+    channels = (int(colour[k : k + 2], 16) for k in (1, 3, 5))
+    return "#" + "".join(f"{round(255 - strength * (255 - c)):02x}" for c in channels)
