@@ -2,13 +2,49 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import combinations
+from typing import TypeAlias
 
-from trekgraph.model.trek import Node
+from trekgraph.model.trek import Edge, Node
+
+#: Sets (C_A, C_B) such that every trek from A to B meets C_A on its left or C_B on its right.
+Separation: TypeAlias = tuple[tuple[Node, ...], tuple[Node, ...]]
 
 
 class Ranks(ABC):
-    """Decides the ranks of blocks of a covariance, for generic weights on one graph."""
+    """Decides the ranks of blocks of a covariance, for generic weights on one graph.
+
+    A subclass needs only `rank`. The two listings can be overridden for speed: each maps pairs,
+    in the order of `nodes`, to their separating sets or None. No argument repeats a node.
+    """
 
     @abstractmethod
     def rank(self, A: Sequence[Node], B: Sequence[Node]) -> int:
         """The generic rank of Σ[A, B]."""
+
+    def error(self, size: int) -> float | None:
+        """A bound on the chance that one rank up to `size` comes out too low; None if unknown."""
+        return 0.0
+
+    def separation(self, A: Sequence[Node], B: Sequence[Node]) -> Separation | None:
+        """Smallest trek-separating sets, where their size is the rank under this rule."""
+        return None
+
+    def independences(
+        self, nodes: Sequence[Node], given: Sequence[Node]
+    ) -> dict[Edge, Separation | None]:
+        """The pairs among `nodes` that are independent given some other nodes."""
+        least = self.rank(given, given)
+        return {
+            (a, b): self.separation((a, *given), (b, *given))
+            for a, b in combinations(nodes, 2)
+            if self.rank((a, *given), (b, *given)) == least
+        }
+
+    def tetrads(self, pair: Edge, nodes: Sequence[Node]) -> dict[Edge, Separation | None]:
+        """The pairs among `nodes` whose block with some other `pair` has determinant zero."""
+        return {
+            other: self.separation(pair, other)
+            for other in combinations(nodes, 2)
+            if self.rank(pair, other) < 2
+        }

@@ -1,0 +1,190 @@
+"""Seeded random models: Erdős–Rényi DAGs, scale-free DAGs, and stable cyclic graphs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trekgraph.analysis.setup import require_count
+from trekgraph.errors import ArgumentError, UnknownNameError
+from trekgraph.model.model import Model
+from trekgraph.model.weights import Weights, require_dense
+
+Seed: TypeAlias = int | Sequence[int] | np.random.Generator | None
+#: The ends of a uniform distribution, or one fixed value.
+Span: TypeAlias = float | Sequence[float]
+
+GRAPHS = ("erdos-renyi", "scale-free", "cyclic")
+#: Weights on cycles are scaled down until no loop gain is above this.
+MAX_GAIN = 0.9
+
+
+def random_model(
+    d: int,
+    *,
+    graph: str = "erdos-renyi",
+    edges_per_node: float = 2,
+    weights: Span = (0.5, 2),
+    rates: Span = 1,
+    noise: Span = 1,
+    seed: Seed = None,
+) -> Model:
+    """A random model on the nodes 0 … d − 1, whose order says nothing of the causal one.
+
+    `graph` is "erdos-renyi" or "scale-free" for a DAG, or "cyclic" for a graph with cycles that is
+    stable under both classes. Edges have a size in `weights` and a random sign, self-loops are
+    minus a value in `rates`, and noise variances are in `noise`. With one seed, other `rates` or
+    `noise` leave the graph as it is.
+
+    >>> model = random_model(20, rates=(0.5, 2), seed=1)
+    >>> len(model.graph.base().directed), model.graph.cycle()
+    (40, None)
+    """
+    return Design.checked(d, graph, edges_per_node, weights, rates, noise).draw(generator(seed))
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """NumPy's generator for this seed."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ArgumentError(
+            f"seed must be whole numbers that are not negative, or a Generator, not {seed!r}."
+        ) from None
+
+
+@dataclass(frozen=True)
+class Design:
+    """A distribution over models."""
+
+    d: int
+    graph: str
+    edges_per_node: float
+    weights: tuple[float, float]
+    rates: tuple[float, float]
+    noise: tuple[float, float]
+
+    @classmethod
+    def checked(
+        cls, d: int, graph: str, edges_per_node: float, weights: Span, rates: Span, noise: Span
+    ) -> Design:
+        """The design with these arguments of `random_model`, if there is one."""
+        if not (size := require_count("d", d)):
+            raise ArgumentError(f"d must be a number of nodes, at least 1, not {d!r}.")
+        if graph not in GRAPHS:
+            raise UnknownNameError.among("kind of graph", graph, GRAPHS)
+        if not (isinstance(edges_per_node, Real) and 0 <= float(edges_per_node) < math.inf):
+            raise ArgumentError(f"edges_per_node must be 0 or more, not {edges_per_node!r}.")
+        spans = _span("weights", weights), _span("rates", rates), _span("noise", noise)
+        design = cls(size, graph, float(edges_per_node), *spans)
+        design._check_edges()
+        return design
+
+    @property
+    def edges(self) -> int:
+        """The number of directed edges between nodes."""
+        if self.graph == "scale-free":
+            return int(self.edges_per_node * (self.d - self.edges_per_node))
+        return round(self.edges_per_node * self.d)
+
+    def _check_edges(self) -> None:
+        d, k = self.d, self.edges_per_node
+        most = d - 1 if self.graph == "cyclic" else (d - 1) / 2
+        if self.graph == "scale-free":
+            if not (k.is_integer() and 1 <= k < d):
+                raise ArgumentError(
+                    "A scale-free graph needs a whole number of edges a node, at least 1 and "
+                    f"less than d = {d}, not {k:g}."
+                )
+        elif k > most:
+            raise ArgumentError(
+                f"With {d} nodes, this kind of graph has at most {most:g} edges a node, not {k:g}. "
+                "Lower edges_per_node (--edges-per-node)."
+            )
+        elif self.graph == "cyclic" and self.edges < 2:
+            raise ArgumentError(f"A cycle needs two edges, and {k:g} a node gives {self.edges}.")
+
+    def draw(self, rng: np.random.Generator) -> Model:
+        """One model."""
+        d, m = self.d, self.edges
+        pick = {"erdos-renyi": _erdos_renyi, "scale-free": _scale_free, "cyclic": _cyclic}
+        sources, targets = rng.permutation(d)[pick[self.graph](self, rng)]
+        values = rng.uniform(*self.weights, m) * rng.choice([-1, 1], m)
+        rates, noise = rng.uniform(*self.rates, d), rng.uniform(*self.noise, d)
+        if self.graph == "cyclic":
+            _damp(values, sources, targets, rates)
+        edges = zip(targets.tolist(), sources.tolist(), values.tolist(), strict=True)
+        drift = Weights.from_entries(d, edges).with_diagonal(-rates)
+        return Model(tuple(range(d)), drift, Weights.from_entries(d, ()).with_diagonal(noise))
+
+
+def _span(name: str, given: Any) -> tuple[float, float]:
+    try:
+        low, high = map(float, (given, given) if isinstance(given, Real) else tuple(given))
+    except (TypeError, ValueError, OverflowError):
+        low = high = math.nan
+    if isinstance(given, str) or not 0 < low <= high < math.inf:
+        raise ArgumentError(
+            f"{name} must be a positive number, or two with the lower first, not {given!r}."
+        )
+    return low, high
+
+
+def _erdos_renyi(design: Design, rng: np.random.Generator) -> NDArray[np.intp]:
+    """Sources and targets of edges drawn uniformly from those that go up in number."""
+    chosen = rng.choice(math.comb(design.d, 2), design.edges, replace=False)
+    firsts = np.cumsum(np.arange(design.d)) - np.arange(design.d)
+    targets = firsts.searchsorted(chosen, side="right") - 1
+    return np.array([chosen - firsts[targets], targets], dtype=np.intp)
+
+
+def _scale_free(design: Design, rng: np.random.Generator) -> NDArray[np.intp]:
+    """Preferential attachment, where each new node points to older ones, so hubs are effects."""
+    import networkx as nx
+
+    grown = nx.barabasi_albert_graph(design.d, int(design.edges_per_node), int(rng.integers(2**62)))
+    return np.array([(max(edge), min(edge)) for edge in grown.edges], dtype=np.intp).T
+
+
+def _cyclic(design: Design, rng: np.random.Generator) -> NDArray[np.intp]:
+    """Edges drawn uniformly. If they make no cycle, the last becomes the first one's reverse."""
+    import networkx as nx
+
+    d = design.d
+    sources, steps = np.divmod(rng.choice(d * (d - 1), design.edges, replace=False), d - 1)
+    edges = np.array([sources, (sources + steps + 1) % d], dtype=np.intp)
+    if nx.is_directed_acyclic_graph(nx.DiGraph(edges.T.tolist())):
+        edges[:, -1] = edges[::-1, 0]
+    return edges
+
+
+def _damp(
+    values: NDArray[np.float64],
+    sources: NDArray[np.intp],
+    targets: NDArray[np.intp],
+    rates: NDArray[np.float64],
+) -> None:
+    """Scale the edges within each strong component, in place, so that both classes are stable.
+
+    |N| with its rows divided by min(rate, 1) bounds the feedback of both. With its spectral radius
+    below 1, M is stable and the trek series of both classes converge absolutely.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    gains = np.abs(values) / np.minimum(rates, 1)[targets]
+    feedback = csr_array((gains, (targets, sources)), shape=(len(rates), len(rates)))
+    _, component = connected_components(feedback, connection="strong")
+    for label in np.flatnonzero(np.bincount(component) > 1):
+        inside = component == label
+        require_dense(int(inside.sum()))
+        radius = np.abs(np.linalg.eigvals(feedback[inside][:, inside].toarray())).max()
+        # Rounded, so that the model does not depend on the last bits of this machine's LAPACK.
+        scale = float(f"{0.99 * MAX_GAIN / radius:.3g}") if radius > MAX_GAIN else 1
+        values[inside[sources] & inside[targets]] *= scale
