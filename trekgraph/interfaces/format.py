@@ -1,9 +1,118 @@
-"""The interface of a file format."""
+"""The interface of a file format, and the file that it is handed."""
 
-from abc import ABC
+from __future__ import annotations
+
+import codecs
+from abc import ABC, abstractmethod
+from functools import cached_property
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+from trekgraph.errors import FormatError
+
+if TYPE_CHECKING:
+    from trekgraph.model.model import Model
+
+# The mark of UTF-32 starts with that of UTF-16, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+class Assumption(str):
+    """A note that bears on the numbers, so that every command shows it."""
+
+    __slots__ = ()
+
+
+class Document:
+    """A file being read: its `name`, its `content` as bytes, and the `notes` on its reading.
+
+    >>> document = Document("model.TXT", "a → b\\r\\n".encode("utf-16"))
+    >>> document.extension, document.text
+    ('txt', 'a → b\\n')
+    >>> document.error("This is no edge.", line=3)
+    FormatError('model.TXT, line 3: This is no edge.')
+    """
+
+    def __init__(self, name: str, content: bytes) -> None:
+        self.name, self.content = name, content
+        self.notes: list[str] = []
+
+    @property
+    def extension(self) -> str:
+        """The extension of the name, in lower case and without the dot."""
+        return PurePath(self.name).suffix[1:].lower()
+
+    @cached_property
+    def text(self) -> str:
+        """The content decoded, without a byte-order mark, and with ``\\n`` ending each line."""
+        text = self._decoded().lstrip("\ufeff").removesuffix("\x1a")
+        if "\0" in text:
+            raise self.error("This is a binary file, not text.")
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _decoded(self) -> str:
+        content = self.content
+        marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+        if not marked and 0 in content[:200]:  # the high bytes of UTF-16 without its mark
+            marked = "utf-16-be" if content[:200:2].count(0) > content[1:200:2].count(0) else None
+            marked = marked or "utf-16-le"
+        try:
+            return content.decode(marked or "utf-8")
+        except UnicodeDecodeError:
+            pass
+        if not marked and not set(b"\x00\x81\x8d\x8f\x90\x9d").intersection(content):
+            self.assume("The file is not UTF-8, so it is read as Windows-1252.")
+            return content.decode("cp1252")
+        raise self.error("This is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+    def note(self, text: str) -> None:
+        """Say how something was read. ``trekgraph check`` shows it."""
+        self.notes.append(text)
+
+    def assume(self, text: str) -> None:
+        """Say what was assumed, where another reading gives other numbers. All commands show it."""
+        self.notes.append(Assumption(text))
+
+    def error(self, message: str, line: int | None = None) -> FormatError:
+        """The error to raise for a fault, naming the file and the line."""
+        where = self.name if line is None else f"{self.name}, line {line}"
+        return FormatError(f"{where}: {message}")
 
 
 class Format(ABC):
-    """A way to read a model from a file, and to write one."""
+    """A way to read a model from a file. A subclass needs only a `name` and `read`.
+
+    The keyword parameters that a subclass adds to `read` are the options of the format. A format
+    need not list what it cannot hold: `trekgraph.write` reads the result back, and reports each
+    difference from the model.
+    """
 
     name: str
+    #: The extensions of its files, in lower case and without the dot.
+    extensions: tuple[str, ...] = ()
+
+    def recognizes(self, document: Document) -> bool:
+        """Whether the file looks like this format. Override it to go by the content."""
+        return document.extension in self.extensions
+
+    @abstractmethod
+    def read(self, document: Document) -> Model:
+        """The model in the file; raise `document.error` for what is malformed or ambiguous."""
+
+    def write(self, model: Model, extension: str) -> str | bytes:
+        """The content of a file with this extension. Without it, the format is only read."""
+        raise FormatError(f"The format {self.name!r} can be read, but not written.")
+
+    @property
+    def writes(self) -> bool:
+        """Whether the format can be written."""
+        return type(self).write is not Format.write
+
+    def __repr__(self) -> str:
+        return f"<Format {getattr(self, 'name', type(self).__name__)}>"

@@ -1,0 +1,68 @@
+"""A matrix as a table: CSV, TSV, columns of white space, or a workbook."""
+
+from collections.abc import Iterator
+
+import trekgraph as tg
+from trekgraph_plugins.formats import tables, workbook
+from trekgraph_plugins.formats.arrays import read_noise
+from trekgraph_plugins.formats.cells import is_number, is_value
+from trekgraph_plugins.formats.headers import edge_columns, lavaan_columns
+from trekgraph_plugins.formats.limits import require
+from trekgraph_plugins.formats.square import matrix_model, read_table
+
+
+class Matrix(tg.Format):
+    """The matrix M, or B when its diagonal is zero. A workbook may hold C on a second sheet."""
+
+    name = "matrix"
+    extensions = tables.EXTENSIONS
+
+    def recognizes(self, document: tg.Document) -> bool:
+        return any(map(_is_like_matrix, tables.heads(document)))
+
+    def read(
+        self,
+        document: tg.Document,
+        *,
+        noise: tg.Document | None = None,
+        orientation: str | None = None,
+        sheet: str | None = None,
+    ) -> tg.Model:
+        second = None if noise is None else read_noise(noise)
+        if sheet is None and workbook.is_workbook(document):
+            sheets = {name.lower(): name for name in workbook.sheets(document)}
+            for drift, own in (("m", "c"), ("b", "omega")):
+                if sheets.keys() == {drift, own}:
+                    sheet, second = sheets[drift], second or read_table(document, sheets[own])
+        return matrix_model(read_table(document, sheet), second, orientation)
+
+    def write(self, model: tg.Model, extension: str) -> str | bytes:
+        require(len(model.nodes) ** 2, "cells in a table")
+        model = model.with_values({})  # a cell cannot be an edge without having a name
+        if extension == "xlsx":
+            matrices = {"M": model.drift, "C": model.noise}
+            return workbook.write_sheets({k: _rows(model, m) for k, m in matrices.items()})
+        return tables.write_table(_rows(model, model.drift), extension)
+
+
+def _is_like_matrix(head: list[tables.Row]) -> bool:
+    """Whether rows have numbers where an edge list has names, or the header repeats a label."""
+    if any(edge_columns(cells) or lavaan_columns(cells) for _, cells in head):
+        return False
+    rows = [cells[: tables.used(cells)] for _, cells in head]
+    numeric = sum(
+        all(map(is_value, cells[1:] or cells)) and any(map(is_number, cells)) for cells in rows
+    )
+    if 2 * numeric >= len(rows) > 0:
+        return True
+    return any(
+        not header[0] and len(header) > 1 and {row[0] for row in rows[k + 1 :]} & set(header[1:])
+        for k, header in enumerate(rows)
+    )
+
+
+def _rows(model: tg.Model, matrix: tg.Weights) -> Iterator[list[str | float]]:
+    labels = [tables.label_cell(node) for node in model.nodes]
+    yield ["", *labels]
+    for label, row in zip(labels, matrix.dense().tolist(), strict=True):
+        yield [label, *map(tables.weight_cell, row)]

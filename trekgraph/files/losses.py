@@ -1,0 +1,91 @@
+"""Compare a model with what its file reads back as."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from trekgraph.errors import FormatError, some
+from trekgraph.model.model import Model
+from trekgraph.model.scalars import Weight, as_weight, is_number, to_fraction
+from trekgraph.model.weights import Weights
+
+#: The words for a loss of weights that leaves each within rounding of what it was.
+ROUNDS = "rounds to floats the weights of"
+
+
+def losses(model: Model, back: Model) -> list[str]:
+    """What a format did to the model, each as the end of a sentence that starts with its name.
+
+    >>> model = Model.from_edges({(1, 2): 0.5, (2, 2): -3}, latent=[1])
+    >>> for loss in losses(model, Model.from_edges({("1", "2"): 0.5})):
+    ...     print(loss)
+    does not keep the types of labels: 1 reads back as '1', 2 reads back as '2'
+    cannot hold directed self-loops: 2 → 2 (-3.0) reads back as -1.0
+    cannot hold the latent marks of 1
+    """
+    if len(back.nodes) != len(model.nodes):
+        raise FormatError(f"Its {len(model.nodes):,} nodes would become {len(back.nodes):,}.")
+    texts, place = [str(n) for n in model.nodes], {str(n): k for k, n in enumerate(back.nodes)}
+    # Nodes are matched by their text, or by their order when the format renames them.
+    same_texts = len(place) == len(texts) and place.keys() == set(texts)
+    order = [place[text] for text in texts] if same_texts else list(range(len(texts)))
+    twins = {node: back.nodes[k] for node, k in zip(model.nodes, order, strict=True)}
+
+    found = []
+    changed = [(a, b) for a, b in twins.items() if a != b or type(a) is not type(b)]
+    if changed:
+        what = "the types of labels" if same_texts else "every label"
+        examples = some((f"{a!r} reads back as {b!r}" for a, b in changed), 3)
+        found.append(f"does not keep {what}: {examples}")
+    if order != sorted(order):
+        found.append("does not keep the order of the nodes")
+    found += _weight_losses(model.drift, back.drift, order, texts, "→")
+    found += _weight_losses(model.noise, back.noise, order, texts, "⊢⊣")
+    marks = [a for a, b in twins.items() if (a in model.latent) != (b in back.latent)]
+    places = [a for a, b in twins.items() if model.positions.get(a) != back.positions.get(b)]
+    for what, nodes in (("latent marks", marks), ("positions", places)):
+        if nodes:
+            found.append(f"cannot hold the {what} of {some(nodes, 3)}")
+    return found
+
+
+def _weight_losses(
+    before: Weights, after: Weights, order: Sequence[int], texts: Sequence[str], sign: str
+) -> Iterator[str]:
+    home = {there: here for here, there in enumerate(order)}
+    old = {(column, row): weight for row, column, weight in before}
+    new = {(home[column], home[row]): weight for row, column, weight in after}
+    loops, edges = (
+        ("directed self-loops", "directed edges")
+        if sign == "→"
+        else ("noise variances", "blunt edges")
+    )
+    kinds: dict[str, list[str]] = defaultdict(list)
+    for a, b in old | new:
+        was, now = old.get((a, b), 0.0), new.get((a, b), 0.0)
+        if (sign != "→" and a > b) or was == now or _exact(was) == _exact(now):
+            continue
+        edge = f"{texts[a]} {sign} {texts[b]}"
+        if was is None and isinstance(now, str):
+            kinds["names the missing weights of"].append(f"{edge} ({now})")
+        elif isinstance(now, float) and is_number(was) and _is_rounded(was, now):
+            kinds[ROUNDS].append(edge)
+        else:
+            was, now = ("no weight" if weight is None else weight for weight in (was, now))
+            kind = f"cannot hold {loops if a == b else edges}:"
+            kinds[kind].append(f"{edge} ({was}) reads back as {now}")
+    return (f"{kind} {some(examples, 3)}" for kind, examples in kinds.items())
+
+
+def _exact(weight: Weight) -> Weight:
+    weight = as_weight(weight)
+    return to_fraction(weight) if isinstance(weight, float) else weight
+
+
+def _is_rounded(was: Weight, now: float) -> bool:
+    try:
+        return now != 0 and math.isclose(was, now, rel_tol=1e-15)
+    except (OverflowError, TypeError):
+        return False

@@ -1,0 +1,155 @@
+"""Open a file, find its format, and read its model."""
+
+from __future__ import annotations
+
+import inspect
+import os
+import warnings
+from dataclasses import replace
+from typing import IO, Any, TypeAlias
+
+from trekgraph.errors import (
+    ArgumentError,
+    FileError,
+    FormatError,
+    LimitError,
+    ModelError,
+    PluginError,
+    PluginWarning,
+    TrekgraphError,
+)
+from trekgraph.interfaces.format import Document, Format
+from trekgraph.model.model import Model
+from trekgraph.registry import available, find
+
+#: The largest file that is read.
+MAX_BYTES = 256 * 2**20
+
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+
+
+def read(
+    path: Source,
+    format: str | Format | None = None,
+    *,
+    noise: Source | None = None,
+    orientation: str | None = None,
+    **options: Any,
+) -> Model:
+    """The model in a file, given by its path or open. Its `notes` say how it was read.
+
+    The format is told by the content and the extension, unless it is named. `noise` is a second
+    file, with the matrix C. `orientation` is "row-target" (assumed) or "row-source", for a matrix.
+    Other options go to the format: `sheet` for a workbook, `group` for a lavaan model.
+
+    >>> import io
+    >>> model = read(io.StringIO("dag { a -> b [beta=0.5] }"))
+    >>> model.edges["a", "b"]
+    0.5
+    """
+    document = open_document(path)
+    options |= {"noise": None if noise is None else open_document(noise)}
+    options |= {"orientation": orientation}
+    given = {name: value for name, value in options.items() if value is not None}
+    return read_document(document, format, **given)
+
+
+def open_document(source: Source) -> Document:
+    """The content of a path or an open file, up to the limit of size."""
+    is_path = isinstance(source, str | os.PathLike)
+    if not (is_path or hasattr(source, "read")):
+        raise ArgumentError(f"Give a path or an open file, not {type(source).__name__}.")
+    name = str(getattr(source, "name", "<input>"))
+    try:
+        if isinstance(source, str | os.PathLike):
+            name = os.fspath(source)
+            _require_small(name, os.stat(name).st_size)
+            with open(name, "rb") as file:
+                return Document(name, _content(name, file))
+        return Document(name, _content(name, source))
+    except TrekgraphError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise FileError(f"Cannot read {name}: {cause}.") from error
+
+
+def _content(name: str, file: IO[bytes] | IO[str]) -> bytes:
+    pieces, size = [], 0
+    while piece := file.read(2**20):
+        pieces.append(piece.encode() if isinstance(piece, str) else piece)
+        size += len(pieces[-1])
+        _require_small(name, size)
+    return b"".join(pieces)
+
+
+def _require_small(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise LimitError(f"{name}: The file is past the limit of {MAX_BYTES // 2**20} MiB.")
+
+
+def read_document(document: Document, format: str | Format | None, **options: Any) -> Model:
+    """The model in a document, with the notes on its reading."""
+    if not document.content or document.content.isspace():
+        raise document.error("The file is empty.")
+    reader = recognize(document) if format is None else find(Format, format)
+    _check_options(reader, document, options)
+    try:
+        model = reader.read(document, **options)
+    except (ModelError, LimitError) as error:
+        raise type(error)(f"{document.name}: {error}") from error
+    except (TrekgraphError, MemoryError):
+        raise
+    except Exception as error:
+        raise PluginError(
+            f"The format {reader.name!r} failed on {document.name}: {type(error).__name__}: {error}"
+        ) from error
+    if not isinstance(model, Model):
+        raise PluginError(f"The format {reader.name!r} must return a Model from `read`.")
+    others = (file for file in options.values() if isinstance(file, Document))
+    notes = (
+        f"Read {document.name} in the format {reader.name!r}.",
+        *document.notes,
+        *(type(note)(f"{file.name}: {note}") for file in others for note in file.notes),
+        *model.notes,
+    )
+    return replace(model, notes=tuple(dict.fromkeys(notes)))
+
+
+def _check_options(reader: Format, document: Document, options: dict[str, Any]) -> None:
+    for name in options:
+        try:
+            inspect.signature(reader.read).bind_partial(document, **{name: None})
+        except TypeError:
+            raise ArgumentError(
+                f"{document.name} is in the format {reader.name!r}, which takes no option {name!r}."
+            ) from None
+
+
+def recognize(document: Document) -> Format:
+    """The format of a file. The content decides, and the extension breaks a tie."""
+    formats = available(Format)
+    by_content = [format for format in formats if _recognizes(format, document)]
+    by_extension = [format for format in formats if document.extension in format.extensions]
+    # With no match, the first owner of the extension can say best what is wrong with the file.
+    found = [f for f in by_content if f in by_extension] or by_content or by_extension[:1]
+    if len(found) == 1:
+        return found[0]
+    if not found and not document.text.strip():
+        raise document.error("The file is empty.")
+    doubt = "The file fits more than one format" if found else "The file is in no known format"
+    names = ", ".join(format.name for format in found or formats)
+    raise document.error(f"{doubt}. Name one with --from (format=): {names}.")
+
+
+def _recognizes(format: Format, document: Document) -> bool:
+    try:
+        return format.recognizes(document)
+    except FormatError:  # such as a text format that is shown a binary file
+        return False
+    except LimitError as error:
+        raise LimitError(f"{document.name}: {error}") from error
+    except Exception as error:
+        message = f"The format {format.name!r} is passed over: {type(error).__name__}: {error}"
+        warnings.warn(message, PluginWarning, stacklevel=2)
+        return False
