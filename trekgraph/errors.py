@@ -68,6 +68,10 @@ class AccuracyWarning(UserWarning):
     """A float result has lost digits."""
 
 
+class RenderWarning(UserWarning):
+    """A picture leaves something out."""
+
+
 class PluginWarning(UserWarning):
     """A plugin was left out."""
 

@@ -207,14 +207,14 @@ class Model:
         """The model with every weight a float, a Fraction or a SymPy expression."""
         if arithmetic == self.arithmetic:
             return self
-        scalars.convert(0, arithmetic)  # an unknown arithmetic is the first thing to report
+        scalars.in_arithmetic(0, arithmetic)  # an unknown arithmetic is the first thing to report
         if arithmetic != "symbolic" and (lacking := self._lacking()):
             raise ModelError(
                 f"These edges have no numeric weight: {some(lacking)}. Give them weights, "
                 'or ask for formulas with arithmetic="symbolic" (--symbolic).'
             )
         drift, noise = (
-            matrix.map(lambda _, __, weight: scalars.convert(weight, arithmetic), arithmetic)
+            matrix.map(lambda _, __, weight: scalars.in_arithmetic(weight, arithmetic), arithmetic)
             for matrix in name_missing(self.nodes, self.drift, self.noise)
         )
         return replace(self, drift=drift, noise=noise)

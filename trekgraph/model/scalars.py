@@ -123,7 +123,7 @@ def to_expression(weight: Weight) -> Scalar:
     return sympy.Rational(*to_fraction(weight).as_integer_ratio())
 
 
-def convert(number: Scalar, arithmetic: Arithmetic) -> Scalar:
+def in_arithmetic(number: Scalar, arithmetic: Arithmetic) -> Scalar:
     """The number in this arithmetic."""
     if arithmetic == "float":
         return to_float(number)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.errors import LimitError
-from trekgraph.model.scalars import Arithmetic, Scalar, Weight, convert
+from trekgraph.model.scalars import Arithmetic, Scalar, Weight, in_arithmetic
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -82,7 +82,7 @@ class Weights:
     @property
     def zero(self) -> Scalar:
         """Zero in the arithmetic of the values."""
-        return convert(0, self.arithmetic or "float")
+        return in_arithmetic(0, self.arithmetic or "float")
 
     @property
     def is_diagonal(self) -> bool:

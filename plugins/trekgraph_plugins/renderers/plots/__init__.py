@@ -1,0 +1,3 @@
+import trekgraph as tg
+
+RENDERERS: list[tg.Renderer] = []

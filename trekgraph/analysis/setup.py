@@ -1,0 +1,68 @@
+"""What every analysis does first: check the arguments, and cut the model to what matters."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from trekgraph.errors import ArgumentError, some
+from trekgraph.interfaces.rule import Rule
+from trekgraph.model.model import Model
+from trekgraph.model.scalars import Arithmetic
+from trekgraph.model.trek import Node
+from trekgraph.registry import get_rule
+
+
+def require_model(model: object) -> Model:
+    """The argument, if it is a model."""
+    if not isinstance(model, Model):
+        raise ArgumentError(
+            f"The model must be a Model, not a {type(model).__name__}. Make one with "
+            "Model.from_lyapunov, Model.from_lan, Model.from_edges or read."
+        )
+    return model
+
+
+def require_count(name: str, value: Any) -> int | None:
+    """The argument as a whole number that is not negative, or None."""
+    if value is None:
+        return None
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < 0:
+        raise ArgumentError(f"{name} must be a whole number, 0 or more, not {value!r}.")
+    return operator.index(value)
+
+
+def require_nodes(model: Model, nodes: Iterable[Node] | None) -> tuple[Node, ...]:
+    """The labels as the model has them, each once. None means all."""
+    if nodes is None:
+        return model.nodes
+    if isinstance(nodes, str) or not isinstance(nodes, Iterable):
+        nodes = [nodes]
+    labels = tuple(model.nodes[model.index(node)] for node in nodes)
+    if not labels:
+        raise ArgumentError("nodes must name at least one node.")
+    if len(set(labels)) < len(labels):
+        twice = dict.fromkeys(node for node in labels if labels.count(node) > 1)
+        raise ArgumentError(f"nodes names {some(map(repr, twice))} more than once.")
+    return labels
+
+
+def require_rules(rules: Iterable[str | Rule] | str | Rule) -> list[Rule]:
+    """The rules, each under a label of its own."""
+    found = [get_rule(rule) for rule in ([rules] if isinstance(rules, str | Rule) else rules)]
+    labels = [rule.label for rule in found]
+    if not labels:
+        raise ArgumentError("Name at least one rule.")
+    for label in labels:
+        if labels.count(label) > 1:
+            raise ArgumentError(f"The rule {label!r} is named twice.")
+    return found
+
+
+def prepare(model: Model, rule: Rule, nodes: Sequence[Node], arithmetic: Arithmetic) -> Model:
+    """The model as the rule is handed it, for a question about these nodes."""
+    require_model(model).check_noise()
+    if rule.local and nodes is not model.nodes:
+        model = model.ancestral(nodes)
+    return model.in_arithmetic(arithmetic)

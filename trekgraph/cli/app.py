@@ -1,0 +1,50 @@
+"""The commands, in the order that --help lists them."""
+
+from typing import Annotated
+
+import typer
+
+from trekgraph.cli.check import check
+from trekgraph.cli.compare import compare
+from trekgraph.cli.constraints import constraints
+from trekgraph.cli.convert import convert
+from trekgraph.cli.cov import cov
+from trekgraph.cli.draw import draw
+from trekgraph.cli.explain import explain
+from trekgraph.cli.groups import flattened
+from trekgraph.cli.plugins import plugins
+from trekgraph.cli.study import study
+from trekgraph.cli.treks import treks
+from trekgraph.cli.variances import variances
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+COMMANDS = (compare, cov, explain, treks, variances, draw, check, convert, constraints, study, plugins)
+for command in COMMANDS:
+    app.command()(flattened(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"trekgraph {version('trekgraph')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Explain covariances by the treks of a mixed graph, under LAN and Lyapunov models.
+
+    Start with: trekgraph compare example:five-node 1 3 -o five-node.svg
+    """

@@ -1,0 +1,5 @@
+"""The convert command."""
+
+
+def convert() -> None:
+    """Not there yet."""

@@ -1,0 +1,61 @@
+"""Results go to standard output, and notes to standard error."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import sys
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from trekgraph.cli.progress import clear_progress
+
+if TYPE_CHECKING:
+    from trekgraph.display import Result
+
+
+class Style(StrEnum):
+    """The forms that a result can be printed in."""
+
+    table = "table"
+    json = "json"
+    csv = "csv"
+    latex = "latex"
+
+
+@dataclass
+class Output:
+    """How to print a result."""
+
+    format: Annotated[Style, typer.Option(help="How to print the result.")] = Style.table
+    digits: Annotated[
+        int | None,
+        typer.Option(min=1, max=17, metavar="N", help="Significant digits in a table or LaTeX."),
+    ] = None
+
+    def show(self, result: Result) -> None:
+        """Print the result, and then its notes."""
+        if self.format is Style.json:
+            text = json.dumps(result.to_dict(), allow_nan=False)
+        elif self.format is Style.csv:
+            text = result.table().to_csv().removesuffix("\n")
+        elif self.format is Style.latex:
+            text = result.to_latex(self.digits)
+        else:
+            text = result.to_text(shutil.get_terminal_size((100, 24)).columns, self.digits)
+        clear_progress()
+        print(text, flush=True)
+        for line in result.notes:
+            note(line)
+
+
+def note(message: str, kind: str = "Note") -> None:
+    """Say something on standard error."""
+    from trekgraph.display import printable
+
+    clear_progress()
+    lines = "\n".join(map(printable, message.split("\n")))
+    print(f"{kind}: {lines}", file=sys.stderr)

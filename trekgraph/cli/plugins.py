@@ -1,0 +1,5 @@
+"""The plugins command."""
+
+
+def plugins() -> None:
+    """Not there yet."""

@@ -1,0 +1,5 @@
+"""The treks command."""
+
+
+def treks() -> None:
+    """Not there yet."""

@@ -1,0 +1,5 @@
+"""The variances command."""
+
+
+def variances() -> None:
+    """Not there yet."""

@@ -1,0 +1,7 @@
+"""Tables and results as text, HTML, CSV, LaTeX and JSON. Labels stay text in all of them."""
+
+from trekgraph.display.cells import guard, number_text, printable, to_json, unguard
+from trekgraph.display.result import Result
+from trekgraph.display.table import Table
+
+__all__ = ["Result", "Table", "guard", "number_text", "printable", "to_json", "unguard"]

@@ -1,0 +1,177 @@
+"""A table, and its forms for a terminal, a page, a spreadsheet and a paper."""
+
+from __future__ import annotations
+
+import csv
+import html
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from rich.cells import cell_len
+
+from trekgraph.display import latex
+from trekgraph.display.cells import cell_text, csv_field, is_numeric, printable
+from trekgraph.errors import ArgumentError
+from trekgraph.model.trek import Trek
+
+_GAP = "  "
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of numbers, formulas, treks, text and None, under column heads.
+
+    In a `matrix`, each row starts with its label. `symbols` gives heads a form in LaTeX.
+
+    >>> print(Table(["node", "variance"], [["a", 0.5], ["bc", 12.25]]).to_text())
+    node  variance
+    a         0.5
+    bc       12.25
+    """
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    title: str = ""
+    digits: int = 8
+    matrix: bool = False
+    symbols: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of_matrix(cls, matrix: Any, nodes: Iterable[object], title: str = "") -> Table:
+        """A square array with these labels on both sides."""
+        labels = [str(node) for node in nodes]
+        rows = _LazyRows(len(labels), lambda k: [labels[k], *matrix[k].tolist()])
+        return cls(["", *labels], rows, title, digits=6, matrix=True)
+
+    def head(self, most: int) -> Table:
+        """The first rows, or the first corner of a matrix, with a title that says it is cut."""
+        if len(self.rows) <= most:
+            return self
+        width = most + 1 if self.matrix else len(self.columns)
+        rows = [self.rows[k][:width] for k in range(most)]
+        cut = f"(the first {most} of {len(self.rows):,} {'nodes' if self.matrix else 'rows'})"
+        title = f"{self.title} {cut}".strip()
+        return replace(self, columns=self.columns[:width], rows=rows, title=title)
+
+    def to_text(self, width: int | None = None) -> str:
+        """Aligned columns, never cut short. A matrix wider than `width` goes in blocks."""
+        rows = list(self.rows)
+        columns = [
+            _align(printable(head), [row[k] for row in rows], self.digits)
+            for k, head in enumerate(self.columns)
+        ]
+        blocks = [columns]
+        if self.matrix and width is not None:
+            blocks, room = [], 0
+            for column in columns[1:]:
+                needed = len(_GAP) + cell_len(column[0])
+                if needed > room:
+                    blocks.append([columns[0]])
+                    room = width - cell_len(columns[0][0])
+                blocks[-1].append(column)
+                room -= needed
+        body = "\n\n".join(
+            "\n".join(_GAP.join(line).rstrip() for line in zip(*block, strict=True))
+            for block in blocks
+        )
+        return f"{printable(self.title)}\n{body}" if self.title else body
+
+    def to_html(self) -> str:
+        """A ``<table>`` element."""
+
+        def cell(tag: str, value: object) -> str:
+            side = "right" if is_numeric(value) or tag == "th" else "left"
+            text = html.escape(cell_text(value, self.digits))
+            return f'<{tag} style="text-align:{side}">{text}</{tag}>'
+
+        caption = f"<caption>{html.escape(printable(self.title))}</caption>" if self.title else ""
+        head = "".join(cell("th", name) for name in self.columns)
+        body = "".join(
+            "<tr>"
+            + "".join(cell("th" if self.matrix and not k else "td", x) for k, x in enumerate(row))
+            + "</tr>"
+            for row in self.rows
+        )
+        # The classes keep a notebook from reading dollar signs in labels as mathematics.
+        return (
+            f'<table class="tex2jax_ignore mathjax_ignore">{caption}'
+            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+        )
+
+    def to_csv(self) -> str:
+        """CSV with every digit."""
+        return "".join(csv_lines(self.columns, self.rows))
+
+    def to_latex(self) -> str:
+        """A displayed matrix, or a ``tabular``."""
+        if self.matrix:
+            lines = latex.array(self.columns[1:], (row[1:] for row in self.rows), self.digits)
+        else:
+            heads = [self.symbols.get(head) or latex.escape(head) for head in self.columns]
+            aligns = "".join(
+                "r" if any(is_numeric(row[k]) for row in self.rows) else "l"
+                for k in range(len(heads))
+            )
+            lines = latex.tabular(heads, aligns, self.rows, self.digits)
+        title = [f"% {latex.escape(self.title)}"] if self.title else []
+        return "\n".join([*title, *lines])
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame, with treks as text."""
+        rows = [[str(x) if isinstance(x, Trek) else x for x in row] for row in self.rows]
+        frame = pandas().DataFrame(rows, columns=list(self.columns))
+        return frame.set_index("").rename_axis(None) if self.matrix else frame
+
+
+class _LazyRows(Sequence[Sequence[Any]]):
+    """Rows made on demand, so that the corner of a huge matrix costs little."""
+
+    def __init__(self, size: int, make: Callable[[int], Sequence[Any]]) -> None:
+        self._places, self._make = range(size), make
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __getitem__(self, place: Any) -> Any:
+        found = self._places[place]
+        return [*map(self._make, found)] if isinstance(found, range) else self._make(found)
+
+
+def csv_lines(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+    """The head and then each row as a line of CSV, lazily."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    for part in ([columns], rows):
+        for row in part:
+            writer.writerow(map(csv_field, row))
+            yield buffer.getvalue()
+            buffer.seek(0)
+            buffer.truncate()
+
+
+def pandas() -> Any:
+    """The pandas module, or an error that says how to get it."""
+    try:
+        import pandas
+    except ImportError:
+        raise ArgumentError("A frame needs pandas, which is not installed.") from None
+    return pandas
+
+
+def _align(head: str, cells: list[Any], digits: int) -> list[str]:
+    """The head and the cells at one width: numbers line up at their points, and text goes left."""
+    texts = [cell_text(cell, digits) for cell in cells]
+    numeric = any(map(is_numeric, cells)) and all(x is None or is_numeric(x) for x in cells)
+    if numeric:
+        tails = [len(re.sub(r"^[^./e]*", "", text)) for text in texts]
+        longest = max(tails)
+        texts = [text + " " * (longest - tail) for text, tail in zip(texts, tails, strict=True)]
+    sizes = [cell_len(text) for text in (head, *texts)]
+    widest = max(sizes)
+    return [
+        " " * (widest - size) + text if numeric else text + " " * (widest - size)
+        for text, size in zip((head, *texts), sizes, strict=True)
+    ]

@@ -1,0 +1,68 @@
+"""Hand a model or a result to a renderer."""
+
+import base64
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from trekgraph import registry
+from trekgraph.atomic import write_atomically
+from trekgraph.errors import ArgumentError, PluginError, RenderWarning, TrekgraphError, some
+from trekgraph.interfaces.renderer import Renderer
+
+
+def render(
+    subject: object,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    format: str | None = None,
+    renderer: str | Renderer | None = None,
+    **options: Any,
+) -> bytes:
+    """Make a picture or a page of a model or a result, and save it if there is a path.
+
+    The format is the path's extension unless given, and SVG without either. The renderer is the
+    first that accepts the subject and makes the format, unless named; the options are its own.
+    A failure leaves an existing file as it was.
+    """
+    format = (format or ("svg" if path is None else Path(path).suffix)).lstrip(".").lower()
+    chosen = _choose(subject, format, renderer)
+    content = chosen.render(subject, format, **options)
+    if not isinstance(content, bytes):
+        raise PluginError(f"The renderer {chosen.name!r} must return bytes.")
+    if path is not None:
+        write_atomically(path, content)
+    return content
+
+
+def _choose(subject: object, format: str, wanted: str | Renderer | None) -> Renderer:
+    kind = type(subject).__name__
+    everyone = registry.available(Renderer)
+    willing = [renderer for renderer in everyone if renderer.accepts(subject)]
+    if wanted is not None:
+        named = registry.find(Renderer, wanted)
+        if not named.accepts(subject):
+            others = f" These do: {some(r.name for r in willing)}." if willing else ""
+            raise ArgumentError(f"The renderer {named.name!r} does not take a {kind}.{others}")
+        willing = [named]
+    if not willing:
+        raise ArgumentError(f"No renderer takes a {kind}.")
+    for renderer in willing:
+        if format in renderer.formats:
+            return renderer
+    offered = dict.fromkeys(f".{made}" for renderer in willing for made in renderer.formats)
+    fault = f"A {kind} cannot be rendered as .{format}" if format else "The file has no extension"
+    raise ArgumentError(f"{fault}. Choose from: {some(offered)}.")
+
+
+def notebook_picture(subject: object) -> str | None:
+    """The default picture as an HTML image, or None where there is none to be had."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=RenderWarning):
+            svg = render(subject)
+    except TrekgraphError:
+        return None
+    # As an image, the ids and styles of one picture cannot reach another in the same notebook.
+    source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+    return f'<img style="max-width:100%" alt="{type(subject).__name__}" src="{source}">'
