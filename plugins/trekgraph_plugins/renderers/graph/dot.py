@@ -6,7 +6,14 @@ import graphviz
 import numpy as np
 
 from trekgraph_plugins.renderers.graph.geometry.plan import Plan
-from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, stop_short, trace, unit
+from trekgraph_plugins.renderers.graph.geometry.shapes import (
+    Curve,
+    Oval,
+    stop_short,
+    subdivided,
+    trace,
+    unit,
+)
 from trekgraph_plugins.renderers.graph.quoting import label
 from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark, Scene
 from trekgraph_plugins.renderers.graph.sheet import Sheet
@@ -41,7 +48,8 @@ def write_dot(scene: Scene, plan: Plan, sheet: Sheet, dpi: float | None = None) 
             graph.node(name, id=name, **_node(mark, plan.ovals[node], offset))
         # Graphviz paints edges by their tails, so `layer` orders only those of one tail.
         for link, edge in sorted(panel.edges.items(), key=lambda item: item[1].layer):
-            attributes = _edge(edge, plan.curves[link] + offset)
+            # Graphviz sizes the page by the control points, so they must not stray.
+            attributes = _edge(edge, subdivided(plan.curves[link]) + offset)
             if edge.label and link in plan.labels:
                 attributes |= label(edge.label) | {"lp": _points([plan.labels[link] + offset])}
             ends = node_id(k, link.tail), node_id(k, link.head)

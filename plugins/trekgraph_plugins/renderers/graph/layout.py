@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import graphviz
 import networkx as nx
@@ -27,7 +28,7 @@ def lay_out(
     nodes = list(skeleton.radii)
     if style == "auto" and (known := [given[node] for node in nodes if node in given]):
         if len(known) == len(nodes):
-            points, moved = spread(np.array(known), skeleton)
+            points, moved = spread(np.array(known), skeleton, faithful=True)
             if moved:
                 notes.append("Some given positions were too close together and were moved apart.")
             return Layout(dict(zip(nodes, points, strict=True)))
@@ -58,7 +59,8 @@ def lay_out(
 
 
 def _spaced(points: Points, skeleton: Skeleton) -> Layout:
-    return Layout(dict(zip(skeleton.radii, spread(points, skeleton)[0], strict=True)))
+    points, _ = spread(points, skeleton, faithful=False)
+    return Layout(dict(zip(skeleton.radii, points, strict=True)))
 
 
 def _circle(count: int) -> Points:
@@ -112,20 +114,35 @@ def _layers(
     skeleton: Skeleton, flow: "nx.DiGraph[int]", ways: list[str], clock: Clock
 ) -> list[Layout]:
     jobs = [Job(_layered_source(skeleton, flow, way), "dot", "plain") for way in ways]
-    return [_read(output, skeleton) for output in run(jobs, clock)]
+    return [
+        _deepened(_read(output, skeleton), flow=-1j if way == "down" else 1)
+        for way, output in zip(ways, run(jobs, clock), strict=True)
+    ]
+
+
+def _deepened(layout: Layout, flow: complex) -> Layout:
+    """With its layers further apart, if its edges would otherwise lie flat against them."""
+    ways = np.array([curve[-1] - curve[0] for curve in layout.guides.values()] or [flow]) / flow
+    flatness = np.quantile(np.abs(ways.imag) / np.maximum(np.abs(ways.real), 1), 0.85)
+    extra = float(np.clip(flatness / 1.5, 1, 3)) - 1
+
+    def stretched(points: Any) -> Any:
+        return points + extra * flow * (points / flow).real
+
+    centres = {node: stretched(centre) for node, centre in layout.centres.items()}
+    return Layout(centres, {link: stretched(c) for link, c in layout.guides.items()}, flow)
 
 
 def _layered_source(skeleton: Skeleton, flow: "nx.DiGraph[int]", way: str) -> str:
     gap = wanted_gap(skeleton)
     # Loops and labels are left out, which is many times faster; fatter nodes keep their room.
-    margin = (gap - 28) * 1.3
+    margin = 6 + (gap - 28) * 1.15
     fatter = margin if way == "down" else 1j * margin
-    depth = gap * (1 + min(flow.number_of_edges() / len(flow), 6) / 12)
     graph = graphviz.Digraph(
         graph_attr={
             "rankdir": "TB" if way == "down" else "LR",
-            "nodesep": _inches(14),
-            "ranksep": _inches(depth),
+            "nodesep": _inches(8),
+            "ranksep": _inches(gap),
             "nslimit": "20",
         },
         node_attr={"label": "", "fixedsize": "true"},

@@ -66,7 +66,7 @@ class Painter:
             faded = on_trek is not None and node not in on_trek
             name = printable(node)
             colour = "#909090" if faded else "black"
-            lines = [(style.NAME._replace(text=name, colour=colour),)]
+            lines: list[Line] = [(style.NAME._replace(text=name, colour=colour),)]
             if view.variances is not None and node in view.variances:
                 lines.append(self._typeset(view.variances[node], style.VARIANCE))
             marks[self.nodes[node]] = NodeMark(
@@ -100,6 +100,8 @@ class Painter:
         for link in shown:
             colours: tuple[str, ...] = (_COLOURS[link.kind],)
             pen, layer, look = style.PEN, 1.0, style.WEIGHT
+            if link.kind == "b":
+                look = look._replace(colour=style.BLUNT_TEXT)
             if view.trek and link in sides:
                 colours, pen = sides[link], style.TREK_PEN
             elif by_share is not None and link in by_share:

@@ -72,7 +72,7 @@ def _resolution(sheet: Sheet, dpi: float, notes: list[str]) -> float:
 
 def _with_hints(svg: str, scene: Scene) -> str:
     """The SVG without Graphviz's comments, and with names and weights in place of ids as titles."""
-    hints = {}
+    hints: dict[str, str] = {}
     for k, panel in enumerate(scene.panels):
         hints |= {node_id(k, node): mark.hint for node, mark in panel.nodes.items()}
         hints |= {edge_id(k, link): mark.hint for link, mark in panel.edges.items()}

@@ -5,7 +5,8 @@ from trekgraph_plugins.renderers.graph.text import Span
 DIRECTED, BLUNT = "#1440c8", "#d62020"
 #: The two sides of a trek. They differ in lightness too, so they survive printing in grey.
 LEFT, RIGHT = "#1440c8", "#e08a00"
-RIGHT_TEXT = "#b86e00"
+#: Darker shades, for small type.
+BLUNT_TEXT, RIGHT_TEXT = "#a51515", "#b86e00"
 FADED, MUTED = "#cfcfcf", "#606060"
 LATENT_FILL, PAIR_FILL = "#e4e4e4", "#fff3c4"
 PEN, THINNEST, THICKEST, TREK_PEN = 1.0, 0.6, 2.8, 1.9

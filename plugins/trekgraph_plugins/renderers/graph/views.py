@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 from typing import TypeAlias
 
@@ -179,7 +180,7 @@ def _by_size(why: tg.Explanation) -> list[tg.Term]:
     """The listed terms, largest first. Formulas have no size, and keep their order."""
     if any(value_of(term.value) is None for term in why.terms):
         return list(why.terms)
-    return sorted(why.terms, key=lambda term: -abs(value_of(term.value) or 0))
+    return sorted(why.terms, key=lambda term: abs(value_of(term.value) or Fraction()), reverse=True)
 
 
 def _pick(whys: list[tg.Explanation], count: int, options: Options) -> list[tg.Trek]:

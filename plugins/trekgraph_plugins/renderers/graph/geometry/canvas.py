@@ -6,17 +6,30 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, Points, Reals, trace
+from trekgraph_plugins.renderers.graph.geometry.shapes import (
+    Curve,
+    Oval,
+    Points,
+    Reals,
+    trace,
+    unit,
+)
+from trekgraph_plugins.renderers.graph.scene import Link
 
 #: How far round a node its distance is recorded.
 NEAR = 16.0
 #: Half the width of the band that a curve claims.
 BAND = 3.0
+#: An edge leaves ink 1, and a self-loop more: it is worse to cross.
+LOOP_INK = 5
 _MOST_CELLS = 3e6
 
 
 class Canvas:
     """The nodes, and the ink of the curves between them. Beyond its border all is free."""
+
+    #: How far outside a node the ends of its edges are compared: about an arrowhead's middle.
+    PORT_DISTANCE = 5.0
 
     def __init__(self, ovals: Mapping[int, Oval]) -> None:
         self.ovals = ovals
@@ -32,6 +45,10 @@ class Canvas:
         self._ink = np.zeros(cells, dtype=np.int16)
         self._distance = np.full(cells, NEAR, dtype=np.float32)
         self._nearest = np.full(cells, -1, dtype=np.int32)
+        self._footprints: dict[Link, tuple[Curve, NDArray[np.intp]]] = {}
+        self._ports: dict[int, dict[tuple[Link, int], tuple[complex, bool]]] = {
+            k: {} for k in ovals
+        }
         self._brush = self._disc(BAND)
         for node, oval in ovals.items():
             self._record(node, oval)
@@ -74,16 +91,30 @@ class Canvas:
         """How much is drawn at each point."""
         return self._ink[self._cells(points)].astype(float)
 
-    def footprint(self, curve: Curve) -> NDArray[np.intp]:
-        """The cells that a curve claims: a band, and more at the ends for an arrowhead or tee."""
-        band = trace(curve, max(2.0, self.cell))[:, None] + self._brush
-        ends = curve[[0, -1], None] + self._disc(2 * BAND)
-        cells = self._cells(np.concatenate([band.ravel(), ends.ravel()]))
-        return cells[cells > 0]
+    def ports(self, node: int, only_marked: bool) -> Points:
+        """Where edges meet a node: all of them, or those that end there in an arrowhead or tee."""
+        ends = self._ports[node].values()
+        return np.array([port for port, is_marked in ends if is_marked or not only_marked])
 
-    def paint(self, footprint: NDArray[np.intp], amount: int) -> None:
-        """Add ink, or with a negative amount take it away. A cell listed twice counts once."""
-        self._ink[footprint] += amount
+    def draw(self, link: Link, curve: Curve) -> None:
+        """Ink a curve in a band. It must not be on the canvas already."""
+        if link not in self._footprints or self._footprints[link][0] is not curve:
+            band = self._cells((trace(curve, max(2.0, self.cell))[:, None] + self._brush).ravel())
+            self._footprints[link] = curve, band[band > 0]
+        self._paint(link, 1)
+        for k, (node, end) in enumerate(((link.tail, curve), (link.head, curve[::-1]))):
+            short = self.PORT_DISTANCE - self.ovals[node].distance(end[0])
+            port = end[0] + short * unit(end[1] - end[0])
+            self._ports[node][link, k] = port, link.kind == "b" or k == 1
+
+    def erase(self, link: Link) -> None:
+        """Take a curve off the canvas."""
+        self._paint(link, -1)
+        del self._ports[link.tail][link, 0], self._ports[link.head][link, 1]
+
+    def _paint(self, link: Link, sign: int) -> None:
+        # A cell that is listed twice counts once.
+        self._ink[self._footprints[link][1]] += sign * (LOOP_INK if link.is_loop else 1)
 
 
 def corners(points: Points) -> tuple[complex, complex]:

@@ -9,23 +9,24 @@ from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Points, Rea
 _ALONG_EDGE = np.array([0.5, *(0.5 + s * k * 0.045 for k in range(1, 9) for s in (-1, 1))])
 _ALONG_LOOP = np.array([0.5, *(0.5 + s * k * 0.06 for k in range(1, 6) for s in (-1, 1))])
 _GRID = (np.linspace(-1, 1, 9)[:, None] + 1j * np.linspace(-1, 1, 4)).ravel()
-_GAP = 2.2
 
 
 class Labeller:
-    """Places labels one by one. `struck` counts those that another edge runs through."""
+    """Places labels one by one. `crowding` grows by one for each that an edge runs through,
+    and by less for each that is hemmed in.
+    """
 
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
         self._centres: list[complex] = []
         self._halves: list[complex] = []
-        self.struck = 0
+        self.crowding = 0.0
 
     def place(self, curve: Curve, size: complex, is_loop: bool) -> complex | None:
-        """The centre for a label, or None if it has no room. Its own curve must be unpainted."""
+        """The centre for a label, or None if it has no room. Its own curve must be erased."""
         half, points = size / 2, trace(curve, 1.5)
-        spots, costs = self._spots(points, half, is_loop)
-        costs += 50 * (_separation(spots[:, None] - points, half) < 1).any(axis=1)
+        spots, dislike = self._spots(points, half, is_loop)
+        costs = 50.0 * (_separation(spots[:, None] - points, half) < 1).any(axis=1)
         struck = self._ink(spots, half - (2 + 2j))
         costs += 25 * (struck > 0) + 40 * struck
         # An edge close by could be taken for the label's own.
@@ -34,11 +35,11 @@ class Labeller:
         if self._centres:
             room = _separation(spots[:, None] - self._centres, half + np.array(self._halves))
             free &= room.min(axis=1) >= 1.5
-            costs += 1.5 * np.maximum(8 - room, 0).sum(axis=1)
+            costs += 1.5 * np.maximum(10 - room, 0).sum(axis=1)
         if not free.any():
             return None
-        best = np.where(free, costs.round(6), np.inf).argmin()
-        self.struck += bool(struck[best])
+        best = np.where(free, (costs + dislike).round(6), np.inf).argmin()
+        self.crowding += min((costs[best] + dislike[best]) / 16, 1)
         self._centres.append(spots[best])
         self._halves.append(half)
         return complex(spots[best])
@@ -51,15 +52,25 @@ class Labeller:
             np.interp(along * walked[-1] + shift, walked, points) for shift in (-1.5, 0, 1.5)
         )
         left = 1j * unit(after - before)
-        offset = left * (_GAP + half.real * np.abs(left.real) + half.imag * np.abs(left.imag))
-        costs = 14 * np.abs(along - 0.5)
+        # A corner of the label faces a slanted curve, and the middle of a side a level one.
+        slide = half.real * np.clip(2 * left.real, -1, 1) + 1j * half.imag * np.clip(
+            2 * left.imag, -1, 1
+        )
+        needed = (half.real + 3) * np.abs(left.real) + (half.imag + 1.8) * np.abs(left.imag)
+        needed -= 2.5 * np.abs(left.real * left.imag)
+        offset = slide + left * (needed - (slide * left.conjugate()).real)
+        costs = (14 if is_loop else 30) * np.abs(along - 0.5)
         if is_loop:
             return here + offset, costs
         bulge = here[0] - (points[0] + points[-1]) / 2
-        outward = bulge if abs(bulge) > 2 else here[0] - self._canvas.centres.mean() + 0.1j - 0.01
-        inner = 1.5 if (outward * left[0].conjugate()).real < 0 else -1.5
-        both_sides = np.concatenate([here + offset, here - offset])
-        return both_sides, np.concatenate([costs + inner / 2, costs - inner / 2])
+        # The inside of a bend is often the gap of a 2-cycle, where a label has two owners.
+        from_middle = here[0] - self._canvas.centres.mean() + 0.1j - 0.01
+        outward, liking = (bulge, 7.0) if abs(bulge) > 2 else (from_middle, 1.0)
+        if (outward * left[0].conjugate()).real < 0:
+            offset = -offset
+        return np.concatenate([here + offset, here - offset]), np.concatenate(
+            [costs, costs + liking]
+        )
 
     def _ink(self, spots: Points, half: complex) -> Reals:
         grid = max(half.real, 0) * _GRID.real + 1j * half.imag * _GRID.imag

@@ -23,8 +23,8 @@ HEIGHT, _RADIUS = 21.0, 12.5
 _ANGLES = np.arange(0, 360, 7.5)
 _WAYS = np.exp(1j * np.radians(_ANGLES))
 # As in the paper, directed loops would rather point up and blunt ones down; both like the axes.
-_OFF_AXIS = 1.0 * (_ANGLES % 90 != 0) + 0.6 * (_ANGLES % 45 != 0)
-_DISLIKE = {"d": 1.2 * (1 - _WAYS.imag) + _OFF_AXIS, "b": 1.2 * (1 + _WAYS.imag) + _OFF_AXIS}
+_OFF_AXIS = 1.5 * (_ANGLES % 90 != 0) + 0.6 * (_ANGLES % 45 != 0)
+_DISLIKE = {"d": 1.6 * (1 - _WAYS.imag) + _OFF_AXIS, "b": 1.6 * (1 + _WAYS.imag) + _OFF_AXIS}
 _RING = np.exp(2j * np.pi * np.arange(24) / 24)
 _CLASH = 1e4
 
@@ -50,8 +50,10 @@ def place_loops(loops: Mapping[Link, complex], canvas: Canvas) -> tuple[dict[Lin
         costs = choices[0].costs
         if len(choices) == 2:
             apart = np.abs(choices[0].centres[:, None] - choices[1].centres)
-            costs = costs[:, None] + choices[1].costs + _nearness(apart)
-        clashes += bool(costs.min() >= _CLASH)
+            costs = (
+                costs[:, None] + choices[1].costs + _nearness(apart) - 0.1 * np.minimum(apart, 45)
+            )
+        clashes += bool(costs.min() >= _CLASH / 2)
         best = np.unravel_index(costs.round(6).argmin(), costs.shape)
         for link, choice, way in zip(links, choices, best, strict=True):
             curves[link] = choice.curves[way]
@@ -70,6 +72,9 @@ def _choices(link: Link, label: complex, taken: Points, canvas: Canvas) -> _Choi
     clearance, _ = canvas.clearance(outline, link.tail)
     costs = _DISLIKE[link.kind] + _CLASH * (clearance.min(axis=1) < CLEARANCE)
     costs += 3.0 * canvas.ink(outline).sum(axis=1)
+    for only_marked, room in ((False, 8.0), (True, 9.0 if link.kind == "d" else 10.5)):
+        feet = np.abs(outline[:, [1, -2], None] - canvas.ports(link.tail, only_marked))
+        costs += 1.5 * np.maximum(room - feet, 0).sum(axis=(1, 2))
     surroundings = [(centres[:, None] + radius * _RING, 5.0) for radius in (13, 17, 22)]
     if label:
         spot = roots + outward * (HEIGHT + 2 + reach(label / 2, outward))
@@ -96,11 +101,11 @@ def _shapes(oval: Oval, kind: str) -> tuple[Curve, Points, Points]:
     angles = np.radians(_ANGLES)
     roots, outward = rim(angles, 0)
     # Tees need their feet further apart than an arrow does, or they merge into one bar.
-    stance = (5.2 if kind == "b" else 4.6) / np.hypot(a * np.sin(angles), b * np.cos(angles))
+    stance = (4.9 if kind == "b" else 4.6) / np.hypot(a * np.sin(angles), b * np.cos(angles))
     stance = np.minimum(stance, 0.5)
     start, end = (rim(angles + sign * stance, END_GAP[kind])[0] for sign in (1, -1))
-    apex = roots + outward * (HEIGHT if kind == "d" else HEIGHT - 2)
-    splay, rise, crown = np.exp(0.38j), 10.0, 10.0j * outward
+    apex = roots + outward * HEIGHT
+    splay, rise, crown = np.exp(0.4j), 11.0, 7.5j * outward
     columns = [start, start + rise * outward * splay, apex + crown, apex]
     columns += [apex - crown, end + rise * outward / splay, end]
     return np.column_stack(columns), roots, outward

@@ -6,19 +6,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from trekgraph_plugins.renderers.graph.geometry.canvas import Canvas, corners
+from trekgraph_plugins.renderers.graph.geometry.canvas import LOOP_INK, Canvas, corners
 from trekgraph_plugins.renderers.graph.geometry.labels import Labeller
 from trekgraph_plugins.renderers.graph.geometry.loops import place_loops
-from trekgraph_plugins.renderers.graph.geometry.routes import route, straight
+from trekgraph_plugins.renderers.graph.geometry.routes import Router
 from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, trace
 from trekgraph_plugins.renderers.graph.scene import Link, Scene
 from trekgraph_plugins.renderers.graph.text import Line, extent
 
 _LEAST_RADIUS = 12.5
-_GROWTH, _MOST_ROUNDS = 1.15, 10
+_GROWTH, _MOST_ROUNDS = 1.13, 10
+_PAGE, _FAILURE = 450.0, 1e12
 #: Past this many edges a drawing grows only to mend faults, and is routed in one pass.
 _FEW_EDGES = 130
-_LOOP_INK = 4
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Skeleton:
             for link, edge in panel.edges.items():
                 size = extent(edge.label)
                 # Digits and letters fill less than their line, unless they carry subscripts.
-                inked = size.imag * (1.0 if any(span.script for span in edge.label) else 0.8)
+                inked = size.imag * (1.3 if any(span.script for span in edge.label) else 0.8)
                 links[link] = _larger(links.get(link, 0), complex(size.real, inked))
         # Nodes that are nearly round become equal circles.
         roundish = {node for node, r in radii.items() if r.real <= 1.25 * r.imag}
@@ -65,14 +65,16 @@ class Layout:
 
     centres: Mapping[int, complex]
     guides: Mapping[Link, Curve] = field(default_factory=dict)
+    #: The direction in which the layers follow each other, or zero.
+    flow: complex = 0
 
 
 @dataclass(frozen=True)
 class Plan:
     """The place of everything. A label that had no room is missing from `labels`.
 
-    `faults` counts edges and loops that had no room; `blemishes`, labels and loops that an edge
-    crosses.
+    `faults` counts edges and loops that had no room; `blemishes`, crowded labels and loops
+    that an edge crosses.
     """
 
     ovals: Mapping[int, Oval]
@@ -81,20 +83,27 @@ class Plan:
     box: tuple[complex, complex]
     faults: int
     unplaced: int
-    blemishes: int
+    blemishes: float
 
 
 def arrange(skeleton: Skeleton, layout: Layout, check_time: Callable[[], object]) -> Plan:
     """The plan at the smallest spacing that leaves it clean, or past which little is gained."""
-    price = 0.5 + 0.03 * len(skeleton.links)
+    low, high = corners(np.array(list(layout.centres.values())))
+    span = max((high - low).real, (high - low).imag, 100)
+
+    def price(round_: int) -> float:
+        """Growth is cheap while the drawing fits a page, and then it shrinks the type."""
+        return (1 + 0.12 * len(skeleton.links)) * (span * _GROWTH**round_ / _PAGE) ** 2
+
     best, least = None, math.inf
     for round_ in range(_MOST_ROUNDS):
         plan = _attempt(skeleton, layout, _GROWTH**round_, check_time)
-        cost = 1000 * (plan.faults + plan.unplaced) + plan.blemishes + price * round_
+        failures = plan.faults + plan.unplaced
+        cost = _FAILURE * failures + plan.blemishes + price(round_)
         if cost < least:
             best, least = plan, cost
-        mended = least < 1000 and (len(skeleton.links) > _FEW_EDGES or round_ >= 4)
-        if mended or least <= price * (round_ + 1):
+        is_large = len(skeleton.links) > _FEW_EDGES
+        if least <= price(round_ + 1) or (is_large and not failures):
             break
     assert best is not None
     return best
@@ -105,27 +114,21 @@ def _attempt(
 ) -> Plan:
     ovals = {k: Oval(scale * layout.centres[k], radii) for k, radii in skeleton.radii.items()}
     canvas, links = Canvas(ovals), skeleton.links
+    router = Router(canvas, links, layout.flow)
     curves: dict[Link, Curve] = {}
-    footprints = {}
     blocked: set[Link] = set()
-
-    def paint(link: Link, sign: int) -> None:
-        canvas.paint(footprints[link], sign * (_LOOP_INK if link.is_loop else 1))
-
-    def draw(link: Link, curve: Curve) -> None:
-        curves[link], footprints[link] = curve, canvas.footprint(curve)
-        paint(link, 1)
 
     def route_all() -> None:
         blocked.clear()
         for link in edges:
             check_time()
             if link in curves:
-                paint(link, -1)
+                canvas.erase(link)
             guide = scale * layout.guides[link] if link in layout.guides else None
-            if (curve := route(link, links, canvas, guide)) is None:
+            if (curve := router.route(link, guide)) is None:
                 blocked.add(link)
-            draw(link, straight(link, canvas) if curve is None else curve)
+            curves[link] = router.straight(link) if curve is None else curve
+            canvas.draw(link, curves[link])
 
     def length(link: Link) -> float:
         return round(abs(ovals[link.head].centre - ovals[link.tail].centre), 3)
@@ -134,21 +137,20 @@ def _attempt(
     edges = sorted((e for e in links if not e.is_loop), key=lambda e: (e.kind == "b", length(e)))
     route_all()
     loops, clashes = place_loops({e: size for e, size in links.items() if e.is_loop}, canvas)
+    curves |= loops
     for link, curve in loops.items():
-        draw(link, curve)
-    if loops or len(edges) <= _FEW_EDGES:
+        canvas.draw(link, curve)
+    if len(edges) <= _FEW_EDGES:
         route_all()  # now each edge sees all the others, and the loops
+    crossed = sum((canvas.ink(trace(c, 2.0)[3:-3]) % LOOP_INK).any() for c in loops.values())
 
-    labeller, labels, crossed = Labeller(canvas), {}, 0
-    for link in (*loops, *edges):
+    labeller, labels = Labeller(canvas), {}
+    for link in filter(links.__getitem__, (*loops, *edges)):
         check_time()
-        paint(link, -1)
-        if link.is_loop:
-            crossed += bool((canvas.ink(trace(curves[link], 2.0)[3:-3]) % _LOOP_INK).any())
-        spot = labeller.place(curves[link], links[link], link.is_loop) if links[link] else None
-        if spot is not None:
+        canvas.erase(link)
+        if (spot := labeller.place(curves[link], links[link], link.is_loop)) is not None:
             labels[link] = spot
-        paint(link, 1)
+        canvas.draw(link, curves[link])
 
     inked = [canvas.centres + canvas.radii, canvas.centres - canvas.radii]
     inked += [trace(curve, 6.0) for curve in curves.values()]
@@ -156,5 +158,5 @@ def _attempt(
     unplaced = sum(map(bool, links.values())) - len(labels)
     box = corners(np.concatenate(inked))
     return Plan(
-        ovals, curves, labels, box, len(blocked) + clashes, unplaced, labeller.struck + crossed
+        ovals, curves, labels, box, len(blocked) + clashes, unplaced, labeller.crowding + crossed
     )

@@ -6,7 +6,7 @@ from trekgraph_plugins.renderers.graph.geometry.plan import Skeleton
 from trekgraph_plugins.renderers.graph.geometry.shapes import Points, reach, unit
 
 #: How much larger than its typical spacing asks a drawing may grow for its closest two nodes.
-_MOST_STRETCH = 2.5
+_MOST_STRETCH = 2.0
 _LEAST_GAP = 24.0
 
 
@@ -14,11 +14,14 @@ def wanted_gap(skeleton: Skeleton) -> float:
     """The room between neighbouring nodes that edges, loops and labels need."""
     has_loops = any(link.is_loop for link in skeleton.links)
     widths = [size.real for size in skeleton.links.values() if size]
-    return 34 + 10 * has_loops + (10 + 0.5 * min(float(np.median(widths)), 60) if widths else 0)
+    return 34 + 14 * has_loops + (10 + 0.5 * min(float(np.median(widths)), 60) if widths else 0)
 
 
-def spread(points: Points, skeleton: Skeleton) -> tuple[Points, bool]:
-    """The points to scale, and whether some lay so close that they had to be moved apart."""
+def spread(points: Points, skeleton: Skeleton, *, faithful: bool) -> tuple[Points, bool]:
+    """The points to scale, and whether some lay so close that they had to be moved apart.
+
+    If `faithful`, the drawing grows a good deal before any node is moved.
+    """
     if len(points) == 1:
         return np.zeros(1, dtype=complex), False
     radii, gap = np.array(list(skeleton.radii.values())), wanted_gap(skeleton)
@@ -33,18 +36,20 @@ def spread(points: Points, skeleton: Skeleton) -> tuple[Points, bool]:
     # Tight clusters far from each other must not blow the drawing up without bound.
     widest = 60 * gap * np.sqrt(len(points)) / (2 * np.abs(points).max() or 1)
     typical = float(np.median(roomy))
+    if not faithful:
+        return _push_apart(points * min(roomy.max(), 1.15 * typical), radii, 0.85 * gap)
     scale = min(max(typical, 0.8 * roomy.max(), tight), _MOST_STRETCH * typical, widest)
-    return _push_apart(points * scale, radii)
+    return _push_apart(points * scale, radii, _LEAST_GAP)
 
 
-def _push_apart(points: Points, radii: Points) -> tuple[Points, bool]:
+def _push_apart(points: Points, radii: Points, gap: float) -> tuple[Points, bool]:
     count = len(points)
     # Nodes in one spot part along a spiral, so that the result is always the same.
     spiral = 1e-6 * np.sqrt(np.arange(count) + 1) * np.exp(2.4j * np.arange(count))
     for round_ in range(300):
         ways = (points + spiral)[:, None] - (points + spiral)
         along = unit(ways)
-        short = reach(radii[:, None], along) + reach(radii, along) + _LEAST_GAP - np.abs(ways)
+        short = reach(radii[:, None], along) + reach(radii, along) + gap - np.abs(ways)
         np.fill_diagonal(short, 0)
         if short.max() < 0.5:
             return points, round_ > 0
