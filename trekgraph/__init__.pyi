@@ -1,6 +1,8 @@
 from . import display as display
 from . import examples as examples
 from . import theory as theory
+from .analysis.check import Check as Check
+from .analysis.check import check as check
 from .analysis.compare import compare as compare
 from .analysis.comparison import Comparison as Comparison
 from .analysis.covariance import Covariance as Covariance
@@ -10,6 +12,7 @@ from .analysis.explanation import Explanation as Explanation
 from .analysis.listing import count_treks as count_treks
 from .analysis.listing import terms as terms
 from .analysis.listing import treks as treks
+from .analysis.standardize import standardize as standardize
 from .analysis.variances import Variances as Variances
 from .analysis.variances import variances as variances
 from .errors import AccuracyError as AccuracyError

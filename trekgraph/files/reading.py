@@ -63,7 +63,7 @@ def open_document(source: Source) -> Document:
     try:
         if isinstance(source, str | os.PathLike):
             name = os.fspath(source)
-            _require_small(name, os.stat(name).st_size)
+            require_small(name, os.stat(name).st_size)
             with open(name, "rb") as file:
                 return Document(name, _content(name, file))
         return Document(name, _content(name, source))
@@ -79,11 +79,12 @@ def _content(name: str, file: IO[bytes] | IO[str]) -> bytes:
     while piece := file.read(2**20):
         pieces.append(piece.encode() if isinstance(piece, str) else piece)
         size += len(pieces[-1])
-        _require_small(name, size)
+        require_small(name, size)
     return b"".join(pieces)
 
 
-def _require_small(name: str, size: int) -> None:
+def require_small(name: str, size: int) -> None:
+    """Refuse a file that is too large."""
     if size > MAX_BYTES:
         raise LimitError(f"{name}: The file is past the limit of {MAX_BYTES // 2**20} MiB.")
 
@@ -93,7 +94,10 @@ def read_document(document: Document, format: str | Format | None, **options: An
     if not document.content or document.content.isspace():
         raise document.error("The file is empty.")
     reader = recognize(document) if format is None else find(Format, format)
-    _check_options(reader, document, options)
+    for name in (name for name in options if not takes(reader, name)):
+        raise ArgumentError(
+            f"{document.name} is in the format {reader.name!r}, which takes no option {name!r}."
+        )
     try:
         model = reader.read(document, **options)
     except (ModelError, LimitError) as error:
@@ -116,14 +120,13 @@ def read_document(document: Document, format: str | Format | None, **options: An
     return replace(model, notes=tuple(dict.fromkeys(notes)))
 
 
-def _check_options(reader: Format, document: Document, options: dict[str, Any]) -> None:
-    for name in options:
-        try:
-            inspect.signature(reader.read).bind_partial(document, **{name: None})
-        except TypeError:
-            raise ArgumentError(
-                f"{document.name} is in the format {reader.name!r}, which takes no option {name!r}."
-            ) from None
+def takes(format: Format, option: str) -> bool:
+    """Whether the format's `read` has this keyword."""
+    try:
+        inspect.signature(format.read).bind_partial(None, **{option: None})
+    except TypeError:
+        return False
+    return True
 
 
 def recognize(document: Document) -> Format:

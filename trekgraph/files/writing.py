@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import os
 import warnings
+from dataclasses import replace
 from pathlib import PurePath
+from typing import IO
 
 from trekgraph.atomic import write_atomically
-from trekgraph.errors import FormatError, PluginError, TrekgraphError, ArgumentError
+from trekgraph.errors import ArgumentError, FormatError, PluginError, TrekgraphError
 from trekgraph.files.losses import losses
-from trekgraph.files.reading import MAX_BYTES, read_document
+from trekgraph.files.reading import read_document, require_small, takes
 from trekgraph.interfaces.format import Document, Format
 from trekgraph.model.model import Model
 from trekgraph.registry import available, find
@@ -19,23 +22,50 @@ class FormatWarning(UserWarning):
     """A file that was written does not hold the whole model."""
 
 
-def write(model: Model, path: str | os.PathLike[str], format: str | Format | None = None) -> None:
-    """Save the model, in the format named or that of the extension. The write is atomic.
+def write(
+    model: Model,
+    path: str | os.PathLike[str] | IO[bytes],
+    format: str | Format | None = None,
+    *,
+    noise: str | os.PathLike[str] | None = None,
+) -> None:
+    """Save the model to a path, atomically, or to an open binary file.
 
-    A FormatWarning says what the file cannot hold. A ``.json`` file holds everything.
+    The format is the one named, or that of the extension. A FormatWarning says what the file
+    cannot hold; a ``.json`` file holds everything. With a matrix, `noise` is a second file, for C.
+
+    >>> import io
+    >>> file = io.BytesIO()
+    >>> write(Model.from_edges({("a", "b"): 0.5}), file, "edges")
+    >>> print(file.getvalue().decode(), end="")
+    source,target,weight,kind
+    a,b,0.5,directed
     """
-    if not isinstance(model, Model) or not isinstance(path, str | os.PathLike):
-        raise ArgumentError("Give a model and then a path: write(model, path).")
-    content, lost = encode(model, os.fspath(path), format)
-    write_atomically(path, content)
-    if lost:
-        warnings.warn(" ".join(lost), FormatWarning, stacklevel=2)
+    is_path = isinstance(path, str | os.PathLike)
+    is_binary = hasattr(path, "write") and not isinstance(path, io.TextIOBase)
+    if not (isinstance(model, Model) and (is_path or is_binary)):
+        raise ArgumentError("Give a model, and then a path or a file that is open for bytes.")
+    name = str(path if is_path else getattr(path, "name", "<output>"))
+    writer = _writer_for(name) if format is None else find(Format, format)
+    if noise is None:
+        document, second = encode(model, name, writer), {}
+    else:
+        document, second = _encode_pair(model, name, os.fspath(noise), writer)
+    lost = read_back(model, document, writer, **second)
+
+    for file in second.values():
+        write_atomically(file.name, file.content)
+    if isinstance(path, str | os.PathLike):
+        write_atomically(path, document.content)
+    else:
+        path.write(document.content)
+        path.flush()
+    for loss in lost:
+        warnings.warn(f"The format {writer.name!r} {loss}.", FormatWarning, stacklevel=2)
 
 
-def writer_for(name: str, format: str | Format | None) -> Format:
-    """The format named, or else the one that writes files with this name's extension."""
-    if format is not None:
-        return find(Format, format)
+def _writer_for(name: str) -> Format:
+    """Of the formats that write this extension, the one that lists it earliest."""
     extension = PurePath(name).suffix[1:].lower()
     writers = [format for format in available(Format) if format.writes]
     owners = [format for format in writers if extension in format.extensions]
@@ -45,24 +75,38 @@ def writer_for(name: str, format: str | Format | None) -> Format:
             f"Cannot tell a format to write from the name {name!r}. "
             f"Give it an extension, or name a format with --to (format=): {known}."
         )
-    return owners[0]
+    return min(owners, key=lambda format: format.extensions.index(extension))
 
 
-def encode(model: Model, name: str, format: str | Format | None) -> tuple[bytes, list[str]]:
-    """The content of a file with this name, and a sentence for each thing that it cannot hold."""
-    writer = writer_for(name, format)
+def encode(model: Model, name: str, writer: Format) -> Document:
+    """The file of this name that holds the model."""
     content = writer.write(model, PurePath(name).suffix[1:].lower())
     if isinstance(content, str):
-        content = content.encode()
+        content = content.encode(errors="backslashreplace")
     if not isinstance(content, bytes):
         raise PluginError(f"The format {writer.name!r} must return text or bytes from `write`.")
-    # Reading the content back finds every loss, also one that the format's author did not foresee.
+    return Document(name, content)
+
+
+def _encode_pair(
+    model: Model, name: str, noise_name: str, writer: Format
+) -> tuple[Document, dict[str, Document]]:
+    """M and C each as a matrix in a file of its own."""
+    if not (takes(writer, "noise") and takes(writer, "orientation")):
+        raise ArgumentError("Only a matrix has its noise in a second file. Name the format matrix.")
+    if os.path.realpath(name) == os.path.realpath(noise_name):
+        raise ArgumentError("The noise needs a file of its own.")
+    named = model.with_values({})
+    as_drift = replace(named, drift=named.noise)
+    return encode(named, name, writer), {"noise": encode(as_drift, noise_name, writer)}
+
+
+def read_back(model: Model, document: Document, writer: Format, **options: Document) -> list[str]:
+    """What the file loses. Reading it finds every loss, also one that nobody foresaw."""
     try:
-        if len(content) > MAX_BYTES:
-            raise FormatError(f"It would be past the limit of {MAX_BYTES // 2**20} MiB.")
-        lost = losses(model, read_document(Document(name, content), writer))
+        require_small(document.name, len(document.content))
+        return losses(model, read_document(document, writer, **options))
     except TrekgraphError as error:
         raise FormatError(
-            f"The format {writer.name!r} cannot hold this model: it would not read back. {error}"
+            f"The format {writer.name!r} cannot hold this model, as it would not read back. {error}"
         ) from error
-    return content, [f"The format {writer.name!r} {loss}." for loss in lost]

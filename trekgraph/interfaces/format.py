@@ -94,7 +94,7 @@ class Format(ABC):
     """
 
     name: str
-    #: The extensions of its files, in lower case and without the dot.
+    #: The extensions of its files, in lower case and without the dot, the most usual first.
     extensions: tuple[str, ...] = ()
 
     def recognizes(self, document: Document) -> bool:

@@ -20,7 +20,7 @@ Weight: TypeAlias = Any
 MAX_DIGITS = 1000
 
 _NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE](?P<exponent>[+-]?\d+))?)")
-_NAME = re.compile(r"(?P<minus>-?)(?P<name>\.?[^\W\d][\w.]*)")
+_NAME = re.compile(r"\.?[^\W\d][\w.]*")
 _NOT_NAMES = {"na", "nan", "inf", "infinity", "null", "none"}
 
 
@@ -65,19 +65,25 @@ def _from_text(text: str) -> Weight:
     if len(text) > MAX_DIGITS:
         raise ModelError(f"a weight may have at most {MAX_DIGITS} characters, not {len(text):,}")
     if number := _NUMBER.fullmatch(text):
+        if len(text) <= 15 and not (number["exponent"] or "/" in text):
+            return float(text)  # a float keeps any 15 digits
         if abs(int(number["exponent"] or 0)) > MAX_DIGITS:
             raise ModelError(f"the exponent of {text} is beyond ±{MAX_DIGITS}")
         if "/" not in text:
             rounded = float(text)
-            return rounded if Decimal(repr(rounded)) == Decimal(text) else Fraction(text)
+            is_kept = (shown := repr(rounded)) == text or Decimal(shown) == Decimal(text)
+            return rounded if is_kept else Fraction(text)
         try:
             return as_weight(Fraction(text))
         except ZeroDivisionError:
             raise ModelError(f"the weight {text} divides by zero") from None
-    name = _NAME.fullmatch(text)
-    if not name or name["name"].lower() in _NOT_NAMES:
+    if not _is_name(name := text.removeprefix("-")):
         raise ModelError(f"{text!r} is not a finite number, a fraction or a parameter name")
-    return -to_expression(name["name"]) if name["minus"] else text
+    return text if name == text else -to_expression(name)
+
+
+def _is_name(text: str) -> bool:
+    return bool(_NAME.fullmatch(text)) and text.lower() not in _NOT_NAMES
 
 
 def _from_expression(value: Any) -> Weight:
@@ -89,7 +95,8 @@ def _from_expression(value: Any) -> Weight:
         return as_weight(float(value))
     if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.I):
         raise ModelError(f"a weight must be real and finite, not {value}")
-    return value.name if value.is_Symbol and value == sympy.Symbol(value.name) else value
+    is_plain = value.is_Symbol and value == sympy.Symbol(value.name) and _is_name(value.name)
+    return value.name if is_plain else value
 
 
 def to_float(number: Scalar) -> float:

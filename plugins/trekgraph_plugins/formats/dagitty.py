@@ -154,7 +154,7 @@ class _Reader:
         if arrow not in ("->", "<-", "<->"):
             a, b = (group[0] if group else "{}" for group in (left, right))
             raise self.document.error(
-                f"The edge {a} {arrow} {b} has no meaning in a linear model. Make it ->, <- or <->.",
+                f"The edge {a} {arrow} {b} has no meaning in a linear model. Use ->, <- or <->.",
                 arrow.line,
             )
         self.draft.expect_product(len(left), len(right))

@@ -23,7 +23,7 @@ class EdgeList(tg.Format):
     """The columns source and target, and optionally weight and kind."""
 
     name = "edges"
-    extensions = (*tables.EXTENSIONS, "edges")
+    extensions = (*tables.EXTENSIONS, "xlsx", "edges")
 
     def recognizes(self, document: tg.Document) -> bool:
         return any(map(_is_like_edges, tables.heads(document)))
@@ -65,7 +65,7 @@ def _is_name(cell: str) -> bool:
 
 
 def _is_weight(cell: str) -> bool:
-    return is_value(cell) or cell.lstrip("-").isidentifier() and cell not in ("op", "rhs")
+    return is_value(cell) or (cell.lstrip("-").isidentifier() and cell not in ("op", "rhs"))
 
 
 def _unheaded(document: tg.Document, taken: list[tables.Row]) -> list[str]:

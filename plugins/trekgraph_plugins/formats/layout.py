@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import trekgraph as tg
-from trekgraph_plugins.formats.cells import is_number, is_value
+from trekgraph_plugins.formats.cells import is_missing, is_number, is_value
 from trekgraph_plugins.formats.tables import MAX_TITLE, Row, label, used
 from trekgraph_plugins.formats.text import count, quoted
 
@@ -96,33 +96,40 @@ def _numbering(cells: Sequence[str]) -> list[int] | None:
 
 
 def _shape(document: tg.Document, rows: list[Row], width: int) -> Layout | None:
+    """The layout with labels on both sides, on top, at the left or nowhere, as the rows allow."""
     (line, first), rest = rows[0], rows[1:]
     first = first[:width] + [""] * (width - len(first))
     stub = [cells[0] for _, cells in rest]
     if len(rows) == width:
-        # R's write.table leaves out the corner, so that its header is one cell short.
-        short = bool(first[0]) and not first[-1]
-        header = first[:-1] if short else first[1:]
-        corner = short or not is_number(first[0])
-        numerals = corner and _are_labels(header) and _are_labels(stub)
-        numerals = numerals and (
-            set(header) == set(stub) or not first[0] and any(map(_is_word, header + stub))
-        )
-        if numerals or (_are_names(header) and corner):
+        if header := _header(first, stub):
             return _labelled(document, (line, header), rest)
-        body_like = not _are_names(first) and not _are_names([first[0], *stub])
-        return Layout(None, rows) if body_like else None
-    if len(rows) == width + 1 and (_are_names(first) or _numbering(first) == [*range(width)]):
-        if not (_are_names(stub) and all(cell not in ("NA", "NaN") for cell in stub)):
+        return None if _are_names(first) or _are_names([first[0], *stub]) else Layout(None, rows)
+    if len(rows) == width + 1:
+        is_header = _are_names(first) or _numbering(first) == [*range(width)]
+        if is_header and not (_are_names(stub) and not any(map(is_missing, stub))):
             return Layout(_distinct(document, [(line, cell) for cell in first]), rest)
-    if len(rows) == width - 1 and _are_names([first[0], *stub]) and not _are_names(first[1:]):
+    elif _are_names([first[0], *stub]) and not _are_names(first[1:]):
         labels = _distinct(document, [(line, cells[0]) for line, cells in rows])
         return Layout(labels, [(line, cells[1:]) for line, cells in rows])
     return None
 
 
-def _is_word(cell: str) -> bool:
-    return not cell.isdigit()
+def _header(first: list[str], stub: list[str]) -> list[str] | None:
+    """The column labels, if the first row and the first column hold labels."""
+    # R's write.table leaves out the corner, so that its header is one cell short.
+    is_short = bool(first[0]) and not first[-1]
+    header = first[:-1] if is_short else first[1:]
+    if is_number(first[0]) and not is_short:
+        return None
+    if _are_names(header):
+        return header
+    # Numerals could be weights, so they need more to show that they are labels.
+    if set(header) == set(stub):
+        return header if _are_labels(header) else None
+    has_word = not all(cell.isdigit() for cell in header + stub)
+    counts = _numbering(header) == [*range(len(header))]
+    are_labels = _are_labels(header) and _are_labels(stub) and not first[0]
+    return header if are_labels and (has_word or counts) else None
 
 
 def _distinct(document: tg.Document, cells: list[tuple[int, str]]) -> list[str]:

@@ -15,7 +15,7 @@ class Matrix(tg.Format):
     """The matrix M, or B when its diagonal is zero. A workbook may hold C on a second sheet."""
 
     name = "matrix"
-    extensions = tables.EXTENSIONS
+    extensions = ("xlsx", *tables.EXTENSIONS)
 
     def recognizes(self, document: tg.Document) -> bool:
         return any(map(_is_like_matrix, tables.heads(document)))

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 from typing import TypeAlias
 
@@ -15,7 +16,7 @@ from trekgraph_plugins.formats.text import HEAD, spell, tidy
 #: A line number, and the cells that start on that line, trimmed.
 Row: TypeAlias = tuple[int, list[str]]
 
-EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "csv2", "tab", "dat")
+EXTENSIONS = ("csv", "tsv", "txt", "csv2", "tab", "dat")
 #: How many rows may stand above a header.
 MAX_TITLE = 30
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "white space"}
@@ -62,10 +63,8 @@ def heads(document: tg.Document) -> Iterator[list[Row]]:
         tables = [_text_rows(document, document.text, delimiter(document))]
     for table in tables:
         found: list[Row] = []
-        try:
+        with suppress(tg.FormatError):  # it is reported when the table is read
             found.extend(islice((row for row in table if any(row[1])), MAX_TITLE + 10))
-        except tg.FormatError:
-            pass  # it is reported when the table is read
         yield found
 
 
@@ -87,7 +86,7 @@ def _text_rows(document: tg.Document, text: str, mark: str) -> Iterator[Row]:
             first, line = line + 1, reader.line_num
             if cells == [_END]:
                 return
-            if cells and _END in cells[-1] or line > first and _spans_rows(cells, mark):
+            if (cells and _END in cells[-1]) or (line > first and _spans_rows(cells, mark)):
                 raise document.error("A quote opens here and is not closed.", first)
             require(total := total + len(cells), "cells in a table")
             cells = [cell.strip() for cell in cells]
