@@ -1,0 +1,1 @@
+"""The solvers in fractions and in symbols: one algorithm, over either field."""

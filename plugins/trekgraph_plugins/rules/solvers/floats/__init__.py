@@ -1,0 +1,1 @@
+"""The solvers in floats, each with an estimate of its error."""

@@ -1,0 +1,126 @@
+"""∫₀ˢ e^{tM} C e^{tMᵀ} dt: a Taylor series over a short time, which is then doubled up to s.
+
+No step subtracts one covariance from another or inverts M, so M may be singular or unstable. What
+is carried is the mean of the integrand, and e^{tM} − I, which keeps a slow rate beside a fast one.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import count
+
+import numpy as np
+from scipy.sparse import csr_array
+
+import trekgraph as tg
+from trekgraph_plugins.rules.solvers.floats.accuracy import EPS, TINY, out_of_range
+from trekgraph_plugins.rules.solvers.floats.arrays import Floats, Operator, is_sparse
+
+#: The most floats that the way back through the steps may keep: 2 GB.
+_MAX_KEPT = 250_000_000
+
+
+def integrate(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats]:
+    """The integral for any square C, and e^{sM}."""
+    A, time, doublings = _first_step(M, s)
+    mean, growth = _total(_mean_terms(A, C)), _total(_growth_terms(A))
+    for done, (S, E) in enumerate(_double(mean, growth, doublings)):
+        result = S * math.ldexp(time, done), E
+    return result
+
+
+def gradient(M: Floats, C: Floats, s: float, weights: Floats) -> Floats:
+    """The derivative by M of the sum of weights × integral, by retracing the steps backward."""
+    A, time, doublings = _first_step(M, s)
+    room = iter(range(_MAX_KEPT // (2 * M.size)))
+
+    def kept(steps: Iterable[Floats]) -> list[Floats]:
+        listed = []
+        for step in steps:
+            if next(room, None) is None:
+                raise tg.LimitError(
+                    f"The sums by edge at a finite time would take over 2 GB on {len(M):,} nodes."
+                )
+            listed.append(step)
+        return listed
+
+    means, growths = kept(_mean_terms(A, C)), kept(_growth_terms(A))
+    states = kept(map(np.array, _double(_total(means), _total(growths), doublings)))
+    by_mean, by_flow = (weights + weights.T) / 2, np.zeros_like(M)
+    for S, E in reversed(states[:-1]):
+        pulled = by_mean @ E
+        by_flow = pulled @ S + by_flow @ E.T + E.T @ by_flow
+        by_mean = (by_mean + E.T @ pulled) / 2
+    back = A.T
+    slopes = 2 * _retrace(means, by_mean, lambda X: _both_sides(back, X))
+    slopes += _retrace([np.eye(len(M)), *growths], by_flow, lambda X: back @ X, first=1)
+    return slopes * math.ldexp(time, len(states) - 1) * time
+
+
+def _first_step(M: Floats, s: float) -> tuple[Operator, float, int]:
+    """hM with norm at most ½, the time h, and how many doublings take h to s."""
+    sizes = np.abs(M)
+    size = max(sizes.sum(axis=0).max(), sizes.sum(axis=1).max())
+    if not math.isfinite(size):
+        raise out_of_range()
+    doublings = max(0, math.ceil(math.log2(size) + math.log2(s) + 1)) if size and s else 0
+    time = math.ldexp(s, -doublings)
+    if doublings and min(1, sizes[sizes > 0].min()) * time < TINY:
+        raise out_of_range()
+    A = M * time
+    return csr_array(A) if is_sparse(len(M), np.count_nonzero(M)) else A, time, doublings
+
+
+def _both_sides(A: Operator, X: Floats) -> Floats:
+    return np.asarray(A @ X + (A @ X.T).T)
+
+
+def _mean_terms(A: Operator, C: Floats) -> Iterator[Floats]:
+    return _series(C, lambda X: _both_sides(A, X))
+
+
+def _growth_terms(A: Operator) -> Iterator[Floats]:
+    return _series(A @ np.eye(A.shape[0]), lambda X: A @ X)
+
+
+def _series(term: Floats, step: Callable[[Floats], Floats]) -> Iterator[Floats]:
+    """stepˡ(term) / (l + 1)!, until every entry has settled, however small it is."""
+    sizes = np.full(term.shape, TINY)
+    for divisor in count(2):
+        yield term
+        size = np.abs(term)
+        sizes += size
+        if not (size > EPS * sizes).any():
+            return
+        term = step(term) / divisor
+
+
+def _total(terms: Iterable[Floats]) -> Floats:
+    return np.asarray(sum(terms))
+
+
+def _double(mean: Floats, growth: Floats, doublings: int) -> Iterator[tuple[Floats, Floats]]:
+    """The mean of the integrand and e^{tM} at t = h, 2h, 4h, …, until nothing is left to add."""
+    identity = np.eye(len(mean))
+    for left in tg.track(range(doublings, -1, -1), "Doubling the time", doublings + 1):
+        E = identity + growth
+        if not np.isfinite(mean).all():
+            raise out_of_range()
+        yield mean, E
+        if not left or not E.any():
+            return
+        mean = mean / 2 + E @ mean @ E.T / 2
+        growth = growth + growth @ E
+
+
+def _retrace(
+    terms: list[Floats], pull: Floats, step: Callable[[Floats], Floats], first: int = 2
+) -> Floats:
+    """The derivative by A of a series whose term l + 1 is A × term l / (l + first)."""
+    slopes, carried = np.zeros_like(pull), pull
+    # A term that vanishes can still have a derivative, up to twice as far out.
+    for length in reversed(range(2 * len(terms))):
+        carried = carried / (length + first)
+        if length < len(terms):
+            slopes += carried @ terms[length].T
+        carried = pull + step(carried)
+    return slopes

@@ -1,0 +1,145 @@
+"""The LAN covariance in floats, by two sparse solves a column and no inverse."""
+
+import math
+from typing import NoReturn
+
+import numpy as np
+from scipy.linalg import matrix_balance
+
+import trekgraph as tg
+from trekgraph_plugins.rules.solvers import refusals
+from trekgraph_plugins.rules.solvers.components import Indices, components
+from trekgraph_plugins.rules.solvers.entries import names
+from trekgraph_plugins.rules.solvers.exact.stability import MAX_DECIDED, is_invertible
+from trekgraph_plugins.rules.solvers.floats.accuracy import (
+    EPS,
+    HOPELESS,
+    TINY,
+    USE_EXACT,
+    Doubt,
+    finite,
+    norm,
+    review,
+    share,
+)
+from trekgraph_plugins.rules.solvers.floats.arrays import Floats, operator, symmetrize
+from trekgraph_plugins.rules.solvers.floats.substitution import Substitution
+
+#: How many floats of the solution are worked on at a time.
+_CHUNK = 500_000
+#: The largest component whose rank is computed to explain a failure.
+_MAX_RANKED = 2000
+
+
+class FloatLan:
+    """Solves with K = I − B. Private methods have node k at `place[k]`."""
+
+    def __init__(self, model: tg.Model) -> None:
+        self.model, self.noise = model, model.noise.values
+        self._parts = components(model.drift)
+        self._place, self._size = self._parts.place, len(model.nodes)
+        self._is_cyclic = len(self._parts.bounds) <= self._size
+        self._K = -operator(model.drift.with_diagonal(np.full(self._size, -1.0)), self._place)
+        self._omega = operator(model.noise, self._place)
+        try:
+            self._substitution = Substitution(self._K, self._parts)
+        except ZeroDivisionError:
+            self._refuse()
+
+    def covariance(self, at: Indices) -> tg.Solution:
+        """The block of Σ on these nodes."""
+        places, count = self._place[at], len(at)
+        matrix, residual = np.empty((count, count)), 0.0
+        variances, slack, noise_slack = np.empty((3, count))
+        spread = self._spread()
+        rounding, omega = EPS * (abs(self._K) @ spread), abs(self._omega)
+        step = max(_CHUNK // self._size, 256 if isinstance(self._K, np.ndarray) else 8)
+        for start in tg.track(range(0, count, step), "Solving", math.ceil(count / step)):
+            chunk = slice(start, start + step)
+            Y, missed, first = self._solve(self._units(places[chunk]), transposed=True)
+            sources = self._omega @ Y
+            Z, _, second = self._solve(sources, transposed=False)
+            matrix[:, chunk], residual = Z[places], max(residual, first, second)
+            variances[chunk] = np.einsum("ij,ij->j", Y, sources)
+            # A change δK moves Σᵢⱼ by yᵢᵀ δK Σ[:, j], and |Σ[k, j]| is at most σₖσⱼ.
+            Y = np.abs(Y)
+            slack[chunk] = np.einsum("i,ij->j", rounding, Y)
+            slack[chunk] += np.einsum("i,ij->j", spread, np.abs(missed))
+            noise_slack[chunk] = EPS * np.einsum("ij,ij->j", Y, omega @ Y)
+
+        slack[slack > 0] += EPS * TINY * spread.sum()  # for effects that underflow
+        doubts = (2 * np.sqrt(np.abs(variances)) + slack) * slack + noise_slack
+        error = float(np.fmax.reduce(doubts / np.abs(variances), initial=0))
+        if self._is_cyclic:  # Σᵢⱼ and Σⱼᵢ come from different solves, so they check each other
+            error = max(error, Doubt.of(variances, matrix - matrix.T, 0).error)
+        np.fill_diagonal(symmetrize(matrix), variances)
+        if not (error < HOPELESS and variances.all() and math.isfinite(norm(variances))):
+            self._check_components()
+        doubt = Doubt(error, doubts, float(np.square(spread.max())))
+        return review(self.model, at, matrix, residual, doubt)
+
+    def effects(self, at: Indices) -> Floats:
+        """As columns, these rows of (I − B)⁻¹."""
+        return self._solve(self._units(self._place[at]), transposed=True)[0][self._place]
+
+    def columns(self, effects: Floats) -> Floats:
+        """The columns of Σ for the nodes with these effects."""
+        sources = self._omega @ effects[self._parts.order]
+        return self._solve(sources, transposed=False)[0][self._place]
+
+    def results(self, values: Floats) -> list[float]:
+        """The values as a caller gets them."""
+        return list(finite(values).tolist())
+
+    def _units(self, places: Indices) -> Floats:
+        units = np.zeros((self._size, len(places)))
+        units[places, np.arange(len(places))] = 1
+        return units
+
+    def _solve(self, right: Floats, *, transposed: bool) -> tuple[Floats, Floats, float]:
+        """The solution, what it misses of the right-hand side, and that as a relative residual."""
+        K = self._K.T if transposed else self._K
+        X = self._substitution.solve(right, transposed)
+        if self._is_cyclic:  # pivoting mixes the units of the nodes, which one correction undoes
+            X += self._substitution.solve(right - K @ X, transposed)
+        missed = K @ X
+        missed -= right
+        size, weight = _largest(X), 1 + _largest(self.model.drift.off_diagonal().values)
+        return (
+            X,
+            missed,
+            share(share(_largest(missed), size), weight + share(_largest(right), size)),
+        )
+
+    def _spread(self) -> Floats:
+        """Roughly the standard deviation of every node, from a few fixed draws of the noise."""
+        draws = np.random.default_rng(0).standard_normal((self._size, 4))
+        draws *= np.sqrt(self._omega.diagonal())[:, None]
+        return np.asarray(np.abs(self._substitution.solve(draws, False)).max(axis=1))
+
+    def _check_components(self) -> None:
+        """Raise for a component on which I − B is singular."""
+        for span in self._parts.cyclic():
+            rows = self._parts.order[span]
+            if len(rows) <= MAX_DECIDED:
+                if not is_invertible(self.model, rows):
+                    raise refusals.singular(self.model, rows)
+            elif len(rows) <= _MAX_RANKED:
+                B = self.model.drift.off_diagonal().take(rows).dense()
+                K = np.eye(len(rows)) - matrix_balance(B, permute=False)[0]
+                if np.linalg.matrix_rank(K) < len(rows):
+                    raise refusals.singular(self.model, rows, ", to within rounding,")
+
+    def _refuse(self) -> NoReturn:
+        self._check_components()
+        cyclic = [self._parts.order[span] for span in self._parts.cyclic()]
+        if len(largest := max(cyclic, key=len)) > _MAX_RANKED:
+            raise refusals.singular(self.model, largest, ", to within rounding,")
+        raise tg.AccuracyError(
+            f"Rounding makes I − B singular among {names(self.model, np.concatenate(cyclic))}; "
+            f"{USE_EXACT}."
+        )
+
+
+def _largest(array: Floats) -> float:
+    return float(max(array.max(initial=0), -array.min(initial=0)))

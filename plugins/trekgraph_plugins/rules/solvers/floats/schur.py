@@ -1,0 +1,123 @@
+"""Bring a drift matrix to triangular form, one component at a time, and solve with it."""
+
+import numpy as np
+from scipy.linalg.lapack import dgebal, dgees
+
+import trekgraph as tg
+from trekgraph_plugins.rules.solvers import refusals
+from trekgraph_plugins.rules.solvers.components import components
+from trekgraph_plugins.rules.solvers.entries import names
+from trekgraph_plugins.rules.solvers.exact.stability import MAX_DECIDED, is_stable
+from trekgraph_plugins.rules.solvers.floats.accuracy import EPS, USE_EXACT, norm, out_of_range
+from trekgraph_plugins.rules.solvers.floats.arrays import (
+    Floats,
+    add_transpose,
+    dense,
+    is_sparse,
+    operator,
+    symmetrize,
+)
+from trekgraph_plugins.rules.solvers.floats.triangular import Triangular
+
+
+class Schur:
+    """−M = V T V⁻¹ with T quasi upper triangular, for M the model's drift or its transpose.
+
+    V has a block for each cyclic component, so entries without a trek stay exactly zero, and an
+    acyclic model is only reordered. Every matrix here has node k at `place[k]`.
+    """
+
+    def __init__(self, model: tg.Model, drift: tg.Weights) -> None:
+        self.model, self.parts = model, components(drift)
+        self.place, size = self.parts.place, drift.size
+        M = dense(drift, self.place)
+        self.M = operator(drift, self.place) if is_sparse(size, len(drift.values)) else M
+        self.T = T = -M if self.M is M else np.negative(M, out=M)
+        self._bases: list[tuple[slice, Floats, Floats]] = []
+        cuts = set(self.parts.layers)
+        for span in self.parts.cyclic():
+            a, b = span.start, span.stop
+            T[span, span], V, inverse, turning = _decompose(T[span, span])
+            if a:
+                T[:a, span] = T[:a, span] @ V
+            if b < size:
+                T[span, b:] = inverse @ T[span, b:]
+            self._bases.append((span, V, inverse))
+            # LAPACK lists the eigenvalue with the positive imaginary part of each pair first.
+            cuts.update([k for k, part in enumerate(turning, a) if part >= 0], [b])
+        self._triangular = Triangular(T, sorted(cuts))
+        #: The real parts of the eigenvalues of −M.
+        self.rates: list[float] = T.diagonal().tolist()
+        if min(self.rates) <= 0:
+            raise self._instability()
+
+    @property
+    def is_cyclic(self) -> bool:
+        """Whether any change of basis is needed."""
+        return bool(self._bases)
+
+    def solve(self, X: Floats, *, symmetric: bool = True) -> Floats:
+        """Overwrite X with the Y of M Y + Y Mᵀ + X = 0."""
+        whole = slice(0, len(X))
+        for span, _, inverse in self._bases:
+            _transform(X, span, inverse)
+        if symmetric:
+            self._triangular.lyapunov(X, whole)
+        else:
+            self._triangular.sylvester(X, whole, whole)
+        for span, V, _ in self._bases:
+            _transform(X, span, V)
+        return symmetrize(X) if symmetric and self._bases else X
+
+    def flow(self, X: Floats) -> Floats:
+        """M X + X Mᵀ, for a symmetric X."""
+        return add_transpose(self.M @ X)
+
+    def check_margin(self) -> None:
+        """Raise if a component is unstable although rounding made it look stable."""
+        for span in self.parts.cyclic():
+            rows, piece = self.parts.order[span], self.T[span, span]
+            margin = piece.diagonal().min() / norm(piece)
+            if margin < 1e-6 and len(rows) <= MAX_DECIDED and not is_stable(self.model, rows):
+                raise refusals.unstable(self.model, rows, self._eigenvalue(span))
+
+    def _instability(self) -> tg.TrekgraphError:
+        worst = self.rates.index(min(self.rates))
+        cyclic = (span for span in self.parts.cyclic() if span.start <= worst < span.stop)
+        span = next(cyclic, slice(worst, worst + 1))
+        rows = self.parts.order[span]
+        if 1 < len(rows) <= MAX_DECIDED and is_stable(self.model, rows):
+            return tg.AccuracyError(
+                f"M is stable on {names(self.model, rows)}, but by less than rounding can "
+                f"change its eigenvalues; {USE_EXACT}."
+            )
+        return refusals.unstable(self.model, rows, self._eigenvalue(span))
+
+    def _eigenvalue(self, span: slice) -> complex:
+        """The rightmost eigenvalue of an unstable component, without the noise around zero."""
+        piece = self.T[span, span]
+        k = int(piece.diagonal().argmin())
+        pair = piece[k : k + 2, k : k + 2]
+        turning = np.sqrt(abs(pair[0, 1])) * np.sqrt(abs(pair[1, 0])) if len(pair) == 2 else 0
+        growth = -piece[k, k]
+        return complex(growth if growth > 4 * EPS * norm(piece) else 0, turning)
+
+
+def _decompose(A: Floats) -> tuple[Floats, Floats, Floats, list[float]]:
+    """T, V and V⁻¹ with A = V T V⁻¹, and the imaginary parts of the eigenvalues."""
+    # Balancing, by powers of two, keeps the units of the nodes out of the rounding errors.
+    balanced, _, _, scale, _ = dgebal(A, 1, 0)
+    room = max(3, 130 * (len(A) > 32)) * len(A)  # enough for LAPACK's blocked code
+    T, _, _, turning, Q, _, info = dgees(_unsorted, balanced, lwork=room, overwrite_a=True)
+    if info:
+        raise out_of_range()
+    return T, scale[:, None] * Q, Q.T / scale, turning.tolist()
+
+
+def _unsorted(real: float, imaginary: float) -> bool:
+    return False
+
+
+def _transform(X: Floats, span: slice, V: Floats) -> None:
+    X[span] = V @ X[span]
+    X[:, span] = X[:, span] @ V.T
