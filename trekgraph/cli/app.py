@@ -25,7 +25,19 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-COMMANDS = (compare, cov, explain, treks, variances, draw, check, convert, constraints, study, plugins)
+COMMANDS = (
+    compare,
+    cov,
+    explain,
+    treks,
+    variances,
+    draw,
+    check,
+    convert,
+    constraints,
+    study,
+    plugins,
+)
 for command in COMMANDS:
     app.command()(flattened(command))
 

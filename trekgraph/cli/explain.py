@@ -1,5 +1,59 @@
 """The explain command."""
 
+from typing import Annotated
 
-def explain() -> None:
-    """Not there yet."""
+import typer
+
+import trekgraph as tg
+from trekgraph.cli.drawing import Drawing
+from trekgraph.cli.options import (
+    By,
+    EnumeratorName,
+    First,
+    MaxLength,
+    Numbers,
+    RuleName,
+    Second,
+    Top,
+    find_node,
+)
+from trekgraph.cli.output import Output, Style, note
+from trekgraph.cli.source import ModelSource
+
+
+def explain(
+    *,
+    source: ModelSource,
+    i: First,
+    j: Second,
+    rule: RuleName = "lyapunov",
+    max_length: MaxLength = None,
+    top: Top = None,
+    tol: Annotated[
+        float | None,
+        typer.Option(metavar="SIZE", help="List by length until the remainder is this small."),
+    ] = None,
+    by: By = None,
+    enumerator: EnumeratorName = None,
+    numbers: Numbers,
+    output: Output,
+    drawing: Drawing,
+) -> None:
+    """One covariance, trek by trek.
+
+    With no limit, up to 100 terms are all listed, and of more the 20 largest.
+    """
+    model = numbers.apply(source.load())
+    pair = find_node(model, i), find_node(model, j)
+    if by and (top is not None or tol is not None):
+        raise tg.ArgumentError("--by sums all the treks, so it takes no --top or --tol.")
+    # A summary needs no list of terms, unless there is a picture to show them in.
+    limits = (None, None if drawing.file else 0) if by else (max_length, top)
+    why = tg.explain(
+        model, *pair, rule, *limits, tol, arithmetic=numbers.arithmetic, enumerator=enumerator
+    )
+    result = why.summary(by.value, max_length) if by else why
+    drawing.save(why)
+    output.show(result)
+    if output.format is Style.csv and not by and why.selection != "all":
+        note(f"These are {why.scope}; the remainder is {tg.display.number_text(why.remainder)}.")

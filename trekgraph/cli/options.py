@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,6 +12,15 @@ from trekgraph.errors import ArgumentError, UnknownNameError
 
 if TYPE_CHECKING:
     from trekgraph import Arithmetic, Model, Node
+
+
+class Grouping(StrEnum):
+    """What the terms can be summed by."""
+
+    length = "length"
+    source = "source"
+    edge = "edge"
+
 
 First = Annotated[str, typer.Argument(metavar="I", help="The label of a node.")]
 Second = Annotated[str, typer.Argument(metavar="J", help="The label of a node.")]
@@ -30,6 +40,10 @@ MaxLength = Annotated[
     int | None, typer.Option(min=0, metavar="L", help="Only the treks up to this length.")
 ]
 Top = Annotated[int | None, typer.Option(min=0, metavar="K", help="Only the K largest terms.")]
+By = Annotated[
+    Grouping | None,
+    typer.Option(help="Sum all the treks by their length, their top or the edges that they use."),
+]
 EnumeratorName = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="acyclic, cyclic, bounded or a plugin's; else chosen."),

@@ -1,5 +1,11 @@
 """The plugins command."""
 
+import trekgraph as tg
+from trekgraph.cli.output import Output
 
-def plugins() -> None:
-    """Not there yet."""
+
+def plugins(*, output: Output) -> None:
+    """What is installed, where it came from, and what failed to load."""
+    from trekgraph.analysis.inventory import Inventory
+
+    output.show(Inventory(tg.plugins()))

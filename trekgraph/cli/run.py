@@ -30,7 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             note(str(message), kind="Warning")
 
     try:
-        with warnings.catch_warnings(), showing_progress() if sys.stderr.isatty() else nullcontext():
+        with (
+            warnings.catch_warnings(),
+            showing_progress() if sys.stderr.isatty() else nullcontext(),
+        ):
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = show
             app(arguments, prog_name="trekgraph")

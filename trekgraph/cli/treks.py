@@ -1,5 +1,68 @@
 """The treks command."""
 
+from collections.abc import Iterator
+from itertools import islice
+from typing import Annotated, Any
 
-def treks() -> None:
-    """Not there yet."""
+import typer
+
+import trekgraph as tg
+from trekgraph.cli.options import EnumeratorName, First, MaxLength, Numbers, Second, find_node
+from trekgraph.cli.output import Output, note
+from trekgraph.cli.source import ModelSource
+from trekgraph.cli.stream import print_count, print_rows
+
+#: How many treks are listed when they have no end and no limit is given.
+ENDLESS = 100
+
+
+def treks(
+    *,
+    source: ModelSource,
+    i: First,
+    j: Second,
+    count: Annotated[bool, typer.Option("--count", help="Count them without listing.")] = False,
+    max_length: MaxLength = None,
+    limit: Annotated[
+        int | None,
+        typer.Option(
+            min=0, metavar="N", help=f"Stop after N treks; {ENDLESS} if they are endless."
+        ),
+    ] = None,
+    self_loops: Annotated[
+        bool, typer.Option("--self-loops", help="Let the treks use directed self-loops.")
+    ] = False,
+    rule: Annotated[
+        str | None, typer.Option(metavar="RULE", help="List this rule's treks, with their terms.")
+    ] = None,
+    enumerator: EnumeratorName = None,
+    numbers: Numbers,
+    output: Output,
+) -> None:
+    """List or count the treks between two nodes. No weights are needed."""
+    model = numbers.apply(source.load())
+    pair = find_node(model, i), find_node(model, j)
+    if rule is not None and (count or self_loops):
+        raise tg.ArgumentError("A rule chooses its own treks: leave out --count and --self-loops.")
+    if count:
+        total = tg.count_treks(model, *pair, max_length, self_loops=self_loops)
+        return print_count(total, pair, max_length, output)
+
+    rows: Iterator[tuple[Any, ...]]
+    if rule is None:
+        heads = []
+        rows = zip(tg.treks(model, *pair, max_length, enumerator, self_loops=self_loops))
+    else:
+        heads = ["weight", "coefficient", "value"]
+        rows = tg.terms(model, *pair, rule, max_length, enumerator, arithmetic=numbers.arithmetic)
+        self_loops = tg.get_rule(rule).self_loops
+    total = tg.count_treks(model, *pair, max_length, self_loops=self_loops)
+    if limit is None and total == float("inf"):
+        limit = ENDLESS
+    listed, cut = print_rows(
+        heads, islice(rows, limit), lambda: next(rows, None) is None, output, total
+    )
+    if cut:
+        of = "" if rule else f" of {tg.display.cells.count_text(total)}"
+        note(f"The list is cut after {listed:,}{of} treks. See --limit and --max-length.")
+    return None

@@ -1,5 +1,22 @@
 """The variances command."""
 
+import trekgraph as tg
+from trekgraph.cli.options import Numbers, RuleNames, split
+from trekgraph.cli.output import Output
+from trekgraph.cli.picture import Picture
+from trekgraph.cli.source import ModelSource
 
-def variances() -> None:
-    """Not there yet."""
+
+def variances(
+    *,
+    source: ModelSource,
+    rules: RuleNames = "lan,lyapunov",
+    numbers: Numbers,
+    output: Output,
+    picture: Picture,
+) -> None:
+    """Own and inherited variances of an acyclic model, with their lower bound."""
+    model = numbers.apply(source.load())
+    result = tg.variances(model, split(rules), arithmetic=numbers.arithmetic)
+    picture.save(result)
+    output.show(result)

@@ -10,9 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 # Control codes, line separators, overrides of the writing direction, and lone surrogates.
-_UNPRINTABLE = re.compile(
-    "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -47,6 +45,8 @@ def number_text(number: Any, digits: int = 8) -> str:
     """
     if isinstance(number, float):
         return f"{number + 0.0:.{digits}g}"
+    if isinstance(number, Decimal):
+        return f"{number:.{digits}g}"
     if isinstance(number, numbers.Rational):
         # Through Decimal, since Python refuses to print an int of over 4,300 digits.
         top, bottom = (str(Decimal(int(n))) for n in (number.numerator, number.denominator))
@@ -63,7 +63,7 @@ def count_text(count: float) -> str:
 
 def is_numeric(cell: object) -> bool:
     """Whether a cell holds a number, rather than text or a formula."""
-    return isinstance(cell, numbers.Real) and not isinstance(cell, bool)
+    return isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool)
 
 
 def cell_text(cell: object, digits: int) -> str:
@@ -78,7 +78,7 @@ def csv_field(cell: object) -> str:
     if isinstance(cell, float):
         return repr(float(cell) + 0.0)
     if is_numeric(cell):
-        return number_text(cell)
+        return number_text(cell, 17)
     return "" if cell is None else guard(printable(cell))
 
 

@@ -16,7 +16,7 @@ class Enumerator(ABC):
     def treks(self, space: TrekSpace, max_length: int | None) -> Iterator[Trek]:
         """Every trek up to this length, once, lazily; raise NotApplicableError to refuse.
 
-        Treks without end must come shortest first.
+        They must come shortest first when there is a `max_length`, or no end to them.
         """
 
     def suits(self, space: TrekSpace, max_length: int | None) -> bool:

@@ -88,9 +88,13 @@ class Rule(ABC):
         """A copy with these options, as in ``name:option=value``."""
         raise ArgumentError(f"The rule {self.label!r} takes no option {next(iter(options))!r}.")
 
+    def settled(self, model: Model) -> Rule:
+        """The rule with any choice that depends on the model made once, such as a rescaling."""
+        return self
+
     @abstractmethod
     def coefficient(self, model: Model, trek: Trek) -> Scalar:
-        """What the trek's weight is multiplied by."""
+        """What the trek's weight is multiplied by. A Decimal can stand for a float out of range."""
 
     def reading(self, model: Model) -> Model:
         """The model whose edges and weights make the treks, and which a picture shows."""

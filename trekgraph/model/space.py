@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import TYPE_CHECKING
 
 from trekgraph.errors import UnknownNameError
 from trekgraph.model.graph import MixedGraph, find_cycle, induced
-from trekgraph.model.trek import Edge, Node
+from trekgraph.model.scalars import Scalar
+from trekgraph.model.trek import Edge, Node, Trek
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_Steps = dict[Node, list[tuple[Node, Scalar]]]
 
 
 class TrekSpace:
@@ -57,21 +59,35 @@ class TrekSpace:
 
     def count_by_length(self) -> Iterator[int]:
         """The number of treks of length 0, 1, …, ending when no longer one exists."""
+        return self.weigh_by_length(lambda _: 1, lambda _: 1)
+
+    def weigh_by_length(
+        self, of_top: Callable[[Edge], Scalar], of_edge: Callable[[Edge], Scalar]
+    ) -> Iterator[Scalar]:
+        """For each length, the sum over its treks of the product of these weights along them."""
         if not self.tops:
             return
-        across: dict[Node, list[Node]] = {}
+        across: _Steps = {node: [] for node in self.left}
         for a, b in self.tops:
-            across.setdefault(a, []).append(b)
-        # Walk from i up to a top and down to j, counting the ways to stand at each node.
-        rising: Counter[Node] = Counter({self.i: 1})
-        falling: Counter[Node] = Counter()
+            across[a].append((b, of_top((a, b))))
+        up = {b: [(a, of_edge((a, b))) for a in self.left.pred[b]] for b in self.left}
+        down = {a: [(b, of_edge((a, b))) for b in self.right[a]] for a in self.right}
+        # Walk from i up to a top and down to j, summing the ways to stand at each node.
+        rising: dict[Node, Scalar] = {self.i: 1}
+        falling: dict[Node, Scalar] = {}
         while rising or falling:
-            for a, ways in rising.items():
-                for b in across.get(a, ()):
-                    falling[b] += ways
-            yield falling[self.j]
-            rising = _step(rising, self.left.reverse(copy=False))
-            falling = _step(falling, self.right)
+            falling = _step(rising, across, falling)
+            yield falling.get(self.j, 0)
+            rising, falling = _step(rising, up, {}), _step(falling, down, {})
+
+    def __contains__(self, trek: Trek) -> bool:
+        left, right = trek
+        return (
+            (left[-1], right[-1]) == (self.i, self.j)
+            and trek.top in self.tops
+            and all(self.left.has_edge(*edge) for edge in pairwise(left))
+            and all(self.right.has_edge(*edge) for edge in pairwise(right))
+        )
 
 
 def _below(digraph: nx.DiGraph[Node], starts: Iterable[Node]) -> nx.DiGraph[Node]:
@@ -81,12 +97,11 @@ def _below(digraph: nx.DiGraph[Node], starts: Iterable[Node]) -> nx.DiGraph[Node
     return digraph if len(reached) == len(digraph) else induced(digraph, reached)
 
 
-def _step(ways: Counter[Node], digraph: nx.DiGraph[Node]) -> Counter[Node]:
-    after: Counter[Node] = Counter()
-    for node, count in ways.items():
-        for successor in digraph.successors(node):
-            after[successor] += count
-    return after
+def _step(ways: dict[Node, Scalar], steps: _Steps, into: dict[Node, Scalar]) -> dict[Node, Scalar]:
+    for node, total in ways.items():
+        for other, weight in steps[node]:
+            into[other] = into.get(other, 0) + total * weight
+    return into
 
 
 def _count_paths(dag: nx.DiGraph[Node], end: Node) -> dict[Node, int]:

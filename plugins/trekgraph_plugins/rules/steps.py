@@ -1,0 +1,109 @@
+"""The step from the treks of one length to the next, and other parts that the rules share."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import trekgraph as tg
+
+
+@dataclass(frozen=True)
+class Side:
+    """The nodes of one side of some treks, with the weights between them and their rates."""
+
+    nodes: list[tg.Node]
+    weights: tg.Weights
+    rates: NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Step:
+    """T₀ = C ⊘ E and T_{l+1} = (N T_l + T_l Nᵀ) ⊘ E, where E[a, b] = rate of a + rate of b.
+
+    T has a row for each node on the left of a trek, and a column for each on the right.
+    """
+
+    space: tg.TrekSpace
+    left: Side
+    right: Side
+    model: tg.Model
+
+    @classmethod
+    def of(cls, model: tg.Model, space: tg.TrekSpace, N: tg.Weights, rates: NDArray[Any]) -> Step:
+        """The step with the model's C, for N and rates that cover all of its nodes."""
+
+        def side(nodes: Iterable[tg.Node]) -> Side:
+            places = np.array([model.index(node) for node in nodes], dtype=np.intp)
+            return Side(list(nodes), N.take(places), rates[places])
+
+        return cls(space, side(space.left), side(space.right), model)
+
+    @property
+    def entry(self) -> tuple[int, int]:
+        """The place of the pair i, j in T."""
+        return self.left.nodes.index(self.space.i), self.right.nodes.index(self.space.j)
+
+    def tops(self) -> NDArray[Any]:
+        """The block of C."""
+        row, column = ({a: k for k, a in enumerate(s.nodes)} for s in (self.left, self.right))
+        noise = self.model.noise
+        block = np.full((len(row), len(column)), noise.zero, dtype=noise.values.dtype)
+        for a, b in self.space.tops:
+            block[row[a], column[b]] = top_weight(self.model, (a, b))
+        return block
+
+    def divisors(self) -> NDArray[Any]:
+        """E. A zero is taken as 1: on a trek it leaves no series, and elsewhere T is zero."""
+        E = np.add.outer(self.left.rates, self.right.rates)
+        return np.where(E == 0, 1, E)
+
+    def spread(self, T: NDArray[Any]) -> NDArray[Any]:
+        """N T + T Nᵀ."""
+        return np.asarray(self.left.weights @ T + (self.right.weights @ T.T).T)
+
+    def sums(self, divisors: Iterable[Any] | None = None) -> Iterator[tg.Scalar]:
+        """The entry i, j of T₀, T₁, …, with E or with these divisors in turn."""
+        if not self.space.tops:
+            return
+        T, entry = self.tops(), self.entry
+        for E in repeat(self.divisors()) if divisors is None else divisors:
+            with np.errstate(over="ignore", invalid="ignore"):
+                T = T / E
+                found, T = T.item(entry), self.spread(T)
+            yield found
+            if not (T != 0).any():
+                return
+
+
+def top_weight(model: tg.Model, top: tg.Edge) -> tg.Scalar:
+    """The weight of the blunt edge at the top of a trek."""
+    return model.blunt[top] if top in model.blunt else model.blunt[top[1], top[0]]
+
+
+def shares(model: tg.Model, gradient: Mapping[tg.Edge, tg.Scalar]) -> dict[tg.Edge, tg.Scalar]:
+    """Weight × derivative for each edge: the sum of the terms, each once for every use of it."""
+    return {edge: model.edges[edge] * slope for edge, slope in gradient.items()}
+
+
+def in_range(number: Decimal) -> float | Decimal:
+    """The number as a float, if a float can hold all its digits."""
+    return float(number) if abs(number.adjusted()) < 300 else number
+
+
+def positive_s(rule: str, options: Mapping[str, float]) -> float:
+    """The option s, which must be the only one."""
+    for unknown in options.keys() - {"s"}:
+        raise tg.UnknownNameError.among(f"option of {rule}", unknown, ["s"])
+    s = options["s"]
+    if not (isinstance(s, numbers.Real) and 0 < float(s) < math.inf):
+        raise tg.ArgumentError(f"The option s of {rule} must be a positive number, not {s!r}.")
+    return float(s)

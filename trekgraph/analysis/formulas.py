@@ -1,0 +1,94 @@
+"""Add numbers in any arithmetic, and keep formulas readable at a bounded cost."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+from trekgraph.errors import AccuracyError, LimitError
+from trekgraph.model.scalars import Arithmetic, Scalar, in_arithmetic, is_expression
+
+#: The most symbols and operations in a formula that is handed out.
+MAX_FORMULA = 200_000
+#: A formula is factored if its numerator has at most this many terms, in this many symbols.
+FACTOR_TERMS, FACTOR_SYMBOLS = 400, 12
+
+
+def add(values: Iterable[Scalar], arithmetic: Arithmetic) -> Scalar:
+    """The sum: rounded once in floats, and tidied in symbols."""
+    if arithmetic == "symbolic":
+        import sympy
+
+        return tidy(sympy.Add(*values))
+    if arithmetic == "exact":
+        return sum(values, in_arithmetic(0, "exact"))
+    try:
+        return math.fsum(values)
+    except OverflowError:
+        raise AccuracyError("A sum is beyond the range of floats; use exact arithmetic.") from None
+
+
+def subtract(minuend: Scalar, subtrahend: Scalar) -> Scalar:
+    """The difference. Two formulas for one function give zero, however they are written."""
+    difference = minuend - subtrahend
+    if not is_expression(difference) or difference.is_number:
+        return difference
+    # A rational function that vanishes at a random point of this size is zero, but for a
+    # chance below its degree over 2⁶⁴.
+    import sympy
+
+    draw = random.Random(0)
+    symbols = sorted(difference.free_symbols, key=str)
+    at_random = difference.xreplace({x: sympy.Integer(draw.getrandbits(64)) for x in symbols})
+    return at_random if at_random == 0 else tidy(difference)
+
+
+def tidy(value: Scalar) -> Scalar:
+    """A formula factored, if that is cheap; anything else as it is."""
+    if not is_expression(value) or value.is_Atom:
+        return value
+    import sympy
+
+    @cache
+    def size(part: Any) -> int:
+        return 1 + sum(map(size, part.args))
+
+    @cache
+    def fraction(part: Any) -> tuple[int, Counter[Any]]:
+        """At most how many terms the numerator has, and the factors of the denominator."""
+        if part.is_Pow and part.exp.is_Integer:
+            terms, below = fraction(part.base)
+            power = abs(int(part.exp))
+            if part.exp < 0:
+                return expanded(below) ** power, Counter({part.base: power})
+            raised = Counter({factor: times * power for factor, times in below.items()})
+            return math.comb(terms + power - 1, power), raised
+        if not (part.is_Add or part.is_Mul):
+            return 1, Counter()
+        parts = [fraction(argument) for argument in part.args]
+        common: Counter[Any] = Counter()
+        for _, below in parts:
+            common = common + below if part.is_Mul else common | below
+        if part.is_Mul:
+            return math.prod(terms for terms, _ in parts), common
+        return sum(terms * expanded(common - below) for terms, below in parts), common
+
+    def expanded(factors: Counter[Any]) -> int:
+        return math.prod(math.comb(fraction(f)[0] + k - 1, k) for f, k in factors.items())
+
+    try:
+        too_long = size(value) > MAX_FORMULA
+    except RecursionError:
+        too_long = True
+    if too_long:
+        raise LimitError(
+            f"A formula would have over {MAX_FORMULA:,} parts. Give more of the weights values, "
+            "or ask for shorter treks."
+        )
+    symbols = len(value.free_symbols)
+    terms = fraction(value)[0]
+    if terms <= FACTOR_TERMS and symbols <= FACTOR_SYMBOLS:
+        return sympy.factor(value)
+    return sympy.factor(value) if symbols <= 3 and size(value) < 2000 else value

@@ -1,0 +1,74 @@
+"""List or count the treks between two nodes."""
+
+from collections.abc import Iterator
+
+from trekgraph.analysis.setup import prepare, require_count, require_model
+from trekgraph.analysis.trek_sum import TrekSum, enumerate_treks
+from trekgraph.interfaces.enumerator import Enumerator
+from trekgraph.interfaces.rule import Rule
+from trekgraph.model.model import Model
+from trekgraph.model.scalars import Arithmetic
+from trekgraph.model.space import TrekSpace
+from trekgraph.model.trek import Node, Term, Trek
+from trekgraph.registry import get_rule
+
+
+def treks(
+    model: Model,
+    i: Node,
+    j: Node,
+    max_length: int | None = None,
+    enumerator: str | Enumerator | None = None,
+    *,
+    self_loops: bool = False,
+) -> Iterator[Trek]:
+    """The base treks from i to j, or those with self-loops too, lazily. No weights are needed.
+
+    They come shortest first when there is a `max_length`, or no end to them.
+
+    >>> from trekgraph.examples import five_node
+    >>> print(next(treks(five_node(), 1, 3)))
+    1 ← 2 ← 3 ⊢⊣ 3
+    """
+    space = _space(model, i, j, self_loops)
+    return enumerate_treks(space, require_count("max_length", max_length), enumerator)
+
+
+def count_treks(
+    model: Model, i: Node, j: Node, max_length: int | None = None, *, self_loops: bool = False
+) -> int | float:
+    """How many treks there are from i to j, without listing them: an exact int, or math.inf.
+
+    >>> from trekgraph.examples import five_node
+    >>> count_treks(five_node(), 1, 3, max_length=20), count_treks(five_node(), 1, 3)
+    (515, inf)
+    """
+    return _space(model, i, j, self_loops).count(require_count("max_length", max_length))
+
+
+def terms(
+    model: Model,
+    i: Node,
+    j: Node,
+    rule: str | Rule = "lyapunov",
+    max_length: int | None = None,
+    enumerator: str | Enumerator | None = None,
+    *,
+    arithmetic: Arithmetic = "float",
+) -> Iterator[Term]:
+    """The terms of the treks from i to j under a rule, lazily and in constant memory.
+
+    Unlike `explain`, this does not solve for the covariance, nor ask if the model has one.
+
+    >>> from trekgraph.examples import five_node
+    >>> [term.value for term in terms(five_node(), 1, 3, max_length=2)]
+    [0.0125, 0.025]
+    """
+    chosen, max_length = get_rule(rule), require_count("max_length", max_length)
+    prepared = prepare(model, chosen, [i, j], arithmetic)
+    return TrekSum(prepared, chosen, i, j).terms(max_length, enumerator)
+
+
+def _space(model: Model, i: Node, j: Node, self_loops: bool) -> TrekSpace:
+    graph = require_model(model).ancestral([i, j]).graph
+    return TrekSpace(graph if self_loops else graph.base(), i, j)

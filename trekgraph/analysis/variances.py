@@ -1,0 +1,128 @@
+"""Split each variance of an acyclic model into its own and its inherited part."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from trekgraph.analysis.covariance import solve
+from trekgraph.analysis.formulas import subtract, tidy
+from trekgraph.analysis.setup import prepare, require_model, require_rules
+from trekgraph.display import Result, Table, to_json
+from trekgraph.errors import NotApplicableError, UnknownNameError
+from trekgraph.interfaces.rule import Rule
+from trekgraph.model.model import Model
+from trekgraph.model.scalars import Arithmetic, Scalar
+from trekgraph.model.trek import Node
+from trekgraph.model.weights import require_dense
+from trekgraph.progress import track
+
+
+class Split(NamedTuple):
+    """variance = own + inherited = bound + slack. Without a bound, `reason` may say why."""
+
+    variance: Scalar
+    own: Scalar
+    inherited: Scalar
+    bound: Scalar | None = None
+    slack: Scalar | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Variances(Result):
+    """``result["lyapunov"][node]`` is a node's split. The nodes are in a topological order."""
+
+    nodes: tuple[Node, ...]
+    splits: Mapping[str, Mapping[Node, Split]]
+    notes: tuple[str, ...] = ()
+
+    def __getitem__(self, rule: str) -> Mapping[Node, Split]:
+        if rule not in self.splits:
+            raise UnknownNameError.among("rule", rule, self.splits)
+        return self.splits[rule]
+
+    def table(self) -> Table:
+        rows = [
+            [label, str(node), *split]
+            for label, splits in self.splits.items()
+            for node, split in splits.items()
+        ]
+        return Table(["rule", "node", *Split._fields], rows)
+
+    def sections(self) -> list[Table | str]:
+        tables: list[Table | str] = []
+        for label, splits in self.splits.items():
+            columns = zip(Split._fields, *splits.values(), strict=True)
+            heads = [head for head, *cells in columns if any(x is not None for x in cells)]
+            rows = [[str(node), *(getattr(s, x) for x in heads)] for node, s in splits.items()]
+            heads = ["no bound, since" if head == "reason" else head for head in heads]
+            tables.append(Table(["node", *heads], rows, f"Variances under {label}"))
+        return tables
+
+    def to_dict(self) -> dict[str, Any]:
+        splits = {label: [s._asdict() for s in by.values()] for label, by in self.splits.items()}
+        return dict(to_json({"nodes": self.nodes, "variances": splits, "notes": self.notes}))
+
+
+def variances(
+    model: Model,
+    rules: Iterable[str | Rule] = ("lan", "lyapunov"),
+    *,
+    arithmetic: Arithmetic = "float",
+) -> Variances:
+    """Each node's variance under each rule, with the lower bound of Proposition 3.3.
+
+    A node's own part is the variance that it would have alone; the rest comes by way of its
+    parents.
+
+    >>> from trekgraph.examples import path
+    >>> variances(path(2))["lyapunov"][2]
+    Split(variance=0.75, own=0.5, inherited=0.25, bound=0.75, slack=0.0, reason=None)
+    """
+    chosen = require_rules(rules)
+    require_dense(len(require_model(model).nodes))
+    if cycle := model.graph.cycle():
+        raise NotApplicableError(
+            "Only an acyclic model's variances split along an order, and this one has the cycle "
+            f"{' → '.join(map(str, cycle))}. For any model, see a variance's sums by source."
+        )
+    order = tuple(nx.lexicographical_topological_sort(model.graph.base().digraph, model.index))
+    splits: dict[str, Mapping[Node, Split]] = {}
+    notes: list[str] = []
+    for rule in chosen:
+        prepared = prepare(model, rule, model.nodes, arithmetic)
+        try:
+            full = solve(prepared, rule, prepared.nodes)
+        except NotApplicableError as error:
+            notes.append(f"The rule {rule.label} does not apply. {error}")
+            continue
+        notes += (f"{rule.label}: {note}" for note in full.notes)
+        bounds = rule.variance_bounds(prepared, full.matrix) or [None] * len(order)
+        splits[rule.label] = {
+            node: _split(
+                full[node, node],
+                solve(prepared.subgraph([node]), rule, (node,))[node, node],
+                bounds[model.index(node)],
+            )
+            for node in track(order, "Splitting variances", len(order))
+        }
+    if not splits:
+        raise NotApplicableError(" ".join(notes))
+    return Variances(order, splits, tuple(notes))
+
+
+def _split(variance: Scalar, own: Scalar, bound: Scalar | str | None) -> Split:
+    parts = variance, own, _less(variance, own)
+    if bound is None or isinstance(bound, str):
+        return Split(*parts, reason=bound)
+    return Split(*parts, tidy(bound), _less(variance, bound))
+
+
+def _less(variance: Scalar, part: Scalar) -> Scalar:
+    """The difference, which is zero where floats cannot tell it from zero."""
+    rest = subtract(variance, part)
+    return 0.0 if isinstance(rest, float) and abs(rest) <= 4e-15 * variance else rest

@@ -1,0 +1,109 @@
+"""The coefficients of the trek rules for the Lyapunov equation."""
+
+import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from trekgraph.errors import ArgumentError, SeriesError, UnknownNameError
+from trekgraph.model.scalars import Scalar, is_expression
+from trekgraph.model.trek import Node, Trek
+
+
+def K(left: Sequence[Scalar], right: Sequence[Scalar]) -> Scalar:
+    """2^(−l−1) D, the coefficient of a base trek in Theorem 2.5, in closed form.
+
+    `left` and `right` hold the diagonal entries of M along the two walks, from the top. The
+    result is K[n, m] in K[a, b] = (K[a−1, b] + K[a, b−1]) / −(left[a] + right[b]), which starts
+    from K[0, 0] = 1 / −(left[0] + right[0]). Every denominator must be positive.
+
+    >>> K([-1, -1], [-1, -1]), K([-1.0, -3.0], [-1.0])
+    (Fraction(1, 4), 0.125)
+    """
+    if not (len(left) and len(right)):
+        raise ArgumentError("Each side of a trek has at least one node.")
+    left, right = _exactly(left), _exactly(right)
+    _require_decay(left, right)
+    n, m = len(left) - 1, len(right) - 1
+    if left.count(left[0]) > n and right.count(right[0]) > m:
+        return _binomial_term(n, m, -(left[0] + right[0]))
+    row: list[Scalar] = [1] + [0] * m
+    for a in left:
+        entry: Scalar = 0
+        row = [entry := (above + entry) / -(a + b) for above, b in zip(row, right, strict=True)]
+    return row[-1]
+
+
+def _exactly(numbers: Sequence[Scalar]) -> list[Scalar]:
+    """The numbers as a list, with ints as fractions so that dividing them stays exact."""
+    if type(numbers[0]) is float:
+        return list(numbers)
+    return [Fraction(number) if isinstance(number, int) else number for number in numbers]
+
+
+def _require_decay(left: list[Scalar], right: list[Scalar]) -> None:
+    try:
+        sums = [max(left) + max(right)]
+    except TypeError:  # symbols have no order
+        sums = [a + b for a in left for b in right]
+    for total in sums:
+        if total.is_nonnegative if is_expression(total) else not total < 0:
+            raise SeriesError(
+                "This trek has no coefficient: a diagonal entry on its left and one on its right "
+                f"sum to {total}, which is not negative."
+            )
+
+
+def _binomial_term(n: int, m: int, rate: Scalar) -> Scalar:
+    ways = math.comb(n + m, n)
+    if not isinstance(rate, float) or (n + m < 60 and 1e-4 < rate < 1e4):
+        return ways / rate ** (n + m + 1)
+    return float(ways / Decimal(rate) ** (n + m + 1))  # either part may be past a float's range
+
+
+def D(lambdas: Mapping[Node, Scalar], trek: Trek) -> Scalar:
+    """D(λ, τ) of Definition 2.4 for a base trek, with λ by node: λᵢ = mᵢᵢ + 1 in Theorem 2.5.
+
+    It is the rational function that the defining series sums to, also outside −1 < λ < 1.
+
+    >>> D({1: 0, 2: 0}, Trek((1, 2), (1, 2))), D({1: 0.5}, Trek((1,), (1,)))
+    (Fraction(2, 1), 2.0)
+    """
+    if any(a == b for a, b in trek.edges):
+        raise ArgumentError(f"D is defined for base treks, but {trek} has a self-loop.")
+    for node in {*trek.left, *trek.right} - lambdas.keys():
+        raise UnknownNameError.among("node", node, lambdas)
+    # Halving every diagonal entry multiplies K by 2^(l+1).
+    left, right = (_exactly([lambdas[node] for node in side]) for side in trek)
+    return K([(x - 1) / 2 for x in left], [(x - 1) / 2 for x in right])
+
+
+def H(a: int, b: int, z: Scalar) -> Scalar:
+    """H(a, b, z) of Definition 3.5, for |z| < 1/2, in closed form.
+
+    By Proposition 3.6, it is the factor by which D grows when a trek with a and b edges on its
+    sides and λ = 0 throughout is extended at both ends to a node with λ = 2z.
+
+    >>> H(0, 0, 0), H(1, 2, Fraction(1, 4))
+    (Fraction(2, 1), Fraction(3040, 243))
+    """
+    if not all(isinstance(count, int) and count >= 0 for count in (a, b)):
+        raise ArgumentError(f"H needs whole numbers a, b ≥ 0, not {a!r} and {b!r}.")
+    if (not is_expression(z) or z.is_number) and not 2 * abs(z) < 1:
+        raise ArgumentError(f"H needs |z| < 1/2, not {z}.")
+    half = Fraction(1, 2)
+    left, right = ([-half] * (count + 1) + [z - half] for count in (a, b))
+    return K(left, right) / math.comb(a + b, a)
+
+
+def kappa(s: Scalar, trek: Trek) -> Scalar:
+    """κ(s, τ) = s^(l+1) / ((l+1) n! m!), the coefficient in the rule of Varando and Hansen.
+
+    >>> kappa(2, Trek((4, 1), (4, 3)))
+    Fraction(8, 3)
+    """
+    n, m = len(trek.left) - 1, len(trek.right) - 1
+    below = (n + m + 1) * math.factorial(n) * math.factorial(m)
+    if isinstance(s, float):
+        return float(Decimal(s) ** (n + m + 1) / below)
+    return _exactly([s])[0] ** (n + m + 1) / below
