@@ -1,0 +1,111 @@
+"""Text in plots: numbers as a paper sets them, the room that words take, and faces for them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
+
+from trekgraph.display import printable
+from trekgraph_plugins.renderers.plots import style
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A number to some significant digits, in plain text.
+
+    >>> number(-0.012345), number(1234.5), number(2.5e-7), number(1e9)
+    ('−0.0123', '1234', '2.5×10⁻⁷', '10⁹')
+    """
+    if not math.isfinite(value):
+        return "–"
+    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
+    if digits <= int(power) < 5:
+        text = f"{value:.0f}"
+    elif -4 <= int(power) < max(digits, 5):
+        text = f"{float(f'{mantissa}e{power}') + 0.0:.{max(digits, 5)}g}"
+    else:
+        factor = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
+        factor = {"1": "", "-1": "-"}.get(factor, f"{factor}×")
+        text = f"{factor}10{str(int(power)).translate(_RAISED)}"
+    return text.replace("-", "−")
+
+
+def tick(value: float, _: object = None) -> str:
+    """A formatter for an axis. Matplotlib's own write mathtext, which is switched off."""
+    return number(value, 12)
+
+
+def width(text: str, size: float) -> float:
+    """In points, without drawing it."""
+    return size * sum(map(_letter_width, text))
+
+
+@cache
+def _letter_width(letter: str) -> float:
+    if not _is_bundled(letter):
+        return 1.0
+    face = font_manager.FontProperties(family=list(style.FACES), size=100)
+    between, alone = (
+        text_to_path.get_text_width_height_descent(text, face, ismath=False)[0]
+        for text in (f"|{letter}|", "||")
+    )
+    return float(between - alone) / 100
+
+
+def wrap(text: str, room: float, size: float) -> list[str]:
+    """Lines that fit so many points, if their words do."""
+    lines: list[str] = []
+    for word in text.split(" "):
+        if lines and width(f"{lines[-1]} {word}", size) <= room:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
+
+
+def name_columns(axes: Axes, places: Sequence[int], names: Sequence[object], room: float) -> None:
+    """Put names under the x axis, slanted or upright if they are wider than `room` points."""
+    texts = [printable(name) for name in names]
+    size = min(10.0, 0.9 * room)
+    axes.set_xticks(places, texts, size=size)
+    if max((width(text, size) for text in texts), default=0) > 0.85 * room:
+        angle = 45 if room >= 1.6 * size else 90
+        for label in axes.get_xticklabels():
+            label.set(rotation=angle, rotation_mode="anchor", ha="right", va="center")
+        axes.tick_params(axis="x", pad=6 if angle == 45 else 3)
+
+
+def find_faces(texts: Iterable[Text]) -> str:
+    """Add installed faces for letters that the usual ones lack, and return those that none has."""
+    lacking: set[str] = set()
+    for text in texts:
+        found = {x: _face_for(x) for x in text.get_text() if x != "\n" and not _is_bundled(x)}
+        lacking.update(letter for letter, face in found.items() if face is None)
+        if extra := sorted(set(filter(None, found.values()))):
+            text.set_fontfamily([*style.FACES, *extra])
+    return "".join(sorted(lacking))
+
+
+def _has(path: str, letter: str) -> bool:
+    try:
+        return bool(font_manager.get_font(path).get_char_index(ord(letter)))
+    except (OSError, RuntimeError):  # removed since matplotlib listed it, or unreadable
+        return False
+
+
+@cache
+def _is_bundled(letter: str) -> bool:
+    return any(_has(font_manager.findfont(face), letter) for face in style.FACES)
+
+
+@cache
+def _face_for(letter: str) -> str | None:
+    fonts = sorted(font_manager.fontManager.ttflist, key=lambda font: font.name)
+    # The last resort has a box for every letter.
+    plain = (f for f in fonts if f.style == "normal" and "last resort" not in f.name.lower())
+    return next((font.name for font in plain if _has(font.fname, letter)), None)
