@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import threading
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -11,17 +13,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.analysis.covariance import covariance
-from trekgraph.errors import AccuracyError, LimitError, ModelError, NotApplicableError, SeriesError
+from trekgraph.errors import (
+    AccuracyError,
+    AccuracyWarning,
+    LimitError,
+    ModelError,
+    NotApplicableError,
+    SeriesError,
+)
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.trek import Node
 
 #: The most nodes, with their ancestors, that are solved again in exact arithmetic.
 MAX_EXACT = 300
+NO_EXACT = "Exact arithmetic cannot help: the rule has none, or the model is too large for it."
 
 _EPS = float(np.finfo(float).eps)
 # One trial can understate the error by luck, but hardly by this factor at every entry.
 _SAFETY = 16
+# The filters of warnings belong to the whole process, so threads take turns to change them.
+_FILTERS = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -29,13 +41,15 @@ class Estimate:
     """A float covariance as variances and correlations, with generous estimates of their errors.
 
     `entry_error` is relative, for any variance. `norm_error` bounds the norm of the error of the
-    correlations. A node without variance has a row of zeros.
+    correlations. A node without variance has a row of zeros. `caveat` is the solver's own
+    warning: it can see digits lost that two solves lose alike, so the errors may then be larger.
     """
 
     variances: NDArray[np.float64]
     correlations: NDArray[np.float64]
     entry_error: float
     norm_error: float
+    caveat: str | None
 
 
 def estimate(model: Model, rule: Rule) -> Estimate | None:
@@ -46,11 +60,11 @@ def estimate(model: Model, rule: Rule) -> Estimate | None:
     """
     try:
         model = model.in_arithmetic("float")
-        Sigma = covariance(model, rule).matrix
+        Sigma, caveat = _solve(model, rule)
     except AccuracyError:
         return None
     try:
-        other = covariance(_jittered(model), rule).matrix
+        other, _ = _solve(_jittered(model), rule)
     except (AccuracyError, ModelError, NotApplicableError, SeriesError):
         return None
     variances = Sigma.diagonal()
@@ -59,7 +73,23 @@ def estimate(model: Model, rule: Rule) -> Estimate | None:
     spread = np.sqrt(np.where(variances > 0, variances, 1))
     gaps = np.abs(Sigma - other) / spread[:, None] / spread + _EPS
     errors = _SAFETY * gaps.max(), _SAFETY * gaps.sum(axis=0).max()
-    return Estimate(variances, Sigma / spread[:, None] / spread, *errors)
+    return Estimate(variances, Sigma / spread[:, None] / spread, *errors, caveat)
+
+
+def _solve(model: Model, rule: Rule) -> tuple[NDArray[np.float64], str | None]:
+    """The float covariance, and its warning of lost digits, which exact arithmetic may yet cure."""
+    with _FILTERS, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        Sigma = covariance(model, rule).matrix
+    caveat = None
+    for warning in caught:
+        if issubclass(warning.category, AccuracyWarning):
+            caveat = str(warning.message)
+        else:
+            warnings.warn_explicit(
+                warning.message, warning.category, warning.filename, warning.lineno
+            )
+    return Sigma, caveat
 
 
 def _jittered(model: Model) -> Model:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.analysis.precision import (
-    MAX_EXACT,
+    NO_EXACT,
     cholesky,
     decimal_correlations,
     estimate,
@@ -40,14 +40,17 @@ def sample(
     if (rows := require_count("n", n)) is None:
         raise ArgumentError("n must be the number of draws, not None.")
     rng, factor = generator(seed), _factor(require_model(model), get_rule(rule))
-    return np.asarray(rng.standard_normal((rows, len(factor))) @ factor.T)
+    draws: NDArray[np.float64] = rng.standard_normal((rows, len(factor))) @ factor.T
+    return draws
 
 
 def _factor(model: Model, rule: Rule) -> NDArray[np.float64]:
     """L with LLᵀ = Σ, right in the small directions too, which regressions on the draws see."""
     floats = estimate(model, rule)
-    if floats and cholesky(floats.correlations, -floats.norm_error / TOLERANCE) is not None:
-        return np.sqrt(floats.variances)[:, None] * np.linalg.cholesky(floats.correlations)
+    if floats and not floats.caveat:
+        R = floats.correlations
+        if cholesky(R, -floats.norm_error / TOLERANCE) is not None:
+            return np.asarray(np.sqrt(floats.variances)[:, None] * np.linalg.cholesky(R))
     if (Sigma := exact_block(model, rule, model.nodes)) is not None:
         with localcontext(Context(prec=70)):
             # The ridge lets a singular matrix through, and is lost when the factor is rounded.
@@ -57,13 +60,13 @@ def _factor(model: Model, rule: Rule) -> NDArray[np.float64]:
             return np.asarray(factor)
     if floats is None:
         raise AccuracyError(f"Floats cannot hold draws from this model under {rule.label}.")
-    warnings.warn(
-        "The covariance is singular or nearly so, and exact arithmetic is not available for this "
-        f"rule or past {MAX_EXACT} nodes. The draws have the right correlations to within "
-        f"{floats.norm_error:.0e}, but residual variances below that share are not to be trusted.",
-        AccuracyWarning,
-        stacklevel=3,
+    fault = (
+        "The covariance is singular or nearly so. The draws have the right correlations to within "
+        f"{floats.norm_error:.0e}, but residual variances near that share are not to be trusted."
     )
+    if floats.caveat:
+        fault = "The covariance has lost digits in floats, and so have the draws."
+    warnings.warn(f"{fault} {NO_EXACT}", AccuracyWarning, stacklevel=3)
     values, vectors = np.linalg.eigh(floats.correlations)
     root = vectors * np.sqrt(values.clip(0)) @ vectors.T
     return np.asarray(np.sqrt(floats.variances)[:, None] * root)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.analysis.precision import (
-    MAX_EXACT,
+    NO_EXACT,
     cholesky,
     decimal_correlations,
     estimate,
@@ -39,10 +39,14 @@ TIE_DIGITS = 200
 
 
 class Score(NamedTuple):
-    """A sortability, which pairs that could not be ordered may move by `doubt` either way."""
+    """A sortability, which pairs that could not be ordered may move by `doubt` either way.
+
+    `shaky` says that it rests on floats of which the solver warned.
+    """
 
     value: float
     doubt: float
+    shaky: bool
 
 
 def varsortability(model: Model, rule: str | Rule = "lyapunov") -> float:
@@ -52,8 +56,8 @@ def varsortability(model: Model, rule: str | Rule = "lyapunov") -> float:
     j, and a tie scores ½. The variances are the model's own, not those of a sample.
 
     >>> from trekgraph.examples import path
-    >>> varsortability(path(5)), varsortability(path(2, 0.5, 1), "lan")
-    (1.0, 1.0)
+    >>> varsortability(path(5))
+    1.0
     """
     return _reported(Sorter(require_model(model), get_rule(rule)).by_variance())
 
@@ -69,15 +73,18 @@ def r2_sortability(model: Model, rule: str | Rule = "lyapunov") -> float:
 
 
 def _reported(score: Score) -> float:
-    if score.doubt:
-        warnings.warn(
-            "Floats cannot order some pairs of nodes, and exact arithmetic is not available for "
-            f"this rule or past {MAX_EXACT} nodes. They count as ties; the true score is between "
-            f"{score.value - score.doubt:.6g} and {score.value + score.doubt:.6g}.",
-            AccuracyWarning,
-            stacklevel=3,
+    value, doubt, shaky = score
+    faults = []
+    if shaky:
+        faults.append("The covariance has lost digits in floats, so close pairs may be misordered.")
+    if doubt:
+        faults.append(
+            "Floats cannot order some pairs of nodes. They count as ties, and the true score is "
+            f"between {value - doubt:.6g} and {value + doubt:.6g}."
         )
-    return score.value
+    if faults:
+        warnings.warn(" ".join([*faults, NO_EXACT]), AccuracyWarning, stacklevel=3)
+    return value
 
 
 class Sorter:
@@ -91,6 +98,13 @@ class Sorter:
         self._starts, self._ends = np.nonzero(counts)
         self._counts = counts[self._starts, self._ends]
         self._floats = estimate(model, rule)
+        self._exact = None
+        if self._floats is None or self._floats.caveat:
+            self._exact = exact_block(model, rule, model.nodes)
+            if self._exact is not None:
+                self._floats = None
+            elif self._floats is None:
+                raise AccuracyError(f"Floats cannot hold the {rule.label} covariance. {NO_EXACT}")
 
     def by_variance(self) -> Score:
         """Varsortability."""
@@ -104,10 +118,10 @@ class Sorter:
     def by_r2(self) -> Score:
         """R²-sortability."""
         points = np.full(len(self._counts), np.nan)
-        for members, pairs in self._parts(np.arange(len(points))) if self._floats else ():
-            assert self._floats is not None
-            R = self._floats.correlations[np.ix_(members, members)]
-            points[pairs] = _r2_points(R, self._floats.norm_error, *self._within(members, pairs))
+        if floats := self._floats:
+            for members, pairs in self._parts(np.arange(len(points))):
+                R = floats.correlations[np.ix_(members, members)]
+                points[pairs] = _r2_points(R, floats.norm_error, *self._within(members, pairs))
         return self._settled(points, _exact_r2_points, whole=True)
 
     def _settled(
@@ -118,20 +132,21 @@ class Sorter:
     ) -> Score:
         """The score, once the open pairs are decided from their own block or their whole part."""
         points[self._starts == self._ends] = 0.5
+        shaky = bool(self._floats and self._floats.caveat)
         for members, pairs in self._parts(np.flatnonzero(np.isnan(points))):
             if not whole:
                 members = np.union1d(self._starts[pairs], self._ends[pairs])
             nodes = [self._model.nodes[k] for k in members]
-            if (Sigma := exact_block(self._model, self._rule, nodes)) is not None:
+            Sigma = None
+            if self._exact is not None:
+                Sigma = self._exact[np.ix_(members, members)]
+            elif not shaky:  # else it has been tried
+                Sigma = exact_block(self._model, self._rule, nodes)
+            if Sigma is not None:
                 points[pairs] = decide(Sigma, *self._within(members, pairs), nodes)
-            elif self._floats is None:
-                raise AccuracyError(
-                    f"Floats cannot hold this covariance under {self._rule.label}, and exact "
-                    f"arithmetic is not available for the rule or past {MAX_EXACT} nodes."
-                )
         total = int(self._counts.sum())
         value = float(np.nan_to_num(points, nan=0.5) @ self._counts) / total
-        return Score(value, int(self._counts[np.isnan(points)].sum()) / 2 / total)
+        return Score(value, int(self._counts[np.isnan(points)].sum()) / 2 / total, shaky)
 
     @cached_property
     def _part_of(self) -> NDArray[Any]:

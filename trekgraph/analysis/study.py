@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from trekgraph.analysis.random_models import Design, Span, generator
 from trekgraph.analysis.setup import require_count, require_rules
-from trekgraph.analysis.sortability import Sorter
+from trekgraph.analysis.sortability import Score, Sorter
 from trekgraph.display import Result, Table, to_json
 from trekgraph.errors import ArgumentError, TrekgraphError
 from trekgraph.interfaces.rule import Rule
@@ -150,11 +150,11 @@ def study(
         for future in futures:
             future.cancel()
         raise
-    shape = (len(designs), count, len(chosen), len(MEASURES), 2)
-    scores, doubts = np.array(scored).reshape(shape).transpose(4, 0, 2, 3, 1).copy()
+    shape = (len(designs), count, len(chosen), len(MEASURES), len(Score._fields))
+    scores, doubts, shaky = np.array(scored).reshape(shape).transpose(4, 0, 2, 3, 1).copy()
     settings = tuple(Setting(x.graph, x.d, x.edges_per_node) for x in designs)
     labels, first = tuple(rule.label for rule in chosen), designs[0]
-    notes = tuple(_notes(settings, labels, doubts))
+    notes = tuple(_notes(settings, labels, doubts, shaky))
     return Study(settings, labels, scores, first.weights, first.rates, first.noise, start, notes)
 
 
@@ -180,16 +180,22 @@ def _score(design: Design, rules: Sequence[Rule], seed: int, batch: range) -> li
 
 
 def _notes(
-    settings: Sequence[Setting], rules: Sequence[str], doubts: NDArray[np.float64]
+    settings: Sequence[Setting], rules: Sequence[str], doubts: NDArray[Any], shaky: NDArray[Any]
 ) -> Iterator[str]:
-    for s, r, m in np.argwhere(doubts.any(axis=-1)).tolist():
-        graph, d, k = settings[s]
-        yield (
-            f"Under {rules[r]} ({graph}, d = {d}, {k:g} edges a node), "
-            f"{np.count_nonzero(doubts[s, r, m])} of the models have pairs that floats cannot "
-            "order and exact arithmetic cannot reach. They count as ties, which may move the mean "
-            f"{MEASURES[m]} by up to {doubts[s, r, m].mean():.2g}."
-        )
+    for (s, (graph, d, k)), (r, rule) in product(enumerate(settings), enumerate(rules)):
+        where = f"Under {rule} ({graph}, d = {d}, {k:g} edges a node)"
+        if count := np.count_nonzero(shaky[s, r, 0]):
+            yield (
+                f"{where}, the covariance has lost digits in {count} of the models and exact "
+                "arithmetic cannot reach it, so close pairs may be misordered."
+            )
+        for measure, doubt in zip(MEASURES, doubts[s, r], strict=True):
+            if count := np.count_nonzero(doubt):
+                yield (
+                    f"{where}, {count} of the models have pairs that floats cannot order and exact "
+                    "arithmetic cannot reach. They count as ties, which may move the mean "
+                    f"{measure} by up to {doubt.mean():.2g}."
+                )
     if any(setting.graph == "cyclic" for setting in settings):
         yield (
             "Weights on cycles are scaled down to keep the models stable. Two nodes on one cycle "

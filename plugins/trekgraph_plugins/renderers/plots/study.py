@@ -1,0 +1,72 @@
+"""The plot of a study: a panel for each measure, a band for each setting, a mark for each rule."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import trekgraph as tg
+from trekgraph_plugins.renderers.plots import style
+from trekgraph_plugins.renderers.plots.base import Draw, Plot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TITLES = {"varsortability": "Varsortability", "r2_sortability": "R²-sortability"}
+_GRAPHS = {"erdos-renyi": "Erdős–Rényi"}
+
+
+class StudyPlot(Plot):
+    """Mean sortability with its standard error, over the spread of the single models."""
+
+    name = "study"
+
+    def accepts(self, subject: object) -> bool:
+        return isinstance(subject, tg.Study)
+
+    def drawer(self) -> Draw:
+        return _draw
+
+
+def _draw(figure: Figure, study: tg.Study) -> list[str]:
+    import numpy as np
+
+    from trekgraph.display import printable
+    from trekgraph_plugins.renderers.plots.lettering import tick
+
+    rows, rules = np.arange(len(study.settings)), len(study.rules)
+    figure.set_size_inches(7.5, 1.1 + len(rows) * (0.16 + 0.17 * max(rules, 2)))
+    panels = figure.subplots(1, len(study.measures), sharey=True)
+    spread = np.quantile(study.scores, [0, 1, 0.25, 0.75], axis=-1)
+    for m, (axes, measure) in enumerate(zip(panels, study.measures, strict=True)):
+        marks = []
+        for r in range(rules):
+            look, y = style.look(r), rows + 0.72 * ((r + 0.5) / rules - 0.5)
+            least, most, lower, upper = spread[:, :, r, m]
+            axes.hlines(y, least, most, look["color"], lw=0.8, alpha=0.5)
+            axes.hlines(y, lower, upper, look["color"], lw=8, alpha=0.25)
+            means, errors = study.means[:, r, m], 2 * study.standard_errors[:, r, m]
+            axes.errorbar(means, y, xerr=errors, fmt="none", ecolor=style.INK, lw=0.7, capsize=3)
+            marks += axes.plot(means, y, linestyle="none", zorder=3, **look)
+        for row in rows[1:]:
+            axes.axhline(row - 0.5, color=style.FAINT, lw=0.6)
+        left, right = axes.get_xlim()
+        axes.axvline(0.5, color=style.MUTED, lw=0.7, linestyle=":")
+        axes.set(title=_TITLES[measure], xlim=(left, right), ylim=(len(rows) - 0.5, -0.5))
+        # Whiskers may pass 1, but no score does.
+        axes.set_xticks([x for x in axes.get_xticks() if max(left, 0) <= x <= min(right, 1 + 1e-9)])
+        axes.xaxis.set_major_formatter(tick)
+        axes.grid(axis="x")
+        axes.tick_params(axis="y", length=0)
+    labels = [
+        f"{_GRAPHS.get(graph, graph)}, d = {d}\n{k:g} edge{'' if k == 1 else 's'} a node"
+        for graph, d, k in study.settings
+    ]
+    panels[0].set_yticks(rows, labels)
+    names = [printable(rule) for rule in study.rules]
+    figure.legend(marks, names, loc="outside lower center", ncols=min(rules, 4))
+    return [
+        f"{study.caption}.",
+        "Marks are means, with two standard errors to each side in black; bands hold the middle "
+        "half of the models, and thin lines all of them.",
+        *study.notes,
+    ]
