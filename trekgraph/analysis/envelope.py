@@ -44,11 +44,11 @@ class Envelope:
         self.start = up[space.i]
 
         graph: nx.DiGraph[int] = nx.DiGraph()
-        edges, blunt = reading.edges, reading.blunt
+        edges = reading.edges
         graph.add_weighted_edges_from(
             [
                 *((up[b], up[a], edges[a, b]) for a, b in space.left.edges),
-                *((up[a], down[b], blunt.get((a, b)) or blunt[b, a]) for a, b in space.tops),
+                *((up[a], down[b], reading.top_weight((a, b))) for a, b in space.tops),
                 *((down[a], down[b], edges[a, b]) for a, b in space.right.edges),
                 (down[space.j], self.stop, 1.0),
             ]

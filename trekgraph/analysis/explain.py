@@ -148,7 +148,7 @@ class _Picker:
         if count <= FEW or (entry.selective and count <= 100 * FEW):
             self.to_length(None)
             if len(self.terms) <= FEW:
-                return None
+                return
         if entry.model.parameters:
             obstacle = "Formulas have no order of size"
         elif entry.series.verdict == "diverges":
@@ -157,9 +157,11 @@ class _Picker:
             obstacle = f"The rule {entry.rule.label} gives no bound on its terms"
         else:
             try:
-                return self.largest(SOME, None)
+                self.largest(SOME, None)
             except SeriesError:
                 obstacle = "There may be no largest term"
+            else:
+                return
         self.notes.append(f"{obstacle}, so the shortest treks are listed.")
         # A rule that turns treks down might never admit enough of them.
         reach = entry.affordable_length(2000 * SOME) if entry.selective else None

@@ -19,7 +19,7 @@ from trekgraph.progress import track
 
 #: The most walks that the search extends, and how many more for each term that is asked for.
 BUDGET, BUDGET_PER_TERM = 50_000, 50
-#: So few treks that looking at all is quickest, and the most that are looked at for want of a bound.
+#: So few treks that looking at all is quickest, and the most to look at for want of a bound.
 FEW, MANY = 2000, 200_000
 #: Terms that agree to this many digits are tied.
 DIGITS = 10

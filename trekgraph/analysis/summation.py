@@ -46,7 +46,8 @@ def sum_treks(model: Model, rule: Rule, nodes: Sequence[Node]) -> Solution:
 def every_term(entry: TrekSum) -> Iterator[Term]:
     """All the terms if they are finite, and else all that matter to the tolerance."""
     space, most = entry.space, MAX_TREKS[entry.arithmetic]
-    lacks = f"The rule {entry.rule.label} has no direct way to sum the treks from {space.i} to {space.j}"
+    pair = f"from {space.i} to {space.j}"
+    lacks = f"The rule {entry.rule.label} has no direct way to sum the treks {pair}"
     if not space.cycle:
         if (total := space.count()) > most:
             raise LimitError(f"{lacks}, and {count_text(total)} are past the limit of {most:,}.")
@@ -85,7 +86,7 @@ def _until_negligible(entry: TrekSum, lacks: str) -> Iterator[Term]:
     reading, most = entry.reading, MAX_TREKS["float"]
     last = entry.affordable_length(most) or 0
     ahead = entry.space.weigh_by_length(
-        lambda top: abs(reading.blunt.get(top) or reading.blunt[top[1], top[0]]),
+        lambda top: abs(reading.top_weight(top)),
         lambda edge: abs(reading.edges[edge]),
     )
     weights: list[float] = []

@@ -147,8 +147,7 @@ class TrekSum:
             factor = coefficient
         else:
             factor = Decimal(self._real(trek, coefficient))
-        blunt, (a, b) = self.reading.blunt, trek.top
-        weights = [blunt.get((a, b)) or blunt[b, a], *map(self.reading.edges.get, trek.edges)]
+        weights = [self.reading.top_weight(trek.top), *(self.reading.edges[e] for e in trek.edges)]
         weight = math.prod(map(Decimal, weights), start=Decimal(1))
         value = float(weight * factor)
         if not math.isfinite(value) or (factor == 0 and weight.adjusted() > 290):

@@ -100,8 +100,9 @@ class Model:
     def from_networkx(cls, graph: nx.DiGraph[Any]) -> Model:
         """From a digraph with `weight` and `kind` on edges, and `pos` and `latent` on nodes."""
         edges, blunt = split_networkx(graph)
-        positions = {node: pos for node, pos in graph.nodes(data="pos") if pos is not None}
-        latent = [node for node, marked in graph.nodes(data="latent") if marked]
+        marks = graph.nodes.items()
+        positions = {node: data["pos"] for node, data in marks if data.get("pos") is not None}
+        latent = [node for node, data in marks if data.get("latent")]
         return cls.from_edges(edges, blunt, graph.nodes, positions=positions, latent=latent)
 
     def to_networkx(self) -> nx.MultiDiGraph[Node]:
@@ -162,12 +163,15 @@ class Model:
         except (KeyError, TypeError):
             raise UnknownNameError.among("node", node, self.nodes) from None
 
+    def top_weight(self, top: Edge) -> Weight:
+        """The weight of a blunt edge, whichever end is named first."""
+        return self.blunt[top] if top in self.blunt else self.blunt[top[1], top[0]]
+
     def trek_weight(self, trek: Trek) -> Scalar:
         """ω: the product of the weights along a trek of this model (Definition 2.2)."""
-        (a, b), weight_of = trek.top, self.edges.__getitem__
+        weight_of = self.edges.__getitem__
         try:
-            top = self.blunt[a, b] if (a, b) in self.blunt else self.blunt[b, a]
-            left = math.prod(map(weight_of, pairwise(trek.left)), start=top)
+            left = math.prod(map(weight_of, pairwise(trek.left)), start=self.top_weight(trek.top))
             return math.prod(map(weight_of, pairwise(trek.right)), start=left)
         except KeyError:
             raise ModelError(f"{trek} is not a trek of this model.") from None

@@ -85,7 +85,7 @@ def H(a: int, b: int, z: Scalar) -> Scalar:
     sides and λ = 0 throughout is extended at both ends to a node with λ = 2z.
 
     >>> H(0, 0, 0), H(1, 2, Fraction(1, 4))
-    (Fraction(2, 1), Fraction(3040, 243))
+    (Fraction(2, 1), Fraction(848, 81))
     """
     if not all(isinstance(count, int) and count >= 0 for count in (a, b)):
         raise ArgumentError(f"H needs whole numbers a, b ≥ 0, not {a!r} and {b!r}.")

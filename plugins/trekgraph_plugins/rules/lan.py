@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import trekgraph as tg
 from trekgraph_plugins.rules import lazy
-from trekgraph_plugins.rules.steps import shares, top_weight
+from trekgraph_plugins.rules.steps import shares
 
 
 class Lan(tg.Rule):
@@ -49,7 +49,7 @@ class Lan(tg.Rule):
         return lazy.verdicts.judge_lan(model, space) if space.cycle else None
 
     def by_length(self, model: tg.Model, space: tg.TrekSpace) -> Iterator[tg.Scalar]:
-        return space.weigh_by_length(lambda top: top_weight(model, top), model.edges.__getitem__)
+        return space.weigh_by_length(model.top_weight, model.edges.__getitem__)
 
     def by_source(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, tg.Scalar]:
         return lazy.solvers.lan_sources(model, space)

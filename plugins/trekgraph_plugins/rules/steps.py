@@ -58,7 +58,7 @@ class Step:
         noise = self.model.noise
         block = np.full((len(row), len(column)), noise.zero, dtype=noise.values.dtype)
         for a, b in self.space.tops:
-            block[row[a], column[b]] = top_weight(self.model, (a, b))
+            block[row[a], column[b]] = self.model.top_weight((a, b))
         return block
 
     def divisors(self) -> NDArray[Any]:
@@ -82,11 +82,6 @@ class Step:
             yield found
             if not (T != 0).any():
                 return
-
-
-def top_weight(model: tg.Model, top: tg.Edge) -> tg.Scalar:
-    """The weight of the blunt edge at the top of a trek."""
-    return model.blunt[top] if top in model.blunt else model.blunt[top[1], top[0]]
 
 
 def shares(model: tg.Model, gradient: Mapping[tg.Edge, tg.Scalar]) -> dict[tg.Edge, tg.Scalar]:

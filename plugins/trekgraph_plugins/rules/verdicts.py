@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from scipy.sparse.linalg import LinearOperator
 import trekgraph as tg
 from trekgraph_plugins.rules import spectra
 from trekgraph_plugins.rules.spectra import MARGIN, Floats
-from trekgraph_plugins.rules.steps import Side, Step, top_weight
+from trekgraph_plugins.rules.steps import Side, Step
 
 CONVERGES = tg.Series("converges", "The terms sum absolutely, in any order.")
 _NO_NUMBERS = tg.Series("unknown", "Whether the sum converges depends on the parameters' values.")
@@ -41,9 +42,10 @@ def judge_lan(model: tg.Model, space: tg.TrekSpace) -> tg.Series:
     # One walk rises from i, crosses a top and falls to j.
     row, column = ({a: k for k, a in enumerate(s.nodes)} for s in (step.left, step.right))
     places = [column[b] for _, b in space.tops], [row[a] for a, _ in space.tops]
-    weights = [top_weight(floats, top) for top in space.tops]
+    weights = [floats.top_weight(top) for top in space.tops]
     across = csr_array((weights, places), shape=(len(column), len(row)))
-    walk = csr_array(block_array([[left.T, None], [across @ left.T, right]]))
+    blocks: list[list[Any]] = [[left.T, None], [across @ left.T, right]]
+    walk = csr_array(block_array(blocks))
     rising = np.eye(1, len(row), row[space.i])[0]
     start = np.concatenate([rising, across @ rising])
     end = len(row) + column[space.j]
@@ -154,7 +156,7 @@ def _radius(left: tuple[Floats, Floats], right: tuple[Floats, Floats]) -> float:
 def _one_sign(step: Step) -> bool:
     """Whether no two terms can cancel."""
     edges = np.concatenate([step.left.weights.values, step.right.weights.values])
-    tops = {top_weight(step.model, top) > 0 for top in step.space.tops}
+    tops = {step.model.top_weight(top) > 0 for top in step.space.tops}
     return bool((edges > 0).all()) and len(tops) == 1
 
 

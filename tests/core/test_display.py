@@ -1,0 +1,92 @@
+import csv
+import io
+import json
+from fractions import Fraction
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import trekgraph as tg
+from specimens import ODD_NAMES, complete_dag
+from trekgraph.display import Table, guard, number_text, unguard
+
+ODD = tg.Model.from_edges(dict.fromkeys(zip(ODD_NAMES, ODD_NAMES[1:], strict=False), 0.5))
+
+
+def results(model):
+    i, j = model.nodes[0], model.nodes[-1]
+    why, both = tg.explain(model, i, j), tg.compare(model, pair=(i, j))
+    return [
+        tg.covariance(model),
+        why,
+        why.summary("edge"),
+        both,
+        tg.compare(model),
+        tg.variances(model),
+    ]
+
+
+@pytest.mark.parametrize("result", results(ODD), ids=lambda result: type(result).__name__)
+def test_names_stay_text_in_every_form(result):
+    table = result.table()
+    shown = "".join(ElementTree.fromstring(table.to_html()).itertext())
+    fields = " ".join(" ".join(row) for row in csv.reader(io.StringIO(table.to_csv())))
+    for name in ODD_NAMES:
+        assert name in str(result)
+        assert name in shown
+        assert name in fields
+    json.dumps(result.to_dict(), allow_nan=False)
+    body = "\n".join(line for line in result.to_latex().splitlines() if not line.startswith("%"))
+    assert "$x$" not in body
+    assert " %1" not in body
+    assert len(result.to_frame()) == len(table.rows)
+
+
+def test_labels_cannot_put_control_codes_on_a_terminal_or_commands_in_latex():
+    model = tg.Model.from_edges({("\x1b[2J", "a\n\\input{x}"): 1})
+    for result in results(model):
+        assert "\x1b" not in str(result) + result.table().to_csv()
+        lines = result.to_latex().splitlines()
+        assert not any("\\input" in line for line in lines if not line.startswith("%"))
+
+
+@given(st.text("'=+-@a "))
+def test_the_csv_guard_reads_back(text):
+    assert unguard(guard(text)) == text
+    assert not guard(text).startswith(tuple("=+-@"))
+
+
+def test_csv_keeps_every_digit_and_guards_no_number():
+    assert Table(["-x", "y"], [[-0.1 - 0.2, "=1"]]).to_csv() == "'-x,y\n-0.30000000000000004,'=1\n"
+
+
+def test_a_wide_matrix_goes_in_blocks_and_loses_nothing():
+    table = tg.covariance(complete_dag(14)).table()
+    text = table.to_text(60)
+    assert max(map(len, text.splitlines())) <= 60
+    assert all(number_text(cell, 6) in text for row in table.rows for cell in row[1:])
+
+
+def test_a_preview_says_that_it_is_cut():
+    assert "the first 24 of 40 nodes" in repr(tg.covariance(complete_dag(40)))
+
+
+def test_latex_follows_the_paper():
+    matrix = tg.covariance(tg.Model.from_lyapunov(-np.eye(2)), arithmetic="exact").to_latex()
+    assert r"\frac{1}{2} & . \\" in matrix
+    treks = tg.explain(tg.examples.five_node(), 1, 3, max_length=2).to_latex()
+    assert r"$1 \leftarrow 4 \mathrel{\vdash\!\!\dashv} 4 \rightarrow 3$ & $2$ & $0.1$" in treks
+
+
+def test_a_fraction_of_any_length_prints():
+    assert len(number_text(Fraction(10**5000 + 1, 3))) == 5003
+
+
+def test_frames_keep_labels_and_numbers():
+    frame = tg.covariance(tg.examples.five_node(), "lan").to_frame()
+    assert frame.loc[1, 3] == pytest.approx(22 / 15)
+    treks = tg.explain(tg.examples.five_node(), 1, 3, max_length=5).to_frame()
+    assert treks["value"].sum() == pytest.approx(0.07890625)

@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+
+import trekgraph as tg
+from specimens import CONDITIONAL, DIVERGING, SELF_EXCITING, random_model
+
+
+def verdict(model, i, j, rule="lyapunov"):
+    return tg.explain(model, i, j, rule, top=0).series
+
+
+def test_the_theorems_conditions_are_not_enough():
+    why = tg.explain(DIVERGING, 1, 1)
+    assert np.abs(np.linalg.eigvals(DIVERGING.M + np.eye(2))).max() < 1
+    assert (why.series, why.selection, why.covariance) == (
+        "diverges",
+        "shortest",
+        pytest.approx(0.3),
+    )
+    assert np.cumsum(why.by_length(10))[[2, 4, 6, 10]] == pytest.approx([-0.5, 3.5, -12.5, -204.5])
+    assert "No sum of these terms approximates" in str(why)
+
+
+def test_a_diverging_series_is_no_approximation():
+    with pytest.raises(tg.SeriesError, match=r"diverges.*by source.*lyapunov-loops"):
+        tg.explain(DIVERGING, 1, 1, tol=1)
+    with pytest.raises(tg.SeriesError, match="no largest term"):
+        tg.explain(DIVERGING, 1, 1, top=3)
+    with pytest.raises(tg.AccuracyError, match="range of floats"):
+        tg.explain(DIVERGING, 1, 1).by_length(3000)
+
+
+def test_the_loops_rule_reaches_what_base_treks_do_not():
+    why = tg.explain(DIVERGING, 1, 1, "lyapunov-loops", top=0)
+    assert (why.series, sum(why.by_length(300))) == ("conditional", pytest.approx(0.3))
+
+
+def test_conditional_convergence_is_told_apart():
+    why = tg.explain(CONDITIONAL, 0, 1)
+    assert (why.series, sum(why.by_length(600))) == ("conditional", pytest.approx(why.covariance))
+    assert verdict(CONDITIONAL, 0, 1, "lan") == "conditional"
+
+
+def test_only_the_nodes_on_a_trek_are_judged():
+    wild = {(1, 2): 3, (2, 1): -2, (2, 3): 1, (4, 3): 1, (4, 5): 1}
+    assert verdict(tg.Model.from_edges(wild), 3, 5) == "finite"
+    assert verdict(tg.Model.from_edges(wild), 3, 3) == "diverges"
+    assert (
+        verdict(tg.Model.from_edges(wild | {(5, 6): 0.5, (6, 5): 0.5}), 3, 5, "lan") == "converges"
+    )
+
+
+def test_a_mode_that_cancels_and_a_radius_of_one_are_unknown():
+    spinning = tg.Model.from_edges({(1, 2): 3, (2, 1): -3})
+    assert not any(tg.explain(spinning, 1, 1, top=0).by_length(30)[1:])
+    assert verdict(spinning, 1, 1) == "unknown"
+    assert verdict(tg.Model.from_edges({(1, 2): 1, (2, 1): -1}), 1, 1, "lan") == "unknown"
+
+
+def test_a_mode_that_only_rounding_excites_is_not_called_diverging():
+    skew = np.random.default_rng(0).normal(size=(4, 4)).round(1)
+    noise = np.array([0.3, 0.7, 1.1, 1.3])
+    model = tg.Model.from_lyapunov((skew - skew.T) * noise[:, None] - np.eye(4), np.diag(noise))
+    assert verdict(model, 0, 1) == "unknown"
+
+
+def test_missing_coefficients_leave_an_honest_explanation():
+    why = tg.explain(SELF_EXCITING, "a", "b", max_length=4)
+    assert (why.series, why.terms, why.remainder) == ("diverges", (), why.covariance)
+    assert "entry at a is not negative" in why.reason
+    for ask in (lambda: why.by_length(3), lambda: tg.terms(SELF_EXCITING, "a", "b")):
+        with pytest.raises(tg.SeriesError, match="no coefficient"):
+            ask()
+
+
+@pytest.mark.parametrize("rule", ["lan", "lyapunov"])
+def test_verdicts_agree_with_long_sums(rule):
+    seen = set()
+    for seed in range(70):
+        model = random_model(seed, 4, cyclic=True, size=1.8)
+        try:
+            why = tg.explain(model, 0, 1, rule, top=0)
+        except tg.NotApplicableError:
+            continue
+        seen.add(why.series)
+        sums = np.abs(why.by_length(400))
+        if why.series == "diverges":
+            assert sums[-20:].max() > sums[100:120].max()
+        elif why.series != "unknown":
+            assert sums[-20:].max() <= sums[100:120].max() / 2
+    assert {"finite", "converges", "diverges"} <= seen
+
+
+def test_a_large_component_with_unequal_rates():
+    rng = np.random.default_rng(0)
+    skew = np.triu(rng.normal(size=(30, 30)), 1)
+    for scale, expected in ((0.01, "converges"), (0.07, "conditional"), (0.3, "diverges")):
+        M = scale * (skew - skew.T) - np.diag(rng.uniform(0.9, 1.1, 30))
+        assert verdict(tg.Model.from_lyapunov(M), 0, 1) == expected
+
+
+@pytest.mark.corpus
+@pytest.mark.parametrize("name", ["aircraft", "reactor"])
+def test_stable_drifts_with_a_diagonal_entry_above_zero(corpus, name):
+    model = tg.read(corpus / f"drift/{name}.csv")
+    node = max(model.nodes, key=model.loops.get)
+    why = tg.explain(model, node, node)
+    assert (why.series, why.terms) == ("diverges", ())
+    assert sum(why.by_source().values()) == pytest.approx(why.covariance)
+    assert verdict(model, node, node, "lyapunov-loops") in ("converges", "conditional")
