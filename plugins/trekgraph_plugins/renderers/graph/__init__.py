@@ -15,9 +15,7 @@ class GraphvizRenderer(tg.Renderer):
     formats = ("svg", "pdf", "png", "dot")
 
     def accepts(self, subject: object) -> bool:
-        return isinstance(subject, tg.Model | tg.MixedGraph) or isinstance(
-            subject, tg.Explanation | tg.Comparison
-        )
+        return isinstance(subject, tg.Model | tg.MixedGraph | tg.Explanation | tg.Comparison)
 
     def render(self, subject: Any, format: str, **options: Any) -> bytes:
         from trekgraph_plugins.renderers.graph.picture import render

@@ -14,7 +14,7 @@ from trekgraph_plugins.renderers.graph.geometry.shapes import (
     trace,
     unit,
 )
-from trekgraph_plugins.renderers.graph.quoting import label
+from trekgraph_plugins.renderers.graph.quoting import anchor, label
 from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark, Scene
 from trekgraph_plugins.renderers.graph.sheet import Sheet
 from trekgraph_plugins.renderers.graph.text import FONT
@@ -51,11 +51,12 @@ def write_dot(scene: Scene, plan: Plan, sheet: Sheet, dpi: float | None = None) 
             # Graphviz sizes the page by the control points, so they must not stray.
             attributes = _edge(edge, subdivided(plan.curves[link]) + offset)
             if edge.label and link in plan.labels:
-                attributes |= label(edge.label) | {"lp": _points([plan.labels[link] + offset])}
+                spot = anchor(edge.label, plan.labels[link] + offset)
+                attributes |= label(edge.label) | {"lp": _points([spot])}
             ends = node_id(k, link.tail), node_id(k, link.head)
             graph.edge(*ends, id=edge_id(k, link), **attributes)
     for name, (line, centre) in sheet.texts.items():
-        graph.node(name, id=name, shape="plain", pos=_points([centre]), **label(line))
+        graph.node(name, id=name, shape="plain", pos=_points([anchor(line, centre)]), **label(line))
     return str(graph.source)
 
 
@@ -105,7 +106,7 @@ def _shortened(curve: Curve, length: float) -> Curve:
 def _bar(curve: Curve, pen: float) -> list[Curve]:
     """The bar across the start of a curve, in two halves that are each shorter than a dash."""
     points = trace(curve[:4], 2.0)
-    half = 1j * unit(points[1] - points[0]) * min(3.1 + 0.45 * pen, 4.6)
+    half = 1j * unit(points[1] - points[0]) * min(3.2 + 0.35 * pen, 4.4)
     return [
         np.linspace(curve[0] + sign * half, curve[0] - 0.1 * sign * half, 4) for sign in (1, -1)
     ]

@@ -19,6 +19,7 @@ from trekgraph_plugins.renderers.graph.scene import Link
 #: Up to this many edges, several layouts are made and compared.
 _FEW_EDGES = 100
 _SPRING_STARTS = 12
+_MOST_PASSAGES = 900
 
 
 def lay_out(
@@ -124,7 +125,7 @@ def _deepened(layout: Layout, flow: complex) -> Layout:
     """With its layers further apart, if its edges would otherwise lie flat against them."""
     ways = np.array([curve[-1] - curve[0] for curve in layout.guides.values()] or [flow]) / flow
     flatness = np.quantile(np.abs(ways.imag) / np.maximum(np.abs(ways.real), 1), 0.85)
-    extra = float(np.clip(flatness / 1.5, 1, 3)) - 1
+    extra = float(np.clip(flatness / 1.5, 1, 3 + len(ways) / 30)) - 1
 
     def stretched(points: Any) -> Any:
         return points + extra * flow * (points / flow).real
@@ -151,7 +152,7 @@ def _layered_source(skeleton: Skeleton, flow: "nx.DiGraph[int]", way: str) -> st
     for node, radii in skeleton.radii.items():
         size = 2 * radii + fatter
         graph.node(str(node), width=_inches(size.real), height=_inches(size.imag))
-    graph.edges((str(a), str(b)) for a, b in flow.edges)
+    graph.edges((str(a), str(b)) for a, b in _affordable(flow))
     # Sinks with correlated noise share a row, as indicators do in a path diagram; sources too.
     ties = [(e.tail, e.head) for e in skeleton.links if e.kind == "b" and not e.is_loop]
     sinks = {node for node in flow if not flow.out_degree(node)}
@@ -161,6 +162,25 @@ def _layered_source(skeleton: Skeleton, flow: "nx.DiGraph[int]", way: str) -> st
             for node in row:
                 level.node(str(node))
     return str(graph.source)
+
+
+def _affordable(flow: "nx.DiGraph[int]") -> list[tuple[int, int]]:
+    """The edges to lay out. Graphviz spends its time on each layer that an edge passes through.
+
+    So the longest edges are left to the router, if other paths already order their ends.
+    """
+    condensed = nx.condensation(flow)
+    part = condensed.graph["mapping"]
+    generations = enumerate(nx.topological_generations(condensed))
+    depth = {k: level for level, layer in generations for k in layer}
+    passed = {(a, b): max(depth[part[b]] - depth[part[a]] - 1, 0) for a, b in flow.edges}
+    excess = sum(passed.values()) - _MOST_PASSAGES
+    if excess > 0:
+        needed = nx.transitive_reduction(condensed)
+        for a, b in sorted(passed, key=passed.__getitem__, reverse=True):
+            if excess > 0 and passed[a, b] and not needed.has_edge(part[a], part[b]):
+                excess -= passed.pop((a, b))
+    return list(passed)
 
 
 def _inches(points: float) -> str:

@@ -17,7 +17,7 @@ from trekgraph_plugins.renderers.graph.text import Line, Span, plain
 from trekgraph_plugins.renderers.graph.views import View
 
 _COLOURS = {"d": style.DIRECTED, "b": style.BLUNT}
-_LIGHTEST = 0.36
+_LIGHTEST = 0.48
 
 
 @dataclass
@@ -92,10 +92,10 @@ class Painter:
             or not link.is_loop
             or (options.loops and not (options.base and link.kind == "d"))
         ]
-        by_share = _relative(shares) if view.shaded and not view.trek else None
-        # Self-loops often dwarf the other weights, so they are measured among themselves.
+        # The tops add up to the covariance and the directed edges do not: each has its own scale.
+        by_share = _relative(shares, "d") | _relative(shares, "b") if view.shaded else None
+        # Self-loops often dwarf the other weights, and are too small to draw thick.
         by_size = _relative({link: weights[link] for link in shown if not link.is_loop})
-        by_size |= _relative({link: weights[link] for link in shown if link.is_loop})
         marks = {}
         for link in shown:
             colours: tuple[str, ...] = (_COLOURS[link.kind],)
@@ -176,8 +176,9 @@ class Painter:
         return weights
 
 
-def _relative(scalars: Mapping[Link, tg.Weight]) -> dict[Link, float]:
-    """The size of each number, as a fraction of the largest."""
-    sizes = {link: abs(v) for link, s in scalars.items() if (v := value_of(s)) is not None}
+def _relative(scalars: Mapping[Link, tg.Weight], kinds: str = "db") -> dict[Link, float]:
+    """For the edges of these kinds, the size of each number as a fraction of the largest."""
+    values = {link: value_of(scalar) for link, scalar in scalars.items() if link.kind in kinds}
+    sizes = {link: abs(value) for link, value in values.items() if value is not None}
     largest = max(sizes.values(), default=0) or Fraction(1)
     return {link: float(size / largest) for link, size in sizes.items()}

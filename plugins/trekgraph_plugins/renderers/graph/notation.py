@@ -12,7 +12,7 @@ from trekgraph.display import printable
 from trekgraph_plugins.renderers.graph.text import Line, Span, joined
 
 #: The most characters of a formula. A longer one ends in an ellipsis.
-LONGEST_FORMULA = 60
+LONGEST_FORMULA = 90
 
 _TOKEN = re.compile(r"(?P<name>\.?[^\W\d][\w.]*)|\*\*(?P<power>\d+)|.")
 _SIGNS = {"-": "−", "*": "\u2009"}

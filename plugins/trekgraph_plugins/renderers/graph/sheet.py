@@ -7,7 +7,7 @@ from trekgraph_plugins.renderers.graph.geometry.plan import Plan
 from trekgraph_plugins.renderers.graph.scene import Scene
 from trekgraph_plugins.renderers.graph.text import Line, extent, wrap
 
-_GUTTER, _BELOW_HEADING, _ABOVE_CAPTION, _LEADING = 30.0, 10.0, 14.0, 2.0
+_GUTTER, _BELOW_HEADING, _ABOVE_CAPTION, _LEADING = 32.0, 8.0, 14.0, 2.0
 _LEAST_TEXT_WIDTH = 240.0
 
 
@@ -30,11 +30,11 @@ def compose(scene: Scene, plan: Plan, columns: int | None) -> Sheet:
     ]
     width = max(graph.real, *(extent(*heading).real for heading in headings))
     above = max(_height(heading) + _BELOW_HEADING if heading else 0 for heading in headings)
-    step = complex(width + _GUTTER, above + graph.imag + _GUTTER * 0.75)
+    step = complex(width + _GUTTER, above + graph.imag + _GUTTER)
     count = len(scene.panels)
     columns = min(columns or _columns(count, step), count)
     size = complex(columns * step.real, math.ceil(count / columns) * step.imag)
-    size -= complex(_GUTTER, _GUTTER * 0.75)
+    size -= complex(_GUTTER, _GUTTER)
 
     offsets: list[complex] = []
     texts: dict[str, tuple[Line, complex]] = {}
@@ -63,6 +63,6 @@ def _columns(count: int, cell: complex) -> int:
     def awkwardness(columns: int) -> float:
         rows = math.ceil(count / columns)
         shape = columns * cell.real / (rows * cell.imag)
-        return abs(math.log(shape / 1.8)) + 0.5 * (columns * rows - count)
+        return abs(math.log(shape / 1.8)) + 0.9 * (columns * rows - count)
 
     return min(range(1, count + 1), key=awkwardness)

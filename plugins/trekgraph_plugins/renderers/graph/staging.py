@@ -13,7 +13,9 @@ from trekgraph_plugins.renderers.graph.scene import Panel, Scene
 from trekgraph_plugins.renderers.graph.views import Story, View
 
 #: The most that one panel may hold. Self-loops are not counted.
-MAX_NODES, MAX_EDGES = 500, 1500
+MAX_NODES, MAX_EDGES = 500, 1000
+#: The most characters in a name or a title.
+MAX_TEXT = 500
 #: Past either, self-loops and labels are left out unless asked for.
 LARGE_NODES, LARGE_EDGES = 25, 50
 #: Past this many nodes, a result for a pair is drawn on that pair's treks alone.
@@ -46,6 +48,12 @@ def stage(story: Story, options: Options, notes: list[str]) -> Scene:
     weights = Painter(nodes, options).weights
     edges = len({e for view in story.views for e in weights(view.model) if not e.is_loop})
     _require_size(len(nodes), edges)
+    for text in map(printable, (*nodes, *(options.titles or ()))):
+        if len(text) > MAX_TEXT:
+            raise tg.LimitError(
+                f"A name or title in a drawing may have {MAX_TEXT:,} characters, but "
+                f"{text[:20]}… has {len(text):,}. Shorten it."
+            )
     large = len(nodes) > LARGE_NODES or edges > LARGE_EDGES
     unlabelled = large and options.labels == "auto"
     dropped = {"self-loops": "loops=True (--loops)"} if large and options.loops is None else {}

@@ -20,10 +20,10 @@ _WIDTH_CLASSES = {
     50: "#$*0123456789^_bdghknopquvxy{}",
     57: "FPS~+<=>−×",
     62: "ELTZ",
-    68: "BCR⊢⊣",
+    68: "BCR",
     73: "ADGHKNOQUVXYw",
     84: "%&m",
-    95: "M@W",
+    95: "M@W⊢⊣",
     100: "←→…",
 }
 _WIDTHS = {letter: width / 100 for width, group in _WIDTH_CLASSES.items() for letter in group}

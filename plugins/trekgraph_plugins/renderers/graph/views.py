@@ -120,15 +120,19 @@ def _of_explanation(why: tg.Explanation, options: Options, notes: list[str]) -> 
     if count is None:
         count = GALLERY if options.highlight else 0
     picked = _pick([why], count, options)
-    panels = [_picked(overview, why, trek) for trek in picked]
+    terms = {term.trek: term for term in why.terms}
+    panels = [_picked(overview, trek, terms.get(trek)) for trek in picked]
     views = panels if options.trek is not None else [overview, *panels]
     remarks = () if options.trek is not None else _left_out(why, len(picked))
-    return Story(why.model, views, (why.i, why.j), remarks)
+    return Story(why.model, views, (why.i, why.j), remarks + _caveat(why, picked, options))
 
 
 def _of_comparison(both: tg.Comparison, options: Options, notes: list[str]) -> Story:
-    remarks = tuple(f"No panel for {label}: {reason}" for label, reason in both.skipped.items())
-    notes += remarks
+    missing = [f"No panel for {label}: {reason}" for label, reason in both.skipped.items()]
+    notes += missing
+    remarks = tuple(note.split(". ")[0].rstrip(".") + "." for note in missing)
+    if both.pairing != "same":
+        remarks += (f"Weights are matched by the {both.pairing} pairing.",)
     views = [
         replace(_view(both.models[rule.label], rule), solve=partial(_known, both[rule.label]))
         for rule in both.rules
@@ -145,11 +149,13 @@ def _of_comparison(both: tg.Comparison, options: Options, notes: list[str]) -> S
             replace(view, correlation=r if r == r else None)  # NaN where a variance is zero
             for view, r in zip(views, correlations, strict=True)
         ]
+    picked = _pick(whys, options.gallery or 0, options)
     panels = [
-        _picked(view, why, trek)
-        for trek in _pick(whys, options.gallery or 0, options)
-        for view, why in zip(views, whys, strict=True)
+        _picked(view, trek, both.treks.get(trek, {}).get(rule.label))
+        for trek in picked
+        for view, rule in zip(views, both.rules, strict=True)
     ]
+    story = replace(story, remarks=(*remarks, *_caveat(_ranking(whys), picked, options)))
     if options.trek is not None:
         titled = [replace(p, title=view.title) for p, view in zip(panels, views, strict=True)]
         return replace(story, views=titled, variances=False)
@@ -162,6 +168,8 @@ def _known(covariance: tg.Covariance, _: Sequence[tg.Node]) -> tg.Covariance:
 
 def _overview(view: View, why: tg.Explanation, options: Options, notes: list[str]) -> View:
     """The view with the pair's covariance, and the share of each edge in it."""
+    if value_of(why.covariance) is None:  # the edges bear the names that the formulas use
+        view = replace(view, model=why.rule.reading(why.model.with_values({})))
     view = replace(view, pair=(why.i, why.j), covariance=why.covariance)
     shade = options.highlight and value_of(why.covariance) is not None
     if options.trek is not None or not (shade or options.labels == "shares"):
@@ -183,9 +191,14 @@ def _by_size(why: tg.Explanation) -> list[tg.Term]:
     return sorted(why.terms, key=lambda term: abs(value_of(term.value) or Fraction()), reverse=True)
 
 
+def _ranking(whys: list[tg.Explanation]) -> tg.Explanation:
+    """The explanation whose terms rank the treks: the first that lists any."""
+    return next((why for why in whys if why.terms), whys[0])
+
+
 def _pick(whys: list[tg.Explanation], count: int, options: Options) -> list[tg.Trek]:
-    """The trek that was asked for, or the leading ones under the first rule that lists any."""
-    why = next((why for why in whys if why.terms), whys[0])
+    """The trek that was asked for, or the leading ones."""
+    why = _ranking(whys)
     if isinstance(trek := options.trek, tg.Trek):
         _require_trek(trek, [why.rule.reading(why.model) for why in whys])
         if (trek.left[-1], trek.right[-1]) != (why.i, why.j):
@@ -201,9 +214,16 @@ def _pick(whys: list[tg.Explanation], count: int, options: Options) -> list[tg.T
     return [leading[trek - 1]]
 
 
-def _picked(view: View, why: tg.Explanation, trek: tg.Trek) -> View:
-    term = next((term for term in why.terms if term.trek == trek), None)
+def _picked(view: View, trek: tg.Trek, term: tg.Term | None) -> View:
     return View(view.model, view.solve, view.rule, pair=view.pair, trek=trek, term=term)
+
+
+def _caveat(why: tg.Explanation, picked: list[tg.Trek], options: Options) -> tuple[str, ...]:
+    """The largest of the listed terms need not be the largest of all."""
+    certain = why.selection == "all" or (why.selection == "largest" and why.max_length is None)
+    if certain or not picked or isinstance(options.trek, tg.Trek):
+        return ()
+    return (f"Chosen from {why.scope}.",)
 
 
 def _left_out(why: tg.Explanation, shown: int) -> tuple[str, ...]:

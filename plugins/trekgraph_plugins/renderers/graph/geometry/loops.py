@@ -50,9 +50,8 @@ def place_loops(loops: Mapping[Link, complex], canvas: Canvas) -> tuple[dict[Lin
         costs = choices[0].costs
         if len(choices) == 2:
             apart = np.abs(choices[0].centres[:, None] - choices[1].centres)
-            costs = (
-                costs[:, None] + choices[1].costs + _nearness(apart) - 0.1 * np.minimum(apart, 45)
-            )
+            together = _nearness(apart) - 0.1 * np.minimum(apart, 45)
+            costs = costs[:, None] + choices[1].costs + together
         clashes += bool(costs.min() >= _CLASH / 2)
         best = np.unravel_index(costs.round(6).argmin(), costs.shape)
         for link, choice, way in zip(links, choices, best, strict=True):
@@ -101,11 +100,11 @@ def _shapes(oval: Oval, kind: str) -> tuple[Curve, Points, Points]:
     angles = np.radians(_ANGLES)
     roots, outward = rim(angles, 0)
     # Tees need their feet further apart than an arrow does, or they merge into one bar.
-    stance = (4.9 if kind == "b" else 4.6) / np.hypot(a * np.sin(angles), b * np.cos(angles))
-    stance = np.minimum(stance, 0.5)
-    start, end = (rim(angles + sign * stance, END_GAP[kind])[0] for sign in (1, -1))
-    apex = roots + outward * HEIGHT
-    splay, rise, crown = np.exp(0.4j), 11.0, 7.5j * outward
-    columns = [start, start + rise * outward * splay, apex + crown, apex]
-    columns += [apex - crown, end + rise * outward / splay, end]
+    stance = (5.6 if kind == "b" else 4.6) / np.hypot(a * np.sin(angles), b * np.cos(angles))
+    stance = np.minimum(stance, 0.42)
+    (start, leaving), (end, arriving) = (rim(angles + s * stance, END_GAP[kind]) for s in (1, -1))
+    apex, crown, splay = roots + outward * HEIGHT, 7.5j * outward, np.exp(0.55j)
+    # Where the outline turns sharply the legs follow it, so that no tee cuts into the node.
+    first, last = unit(2 * leaving + outward * splay), unit(2 * arriving + outward / splay)
+    columns = [start, start + 11 * first, apex + crown, apex, apex - crown, end + 11 * last, end]
     return np.column_stack(columns), roots, outward

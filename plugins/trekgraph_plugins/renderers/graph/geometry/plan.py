@@ -40,7 +40,8 @@ class Skeleton:
                 size = extent(edge.label)
                 # Digits and letters fill less than their line, unless they carry subscripts.
                 inked = size.imag * (1.3 if any(span.script for span in edge.label) else 0.8)
-                links[link] = _larger(links.get(link, 0), complex(size.real, inked))
+                thickness = max(edge.pen * len(edge.colours) - 1, 0) * (1 + 1j) if size else 0
+                links[link] = _larger(links.get(link, 0), complex(size.real, inked) + thickness)
         # Nodes that are nearly round become equal circles.
         roundish = {node for node, r in radii.items() if r.real <= 1.25 * r.imag}
         radius = max((max(radii[node].real, radii[node].imag) for node in roundish), default=0)
@@ -95,15 +96,15 @@ def arrange(skeleton: Skeleton, layout: Layout, check_time: Callable[[], object]
         """Growth is cheap while the drawing fits a page, and then it shrinks the type."""
         return (1 + 0.12 * len(skeleton.links)) * (span * _GROWTH**round_ / _PAGE) ** 2
 
-    best, least = None, math.inf
+    patience = sum(len(skeleton.links) <= most for most in (25, _FEW_EDGES))
+    best, least, best_round = None, math.inf, 0
     for round_ in range(_MOST_ROUNDS):
         plan = _attempt(skeleton, layout, _GROWTH**round_, check_time)
         failures = plan.faults + plan.unplaced
         cost = _FAILURE * failures + plan.blemishes + price(round_)
         if cost < least:
-            best, least = plan, cost
-        is_large = len(skeleton.links) > _FEW_EDGES
-        if least <= price(round_ + 1) or (is_large and not failures):
+            best, least, best_round = plan, cost, round_
+        if least <= price(round_ + 1) or (least < _FAILURE and round_ - best_round >= patience):
             break
     assert best is not None
     return best
@@ -114,7 +115,9 @@ def _attempt(
 ) -> Plan:
     ovals = {k: Oval(scale * layout.centres[k], radii) for k, radii in skeleton.radii.items()}
     canvas, links = Canvas(ovals), skeleton.links
-    router = Router(canvas, links, layout.flow)
+    router = Router(
+        canvas, links, layout.flow, thorough=sum(not e.is_loop for e in links) <= _FEW_EDGES
+    )
     curves: dict[Link, Curve] = {}
     blocked: set[Link] = set()
 
@@ -140,7 +143,7 @@ def _attempt(
     curves |= loops
     for link, curve in loops.items():
         canvas.draw(link, curve)
-    if len(edges) <= _FEW_EDGES:
+    if router.thorough:
         route_all()  # now each edge sees all the others, and the loops
     crossed = sum((canvas.ink(trace(c, 2.0)[3:-3]) % LOOP_INK).any() for c in loops.values())
 

@@ -31,6 +31,7 @@ _EXTRA_LENGTH = {"d": 0.45, "b": 0.2}
 _BLOCKED = 1e6
 _PORT_WIDTH = 7.5
 _SPACING = 3.0
+_MOST_STOPS = 40
 
 _BENDS = [0, *(s * b for b in (7, 13, 19, 26, 34, 42, 51, 61, 72) for s in (1, -1))]
 _SLANTS = range(-75, 76, 15)
@@ -42,11 +43,15 @@ _UNEVEN = np.array([(leaving, arriving, 0, 0) for leaving in _SLANTS for arrivin
 
 @dataclass(frozen=True)
 class Router:
-    """Finds curves on a canvas. `flow` is the way that directed edges should run, or zero."""
+    """Finds curves on a canvas. `flow` is the way that directed edges should run, or zero.
+
+    Unless `thorough`, it tries the less usual curves only when the usual ones are blocked.
+    """
 
     canvas: Canvas
     links: Container[Link]
     flow: complex
+    thorough: bool
 
     def route(self, link: Link, guide: Curve | None) -> Curve | None:
         """The best curve from the tail's outline to the head's, or None if all ways are blocked.
@@ -55,7 +60,10 @@ class Router:
         """
         tail, head = self.canvas.ovals[link.tail], self.canvas.ovals[link.head]
         start, end = tail.anchor(head.centre), head.anchor(tail.centre)
-        wanted, is_short = self._wanted_bend(link, start, end), abs(end - start) < 600
+        wanted, is_short = (
+            self._wanted_bend(link, start, end),
+            abs(end - start) < (900 if self.thorough else 600),
+        )
 
         def arcs(shapes: Reals) -> tuple[Curve, Reals]:
             return _arcs(start, end, shapes), _shape_cost(link, shapes, wanted)
@@ -63,30 +71,41 @@ class Router:
         def offers() -> Iterator[tuple[Curve, Reals]]:
             """Ever wider searches, each made only if it could beat the best so far."""
             yield arcs(np.array([(wanted, wanted, 0, 0)]))
-            if least > 8:
-                yield arcs(_EVEN)
-            if least > 15 and is_short:
-                yield arcs(_MOVED)
-            if least > 60 and guide is not None:
+            if guide is not None and not is_short:
                 yield guide[None], np.array([55.0 + 2 * len(guide)])
-            if least > 45 and (is_short or least >= _BLOCKED):
+            if least > 8 and (is_short or self.thorough or least >= _BLOCKED):
+                yield arcs(_EVEN)
+            if least > 15 and is_short and self.thorough:
+                yield arcs(_MOVED)
+            if least > 60 and guide is not None and is_short:
+                yield guide[None], np.array([55.0 + 2 * len(guide)])
+            if least > (45 if self.thorough else _BLOCKED - 1) and is_short:
                 yield arcs(_UNEVEN)
             for side in (0, 1, -1):
-                is_poor = least > 150 + abs(end - start)
-                if is_poor and (way := self._detour(link, start, end, side)) is not None:
-                    yield way[None], np.array([70.0])
+                if least >= _BLOCKED and (way := self._detour(link, start, end, side)) is not None:
+                    yield way[None], np.zeros(1)
+            if least >= _BLOCKED and not is_short:
+                yield arcs(_UNEVEN)
 
         best, least = None, _BLOCKED
         for curves, costs in offers():
             costs = (costs + self._obstruction(link, curves)).round(6)
             if costs.min() < least:
                 best, least = curves[costs.argmin()], costs.min()
+        if best is None and guide is not None and self._misses_nodes(link, guide):
+            best = guide
         return None if best is None else between(best, tail, head, END_GAP[link.kind])
 
     def straight(self, link: Link) -> Curve:
         """The direct line, whatever is in its way."""
         tail, head = self.canvas.ovals[link.tail], self.canvas.ovals[link.head]
         return between(segment(tail.centre, head.centre), tail, head, END_GAP[link.kind])
+
+    def _misses_nodes(self, link: Link, curve: Curve) -> bool:
+        """Measured exactly: in a vast drawing the grid is too coarse for a narrow passage."""
+        points = trace(curve, _SPACING)
+        close = points[self.canvas.clearance(points, link.tail, link.head)[0] < CLEARANCE]
+        return all(self.canvas.nearest(point).distance(point) > 1 for point in close)
 
     def _wanted_bend(self, link: Link, start: complex, end: complex) -> float:
         """In degrees to the left: edges between the same two nodes each take a lane."""
@@ -106,7 +125,7 @@ class Router:
 
     def _obstruction(self, link: Link, curves: Curve) -> Reals:
         """For each curve, the cost of its length, the ink under it and the nodes beside it."""
-        points = trace(curves, _SPACING)
+        points = trace(curves, max(_SPACING if self.thorough else 5.0, self.canvas.cell))
         moves = np.diff(points)
         lengths = np.abs(moves)
         clearance, hidden = self.canvas.clearance(points[:, 1:], link.tail, link.head)
@@ -138,7 +157,7 @@ class Router:
         """Pull the line out of one node after another, first to the left (1), right or nearer."""
         stops = [start, end]
         curve = segment(start, end)
-        for _ in range(12 + int(abs(end - start) / 40)):
+        for _ in range(_MOST_STOPS):
             parameters = steps(curve, _SPACING)
             points = at(curve, parameters)
             clearance, _ = self.canvas.clearance(points, link.tail, link.head)

@@ -50,7 +50,8 @@ def at(curve: Curve, parameters: Reals) -> Points:
     piece = np.minimum(parameters.astype(int), pieces(curve) - 1)
     t = parameters - piece
     s = 1 - t
-    p0, p1, p2, p3 = (curve[..., 3 * piece + k] for k in range(4))
+    first = 3 * piece if pieces(curve) > 1 else np.zeros(1, dtype=int)  # one piece broadcasts
+    p0, p1, p2, p3 = (curve[..., first + k] for k in range(4))
     return np.asarray(s**3 * p0 + 3 * s * s * t * p1 + 3 * s * t * t * p2 + t**3 * p3)
 
 

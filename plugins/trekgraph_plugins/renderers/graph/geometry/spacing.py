@@ -14,7 +14,10 @@ def wanted_gap(skeleton: Skeleton) -> float:
     """The room between neighbouring nodes that edges, loops and labels need."""
     has_loops = any(link.is_loop for link in skeleton.links)
     widths = [size.real for size in skeleton.links.values() if size]
-    return 34 + 14 * has_loops + (10 + 0.5 * min(float(np.median(widths)), 60) if widths else 0)
+    if not widths:
+        return 34 + 14 * has_loops
+    usual = 44 + 14 * has_loops + 0.5 * min(float(np.median(widths)), 60)
+    return max(usual, 0.7 * max(widths))
 
 
 def spread(points: Points, skeleton: Skeleton, *, faithful: bool) -> tuple[Points, bool]:
