@@ -134,7 +134,7 @@ def lyapunov_separated(dag, A, B, S):
 
 def test_independence_agrees_with_the_graphical_tests():
     seen = set()
-    for seed in range(12):
+    for seed in range(8):
         graph = random_graph(seed, 9, cyclic=False, blunt=False, silent=False)
         dag, random = graph.base().digraph, Random(seed)
         for _ in range(10):

@@ -1,6 +1,7 @@
 """Studies: their figures, their executors, and the command."""
 
 import csv
+import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -53,15 +54,27 @@ def test_a_dask_cluster_changes_nothing(cli):
     # Without its own address, the scheduler's status server would listen on every interface.
     quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
-        distributed.LocalCluster(n_workers=2, scheduler_kwargs=quiet, **options) as cluster,
+        distributed.LocalCluster(
+            n_workers=2, processes=False, protocol="tcp://", scheduler_kwargs=quiet, **options
+        ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         serial = small().to_dict()
-        with distributed.get_task_stream(client) as stream:
-            assert small(executor=client.get_executor()).to_dict() == serial
-        assert len({task["worker"] for task in stream.data}) == 2
+        assert small(executor=client.get_executor()).to_dict() == serial
+        done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+        assert sum(done.values()) == 8
         run = cli(*SMALL, "--scheduler", cluster.scheduler_address, "--format", "json")
         assert run.json == serial
+
+
+def test_a_scheduler_that_does_not_answer(cli):
+    pytest.importorskip("distributed")
+    timeout = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "50ms"})
+    with socket.socket() as silent, timeout:
+        silent.bind(("127.0.0.1", 0))
+        run = cli("study", "--scheduler", f"127.0.0.1:{silent.getsockname()[1]}")
+    assert run.status == 2
+    assert "Cannot reach a Dask scheduler" in run.err
 
 
 def test_the_table_has_means_and_standard_errors(cli):
@@ -97,8 +110,8 @@ def test_a_failure_names_its_model():
         (["-d", "1.5"], "whole numbers"),
         (["--edges-per-node", "0"], "needs a directed edge"),
         (["--rates", "1,2,3"], "rates must be"),
-        (["--jobs", "2", "--scheduler", "127.0.0.1:1"], "Choose --jobs"),
-        (["--scheduler", "127.0.0.1:1"], "trekgraph[dask]"),
+        (["--jobs", "2", "--scheduler", "unused"], "Choose --jobs"),
+        (["--scheduler", "unused"], "trekgraph[dask]"),
     ],
 )
 def test_mistakes(cli, monkeypatch, options, message):

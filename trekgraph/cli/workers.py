@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from trekgraph.errors import ArgumentError
+from trekgraph.cli.output import note
+from trekgraph.errors import ArgumentError, TrekgraphError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -61,8 +62,10 @@ def _processes(jobs: int) -> Iterator[Executor]:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
+    from concurrent.futures import CancelledError
+
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise ArgumentError("--scheduler needs Dask: pip install 'trekgraph[dask]'.") from None
     try:
@@ -71,7 +74,13 @@ def _cluster(address: str) -> Iterator[Executor]:
         raise ArgumentError(f"Cannot reach a Dask scheduler at {address!r}: {error}") from None
     with client:
         if not client.nthreads():
-            from trekgraph.cli.output import note
-
             note("The cluster has no workers yet. The study waits for one.")
-        yield client.get_executor()
+        try:
+            yield client.get_executor()
+        except (CancelledError, ImportError, KilledWorker, OSError, RuntimeError) as error:
+            if isinstance(error, TrekgraphError):
+                raise
+            raise ArgumentError(
+                f"The cluster at {address!r} failed with {type(error).__name__}: {error}\nIts "
+                "scheduler and workers must stay up, and have this version of trekgraph."
+            ) from None

@@ -34,36 +34,36 @@ def _draw(figure: Figure, study: tg.Study) -> list[str]:
     from trekgraph_plugins.renderers.plots.lettering import tick
 
     rows, rules = np.arange(len(study.settings)), len(study.rules)
-    figure.set_size_inches(7.5, 1.1 + len(rows) * (0.16 + 0.17 * max(rules, 2)))
-    panels = figure.subplots(1, len(study.measures), sharey=True)
+    figure.set_size_inches(8, 0.8 + len(rows) * (0.16 + 0.17 * max(rules, 2)))
+    panels = figure.subplots(1, len(study.measures), sharex=True, sharey=True)
+    places = rows[:, None] + 0.72 * ((np.arange(rules) + 0.5) / rules - 0.5)
     spread = np.quantile(study.scores, [0, 1, 0.25, 0.75], axis=-1)
-    for m, (axes, measure) in enumerate(zip(panels, study.measures, strict=True)):
-        marks = []
-        for r in range(rules):
-            look, y = style.look(r), rows + 0.72 * ((r + 0.5) / rules - 0.5)
-            least, most, lower, upper = spread[:, :, r, m]
+    for m, axes in enumerate(panels):
+        for r, y in enumerate(places.T):
+            look, (least, most, lower, upper) = style.look(r), spread[:, :, r, m]
             axes.hlines(y, least, most, look["color"], lw=0.8, alpha=0.5)
             axes.hlines(y, lower, upper, look["color"], lw=8, alpha=0.25)
             means, errors = study.means[:, r, m], 2 * study.standard_errors[:, r, m]
             axes.errorbar(means, y, xerr=errors, fmt="none", ecolor=style.INK, lw=0.7, capsize=3)
-            marks += axes.plot(means, y, linestyle="none", zorder=3, **look)
+            axes.plot(means, y, linestyle="none", zorder=3, **look)
+    left, right = panels[0].get_xlim()
+    for axes, measure in zip(panels, study.measures, strict=True):
         for row in rows[1:]:
             axes.axhline(row - 0.5, color=style.FAINT, lw=0.6)
-        left, right = axes.get_xlim()
         axes.axvline(0.5, color=style.MUTED, lw=0.7, linestyle=":")
         axes.set(title=_TITLES[measure], xlim=(left, right), ylim=(len(rows) - 0.5, -0.5))
-        # Whiskers may pass 1, but no score does.
-        axes.set_xticks([x for x in axes.get_xticks() if max(left, 0) <= x <= min(right, 1 + 1e-9)])
         axes.xaxis.set_major_formatter(tick)
         axes.grid(axis="x")
         axes.tick_params(axis="y", length=0)
     labels = [
-        f"{_GRAPHS.get(graph, graph)}, d = {d}\n{k:g} edge{'' if k == 1 else 's'} a node"
+        f"{_GRAPHS.get(graph, graph)}, d = {d}, {k:g} edge{'' if k == 1 else 's'} a node"
         for graph, d, k in study.settings
     ]
-    panels[0].set_yticks(rows, labels)
-    names = [printable(rule) for rule in study.rules]
-    figure.legend(marks, names, loc="outside lower center", ncols=min(rules, 4))
+    panels[0].set_yticks(rows, labels, size=style.SMALL)
+    for (_, r), y in np.ndenumerate(places):
+        beside = {"transform": panels[-1].get_yaxis_transform(), "va": "center"}
+        name, colour = printable(study.rules[r]), style.look(r)["color"]
+        panels[-1].text(1.02, y, name, size=style.SMALL, color=colour, **beside)
     return [
         f"{study.caption}.",
         "Marks are means, with two standard errors to each side in black; bands hold the middle "
