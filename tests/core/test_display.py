@@ -2,6 +2,7 @@ import csv
 import io
 import json
 from fractions import Fraction
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,7 +14,7 @@ import trekgraph as tg
 from specimens import ODD_NAMES, complete_dag
 from trekgraph.display import Table, guard, number_text, unguard
 
-ODD = tg.Model.from_edges(dict.fromkeys(zip(ODD_NAMES, ODD_NAMES[1:], strict=False), 0.5))
+ODD = tg.Model.from_edges(dict.fromkeys(pairwise(ODD_NAMES), 0.5))
 
 
 def results(model):

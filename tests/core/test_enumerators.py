@@ -43,7 +43,7 @@ def test_acyclic_refuses_only_a_cycle_on_a_trek_and_names_it():
     model = tg.Model.from_edges([("a", "b"), ("b", "c"), ("c", "d"), ("d", "c"), ("x", "y")])
     assert len(list(tg.treks(model, "a", "b", enumerator="acyclic"))) == 1
     assert list(tg.treks(model, "d", "y", enumerator="acyclic")) == []
-    with pytest.raises(tg.NotApplicableError, match="c → d → c|d → c → d"):
+    with pytest.raises(tg.NotApplicableError, match=r"c → d → c|d → c → d"):
         tg.treks(model, "a", "d", enumerator="acyclic")
 
 

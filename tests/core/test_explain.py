@@ -52,7 +52,7 @@ def test_tol_stops_at_the_first_length_that_meets_it(rule):
 def test_tol_says_why_it_cannot_be_met():
     with pytest.raises(tg.AccuracyError, match="finer than floats"):
         tg.explain(FIVE, 1, 3, tol=1e-30)
-    with pytest.raises(tg.SeriesError, match="At length 5, the remainder is still 0.0438"):
+    with pytest.raises(tg.SeriesError, match=r"At length 5, the remainder is still 0\.0438"):
         tg.explain(FIVE, 1, 3, max_length=5, tol=1e-6)
     with pytest.raises(tg.LimitError, match="by_length"):
         tg.explain(complete_dag(30), 29, 29, tol=1e-9)

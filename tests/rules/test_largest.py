@@ -62,8 +62,12 @@ def test_a_cycle_that_neither_gains_nor_loses():
 
 
 def test_a_spent_budget_is_said(monkeypatch):
-    monkeypatch.setattr(search, "BUDGET", -1555)
-    why = tg.explain(complete_dag(20), 19, 19, top=12)
+    class Loose(type(tg.get_rule("lan"))):
+        def bound(self, model, space):
+            return tg.TermBound(1e6)
+
+    monkeypatch.setattr(search, "BUDGET", 0)
+    why = tg.explain(complete_dag(20), 19, 19, Loose(), top=12)
     assert (why.selection, len(why.terms)) == ("largest found", 12)
     assert "met its budget" in why.notes[0]
 

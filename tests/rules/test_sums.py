@@ -1,4 +1,4 @@
-"""Terms, and their sums by length, source and edge, against solvers that share no code with them."""
+"""Terms and their sums, against solvers that share no code with them."""
 
 import numpy as np
 import pytest

@@ -158,10 +158,11 @@ class _Picker:
         else:
             try:
                 self.largest(SOME, None)
+                if self.terms:
+                    return
+                obstacle, self.notes = "The search for the largest terms reached none", []
             except SeriesError:
                 obstacle = "There may be no largest term"
-            else:
-                return
         self.notes.append(f"{obstacle}, so the shortest treks are listed.")
         # A rule that turns treks down might never admit enough of them.
         reach = entry.affordable_length(2000 * SOME) if entry.selective else None

@@ -73,12 +73,10 @@ class TrekSum:
     @property
     def alternatives(self) -> str:
         """What still works when the series does not, for a message."""
-        loops = " The rule lyapunov-loops converges by length for every stable M."
-        has_loops = not self.rule.self_loops and bool(self.reading.drift.diagonal().any())
         return (
             "The covariance and its sums by source and by edge (--by source, --by edge) do not "
-            f"rest on the series.{loops * has_loops}"
-        )
+            f"rest on the series. {self.series.advice}"
+        ).rstrip()
 
     def treks(
         self, max_length: int | None = None, enumerator: str | Enumerator | None = None

@@ -35,12 +35,14 @@ class Solution:
 class Series:
     """The verdict on a sum over treks, with a sentence that says why.
 
-    `has_terms` is false when some trek has no coefficient, so that none can be listed.
+    `has_terms` is false when some trek has no coefficient, so that none can be listed. `advice`
+    is for the user of a series that diverges.
     """
 
     verdict: Literal["finite", "converges", "conditional", "diverges", "unknown"]
     reason: str
     has_terms: bool = True
+    advice: str = ""
 
 
 @dataclass(frozen=True)

@@ -112,10 +112,12 @@ class _Check:
 
     def bound(self, entry: TrekSum, terms: list[Term]) -> None:
         bound = entry.rule.bound(entry.model, entry.space)
-        for term in terms if bound else ():
-            assert bound is not None
+        if bound is None:
+            return
+        for term in terms:
             product = np.atleast_2d(bound.scale)
             for factors, side in zip((bound.left or {}, bound.right or {}), term.trek, strict=True):
-                product = math.prod((factors.get(node, 1.0) for node in side), start=product)
+                for node in filter(factors.__contains__, side):
+                    product = product * factors[node]
             holds = abs(term.coefficient) <= product.sum(axis=1).min() * (1 + self.tol)
             require(holds, f"{self.where} the coefficient of {term.trek} is above the bound.")

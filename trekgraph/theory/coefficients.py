@@ -29,8 +29,10 @@ def K(left: Sequence[Scalar], right: Sequence[Scalar]) -> Scalar:
         return _binomial_term(n, m, -(left[0] + right[0]))
     row: list[Scalar] = [1] + [0] * m
     for a in left:
-        entry: Scalar = 0
-        row = [entry := (above + entry) / -(a + b) for above, b in zip(row, right, strict=True)]
+        entry, rate, place = 0, -a, 0
+        for b in right:
+            row[place] = entry = (row[place] + entry) / (rate - b)
+            place += 1  # noqa: SIM113 (a third faster than enumerate, in the hottest loop there is)
     return row[-1]
 
 

@@ -47,7 +47,7 @@ class Discrete(tg.Rule):
         A, C = self.reading(model).M, model.C
         if (radius := _radius(A)) > 1 - MARGIN:
             raise tg.NotApplicableError(
-                f"A = M + I has spectral radius {radius:.6g}; a stationary process needs less than 1."
+                f"A = M + I has spectral radius {radius:.6g}; it must be below 1."
             )
         sigma = _stein(A, C)
         size = np.abs(A) @ np.abs(sigma) @ np.abs(A).T + np.abs(C)

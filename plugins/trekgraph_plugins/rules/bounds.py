@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.special import gammaln
 
 import trekgraph as tg
 from trekgraph_plugins.rules import spectra
@@ -46,11 +47,17 @@ def lyapunov_bound(step: Step) -> tg.TermBound | None:
 
 
 def horizon_bound(model: tg.Model, space: tg.TrekSpace, s: float) -> tg.TermBound | None:
-    """κ = ∫₀ˢ (tⁿ/n!)(tᵐ/m!) dt, and tⁿ/n! ≤ e^(xt) / xⁿ for any x > 0."""
+    """The bound from κ ≤ (s/2) sⁿ f(n) sᵐ f(m), where f(n) = 1 / (n! √(n + ½)).
+
+    log f is concave, so the line through any two neighbouring points of it lies above the rest.
+    """
     largest = float(np.abs(model.drift.values).max(initial=0)) * s
     if largest > 300:  # the terms would be past the range of floats
         return None
-    rates = np.geomspace(0.25, min(max(3 * largest, 16), 340), 14) / s
-    x, y = (grid.reshape(-1, 1) for grid in np.meshgrid(rates, rates))
-    scale = np.expm1((x + y) * s) / (x + y) * x * y
-    return tg.TermBound(scale, dict.fromkeys(space.left, 1 / x), dict.fromkeys(space.right, 1 / y))
+    n = np.unique(np.geomspace(1, min(max(2 * largest, 16), 340), 14).round()) - 1
+    log_f, log_next = (-gammaln(k + 1) - np.log(k + 0.5) / 2 for k in (n, n + 1))
+    ratio = s * np.exp(log_next - log_f)
+    start = np.exp(log_f - n * (log_next - log_f)) / ratio  # the top's node is no step
+    x, y = (grid.reshape(-1, 1) for grid in np.meshgrid(ratio, ratio))
+    scale = s / 2 * np.outer(start, start).reshape(-1, 1)
+    return tg.TermBound(scale, dict.fromkeys(space.left, x), dict.fromkeys(space.right, y))

@@ -52,6 +52,14 @@ class Horizon(tg.Rule):
             )
         return lazy.solvers.solve_horizon(model, nodes, s)
 
+    def remarks(self, model: tg.Model) -> tuple[str, ...]:
+        if self._time() * max(map(abs, model.loops.values())) < 9:
+            return ()
+        return (
+            "At so late a time the terms are far larger than their sum. Adding them up in floats "
+            "loses digits, which the covariance itself does not.",
+        )
+
     def series(self, model: tg.Model, space: tg.TrekSpace) -> tg.Series | None:
         reason = "The terms sum absolutely, since κ falls off like 1 / (n! m!)."
         return tg.Series("converges", reason) if space.cycle else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -52,7 +53,10 @@ class Lyapunov(Stationary):
         return in_range(K([*map(Decimal, left)], [*map(Decimal, right)]))
 
     def series(self, model: tg.Model, space: tg.TrekSpace) -> tg.Series | None:
-        return lazy.verdicts.judge_lyapunov(model, space, self._step) if space.cycle else None
+        if not space.cycle:
+            return None
+        advice = "The rule lyapunov-loops converges by length for every stable M."
+        return replace(lazy.verdicts.judge_lyapunov(model, space, self._step), advice=advice)
 
     def by_length(self, model: tg.Model, space: tg.TrekSpace) -> Iterator[tg.Scalar]:
         return self._step(model, space).sums()
