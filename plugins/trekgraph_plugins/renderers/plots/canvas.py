@@ -51,7 +51,7 @@ def paint(
             if size is not None:
                 figure.set_size_inches(*size)
             lacking = "" if format == "svg" else lettering.find_faces(figure.findobj(Text))
-            box = _finish(figure, " ".join(sentences or ()) if caption else "")
+            box = _finish(figure, sentences if sentences and caption else ())
             most = math.sqrt(MAX_PIXELS / (box.width * box.height))
             figure.savefig(
                 file, format=format, dpi=min(dpi, most), bbox_inches=box, metadata=_UNDATED[format]
@@ -75,16 +75,22 @@ def _retitle(figure: Figure, titles: Sequence[str]) -> None:
         axes.title.set_text(printable(title))
 
 
-def _finish(figure: Figure, caption: str) -> Bbox:
+def _finish(figure: Figure, caption: Sequence[str]) -> Bbox:
     """Fix the layout and hang the caption under it. The box, in inches, holds everything."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine("none")
+    for legend in figure.legends:  # it would otherwise follow the edge of the page as that grows
+        anchor = legend.get_bbox_to_anchor().transformed(figure.transFigure.inverted())
+        legend.set_bbox_to_anchor(anchor, figure.transFigure)
     box = figure.get_tightbbox()
     if caption:
         width = 72 * max(box.width, _LEAST_CAPTION_WIDTH)
         middle, top = (box.x0 + box.x1) / 2, box.y0 - 0.1
-        for line in lettering.wrap(printable(caption), width, style.SMALL):
+        # Remarks that do not fit on one line together each start their own.
+        together = lettering.width(" ".join(caption), style.SMALL) <= width
+        remarks = map(printable, [" ".join(caption)] if together else caption)
+        for line in (x for remark in remarks for x in lettering.wrap(remark, width, style.SMALL)):
             text = figure.text(middle, top, line, size=style.SMALL, color=style.MUTED)
             text.set(ha="center", va="top", transform=figure.dpi_scale_trans)
             lettering.find_faces([text])

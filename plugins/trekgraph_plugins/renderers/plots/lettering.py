@@ -1,13 +1,16 @@
 """Text in plots: numbers as a paper sets them, the room that words take, and faces for them."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from functools import cache
 
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
+from matplotlib.ticker import Formatter
 
 from trekgraph.display import printable
 from trekgraph_plugins.renderers.plots import style
@@ -16,28 +19,59 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def number(value: float, digits: int = 3) -> str:
-    """A number to some significant digits, in plain text.
+    """A number to some significant digits. Final zeros stay, unless the number ends before them.
 
-    >>> number(-0.012345), number(1234.5), number(2.5e-7), number(1e9)
-    ('−0.0123', '1234', '2.5×10⁻⁷', '10⁹')
+    >>> number(-0.012345), number(0.9996), number(1.0), number(1234.5), number(2.5e-7), number(1e9)
+    ('−0.0123', '1.00', '1', '1234', '2.5×10⁻⁷', '10⁹')
     """
     if not math.isfinite(value):
         return "–"
-    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
-    if digits <= int(power) < 5:
+    rounded = Decimal(f"{value + 0.0:.{digits - 1}e}")
+    if math.isclose(rounded, value, rel_tol=1e-13):
+        rounded = rounded.normalize()
+    power = rounded.adjusted()
+    if digits <= power < 5:
         text = f"{value:.0f}"
-    elif -4 <= int(power) < max(digits, 5):
-        text = f"{float(f'{mantissa}e{power}') + 0.0:.{max(digits, 5)}g}"
+    elif -4 <= power < 5:
+        text = f"{rounded:f}"
     else:
-        factor = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
-        factor = {"1": "", "-1": "-"}.get(factor, f"{factor}×")
-        text = f"{factor}10{str(int(power)).translate(_RAISED)}"
+        factor = f"{rounded.scaleb(-power):f}"
+        text = {"1": "", "-1": "-"}.get(factor, f"{factor}×")
+        text += "10" + str(power).translate(_RAISED)
     return text.replace("-", "−")
+
+
+def fixed(value: float, decimals: int) -> str:
+    """A number to so many decimals. Only zero itself is a bare 0.
+
+    >>> fixed(-0.5, 2), fixed(-0.001, 2), fixed(0.0, 2)
+    ('−0.50', '0.00', '0')
+    """
+    return f"{value:z.{decimals}f}".replace("-", "−") if abs(value) > 0 else number(value)
 
 
 def tick(value: float, _: object = None) -> str:
     """A formatter for an axis. Matplotlib's own write mathtext, which is switched off."""
-    return number(value, 12)
+    return number(value, 12).replace("10000", "10⁴") if abs(value) == 1e4 else number(value, 12)
+
+
+class EvenTicks(Formatter):
+    """Like `tick`, for a linear axis, whose numbers all get the same decimals."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return tick(x)
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        # A locator's zero can be 1e-17.
+        tiny = 1e-12 * max(map(abs, values), default=0)
+        values = [value if abs(value) > tiny else 0.0 for value in values]
+        texts = [number(value, 12) for value in values]
+        if all(value % 1 == 0 and abs(value) < 1e7 for value in values):
+            return [fixed(value, 0) for value in values]
+        if not all(text.strip("−").isascii() for text in texts):
+            return texts
+        decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
+        return [fixed(value, decimals) for value in values]
 
 
 def width(text: str, size: float) -> float:
@@ -66,6 +100,17 @@ def wrap(text: str, room: float, size: float) -> list[str]:
         else:
             lines.append(word)
     return lines
+
+
+def every(count: int, most: int) -> range:
+    """At most so many of the places 0 … count − 1: those whose ordinals are round.
+
+    >>> list(every(4, 10)), list(every(23, 10))
+    ([0, 1, 2, 3], [4, 9, 14, 19])
+    """
+    steps = (factor * 10**power for power in itertools.count() for factor in (1, 2, 5))
+    step = next(step for step in steps if count // step <= most)
+    return range(step - 1, count, step)
 
 
 def name_columns(axes: Axes, places: Sequence[int], names: Sequence[object], room: float) -> None:

@@ -1,0 +1,192 @@
+"""What a report holds, and in which order."""
+
+import numbers
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import trekgraph as tg
+from trekgraph.display import Table, number_text
+from trekgraph_plugins.renderers.report.explorer import Subject, explorer
+from trekgraph_plugins.renderers.report.figures import Figures
+from trekgraph_plugins.renderers.report.markup import Markup, document, join, tag
+
+#: The pairs that get a table of treks when none is named: unless told, and at most.
+PAIRS, MAX_PAIRS = 5, 50
+#: The most nodes of a matrix that is written out, and the most rows of any other table.
+SHOWN_NODES, SHOWN_ROWS = 30, 100
+
+
+def write_page(subject: Subject, pairs: int | None = None, **drawing_options: Any) -> str:
+    """The page, with a warning for each thing that it leaves out."""
+    _check(subject, pairs, drawing_options)
+    figures = Figures({name: x for name, x in drawing_options.items() if x is not None})
+    pair: tg.Edge | None
+    if isinstance(subject, tg.Explanation):
+        pair, rules = (subject.i, subject.j), [subject.rule]
+        parts = [*_of_pair(subject, figures)]
+    else:
+        pair, rules = subject.pair, list(subject.rules)
+        count = PAIRS if pairs is None else pairs
+        parts = [*(_of_pair(subject, figures) if pair else _of_pairs(subject, count, figures))]
+        parts += _matrices(subject, figures)
+    title = " vs ".join(rule.title for rule in rules)
+    title += f": {_entry(*pair)}" if pair else ""
+    header = tag("header", tag("h1", title), *_facts(subject))
+    for omission in dict.fromkeys(figures.omissions):
+        warnings.warn(omission, tg.RenderWarning, stacklevel=4)
+    return document(title, join(header, tag("main", *parts), tag("footer", "Made with trekgraph.")))
+
+
+def _check(subject: Subject, pairs: int | None, options: dict[str, Any]) -> None:
+    for name in ("trek", "gallery"):
+        if options.get(name):
+            raise tg.ArgumentError(f"A report takes no {name}: its reader chooses among the treks.")
+    if pairs is None:
+        return
+    is_whole = isinstance(pairs, numbers.Integral) and not isinstance(pairs, bool)
+    if not (is_whole and 0 <= pairs <= MAX_PAIRS):
+        raise tg.ArgumentError(
+            f"The option pairs must be a whole number from 0 to {MAX_PAIRS}, not {pairs!r}."
+        )
+    if isinstance(subject, tg.Explanation) or subject.pair:
+        raise tg.ArgumentError("The option pairs is for a comparison that names no pair.")
+
+
+def _entry(i: tg.Node, j: tg.Node) -> str:
+    return f"Var({i})" if i == j else f"Cov({i}, {j})"
+
+
+def _is_numeric(subject: Subject) -> bool:
+    if isinstance(subject, tg.Explanation):
+        return not getattr(subject.covariance, "free_symbols", None)
+    formulas = (cov.matrix for cov in subject.covariances.values() if cov.arithmetic == "symbolic")
+    return not any(getattr(x, "free_symbols", None) for matrix in formulas for x in matrix.flat)
+
+
+def _section(heading: str, *content: object) -> Markup:
+    return tag("section", tag("h2", heading), *content)
+
+
+def _notices(notes: Sequence[str]) -> Markup:
+    return join(*(tag("p.notice", note) for note in notes))
+
+
+def _facts(subject: Subject) -> Iterator[Markup]:
+    """The size of the model, the pairing, the rules that were skipped, and the notes."""
+    model = subject.model
+    directed, blunt = (
+        len({key(e) for e in edges if e[0] != e[1]})
+        for edges, key in ((model.edges, tuple), (model.blunt, frozenset))
+    )
+    facts = [
+        f"Nodes: {len(model.nodes):,}. Edges between them: {directed:,} directed, {blunt:,} blunt."
+    ]
+    skipped = []
+    if isinstance(subject, tg.Comparison):
+        facts += (x for x in subject.sections() if isinstance(x, str) and x.startswith("Pairing"))
+        skipped = [f"The rule {x} does not apply. {why}" for x, why in subject.skipped.items()]
+    yield tag("p.facts", " ".join(facts))
+    yield _notices([*skipped, *subject.notes])
+
+
+def _of_pair(subject: Subject, figures: Figures) -> Iterator[Markup]:
+    yield _section("Treks", explorer(subject, figures.drawing(subject)))
+    if _is_numeric(subject):
+        yield _section("Sums by length", figures.plot(subject, "partial-sums"))
+
+
+def _of_pairs(both: tg.Comparison, count: int, figures: Figures) -> Iterator[Markup]:
+    """A tab for each of the pairs most worth a look, and the whole graph unless they show it."""
+    heading, pairs = _standouts(both, count)
+    tabs, panes, shown_whole = [], [], False
+    for pair, correlations in pairs:
+        try:
+            one = _with_pair(both, pair)
+        except tg.TrekgraphError as error:
+            content = _notices([f"The treks of this pair are not listed. {error}"])
+        else:
+            drawing = figures.drawing(one, asked=False)
+            shown_whole |= _has_all(drawing, both)
+            notes = [note for note in one.notes if note not in both.notes]
+            content = join(_notices(notes), explorer(one, drawing))
+        label = tag("b", tag("bdi", str(pair[0])), ", ", tag("bdi", str(pair[1])))
+        values = " vs ".join(number_text(r, 2).replace("-", "−") for r in correlations)
+        tabs.append(tag("button", label, tag("small", f"r = {values}"), type="button", role="tab"))
+        panes.append(tag("div.pane", content, role="tabpanel", aria_label=_entry(*pair)))
+    if tabs:
+        yield _section(heading, tag("div.tabs", *tabs, role="tablist"), *panes)
+    if not shown_whole or isinstance(figures.drawing_options.get("focus"), list | tuple):
+        yield _section("Graph", figures.drawing(both))
+
+
+def _has_all(drawing: Markup, both: tg.Comparison) -> bool:
+    """Whether every node is in the drawing."""
+    drawn = re.findall(r'<g id="(?:f\d+-)?p0-n\d+"', drawing)
+    return len(drawn) == len(both.model.nodes)
+
+
+def _standouts(both: tg.Comparison, count: int) -> tuple[str, list[tuple[tg.Edge, list[float]]]]:
+    """Some pairs with their correlation under each rule, and a heading that says why these."""
+    if not _is_numeric(both):
+        return "", []
+    if differing := both.largest_differences(count):
+        pairs = [((x.i, x.j), [*map(float, x.correlation.values())]) for x in differing]
+        return "Treks of the pairs whose correlations differ most", pairs
+    matrix = np.asarray(both[both.rules[0].label].correlation(), dtype=float)
+    rows, columns = np.nonzero(np.triu(np.abs(matrix) > 1e-12, 1))
+    strongest = np.argsort(-np.abs(matrix[rows, columns]), kind="stable")[:count]
+    places = zip(rows[strongest], columns[strongest], strict=True)
+    pairs = [((both.nodes[a], both.nodes[b]), [float(matrix[a, b])]) for a, b in places]
+    return "Treks of the most strongly correlated pairs", pairs
+
+
+def _with_pair(both: tg.Comparison, pair: tg.Edge) -> tg.Comparison:
+    """The comparison with a pair's treks. Its matrices are not solved for again."""
+    arithmetic = both[both.rules[0].label].arithmetic
+    one = tg.compare(
+        both.model, both.rules, pair=pair, nodes=pair, pairing=both.pairing, arithmetic=arithmetic
+    )
+    return replace(one, covariances={label: both[label] for label in one.covariances})
+
+
+def _matrices(both: tg.Comparison, figures: Figures) -> Iterator[Markup]:
+    written = [part for cov in both.covariances.values() for part in cov.sections()]
+    if not _is_numeric(both):
+        yield _section("Covariances", _tables(written))
+        return
+    yield _section("Covariances", figures.plot(both, "heatmap"), _details(written))
+    written = [cov.correlation().table() for cov in both.covariances.values()]
+    yield _section("Correlations", figures.plot(both, "correlations"), _details(written))
+    if len(both.rules) > 1:
+        changes = both.sign_changes()
+        tables = [
+            _contrasts(both, both.largest_differences(), "The pairs whose correlations differ most")
+            or "The correlations agree.",
+            _contrasts(both, changes, "The pairs that change sign") or "No pair changes sign.",
+        ]
+        yield _section("Differences", _tables(tables))
+
+
+def _contrasts(both: tg.Comparison, pairs: Sequence[Any], title: str) -> Table | None:
+    heads = [f"{kind} {label}" for kind in ("cov", "corr") for label in both.covariances]
+    rows = [[str(x.i), str(x.j), *x.covariance.values(), *x.correlation.values()] for x in pairs]
+    return Table(["i", "j", *heads], rows, title, digits=4) if rows else None
+
+
+def _details(parts: Sequence[Table | str]) -> Markup:
+    return tag("details", tag("summary", "The numbers"), _tables(parts))
+
+
+def _tables(parts: Sequence[Table | str]) -> Markup:
+    def shown(part: Table | str) -> Markup:
+        if isinstance(part, str):
+            return tag("p", part)
+        head = part.head(SHOWN_NODES if part.matrix else SHOWN_ROWS)
+        return tag("div.scroll", Markup(head.to_html()))
+
+    return tag("div.tables", *map(shown, parts))
