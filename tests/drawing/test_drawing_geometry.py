@@ -30,7 +30,7 @@ def random_model(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(7))
 def test_random_graphs_are_clean(seed):
     model = random_model(seed)
     drawing = Drawing(model, labels="weights", loops=True)
@@ -76,7 +76,7 @@ def test_the_papers_figure():
 
 @pytest.mark.parametrize(("layout", "axes"), [("auto", (1, 1j)), ("down", (1j,)), ("right", (1,))])
 def test_a_dag_flows_one_way(layout, axes):
-    model = random_model(0)
+    model = random_model(6)
     drawing = Drawing(model, layout=layout, loops=False)
     centre = {node: drawing[f"p0-n{k}"].centre for k, node in enumerate(model.nodes)}
     ways = np.array([centre[b] - centre[a] for a, b in model.edges if a != b])

@@ -2,7 +2,9 @@
 
 from typing import Annotated
 
-from trekgraph.cli.drawing import Drawing, picture_option
+import typer
+
+from trekgraph.cli.drawing import Drawing
 from trekgraph.cli.options import split
 from trekgraph.cli.source import ModelSource
 from trekgraph.errors import ArgumentError
@@ -13,7 +15,7 @@ def draw(
     drawing: Drawing,
     rules: Annotated[
         str | None,
-        picture_option(metavar="RULE,…", help="A panel for each rule's reading of the graph."),
+        typer.Option(metavar="RULE,…", help="A panel for each rule's reading of the graph."),
     ] = None,
 ) -> None:
     """Draw the annotated graph as SVG, PDF, PNG or DOT."""

@@ -11,79 +11,72 @@ from trekgraph.cli.options import find_node
 from trekgraph.errors import ArgumentError
 
 
-def picture_option(*flags: str, help: str, metavar: str | None = None) -> Any:
-    """An option in the help panel of pictures. The renderer holds its default."""
-    return typer.Option(
-        *flags, help=help, metavar=metavar, show_default=False, rich_help_panel="Picture"
-    )
-
-
 @dataclass
 class Drawing:
     """Where to save a picture, and what to show in it."""
 
     file: Annotated[
         Path | None,
-        picture_option("-o", "--output", metavar="FILE", help="Save a picture, by its extension."),
+        typer.Option("-o", "--output", metavar="FILE", help="Save a picture, by its extension."),
     ] = None
     renderer: Annotated[
-        str | None, picture_option(metavar="NAME", help="The renderer, if not the default one.")
+        str | None, typer.Option(metavar="NAME", help="The renderer, if not the default one.")
     ] = None
     labels: Annotated[
-        str | None, picture_option(metavar="KIND", help="On edges: weights, symbols, shares, none.")
+        str | None, typer.Option(metavar="KIND", help="On edges: weights, symbols, shares, none.")
     ] = None
     label_digits: Annotated[
-        int | None, picture_option(metavar="N", help="Significant digits in the picture.")
+        int | None, typer.Option(metavar="N", help="Significant digits in the picture.")
     ] = None
     loops: Annotated[
-        bool | None, picture_option("--loops/--no-loops", help="Self-loops, whatever the size.")
+        bool | None, typer.Option("--loops/--no-loops", help="Self-loops, whatever the size.")
     ] = None
     base: Annotated[
-        bool | None, picture_option("--base", help="The base graph: no directed self-loops.")
+        bool | None, typer.Option("--base", help="The base graph: no directed self-loops.")
     ] = None
     widths: Annotated[
-        bool | None, picture_option("--widths", help="Wider edges for larger weights.")
+        bool | None, typer.Option("--widths", help="Wider edges for larger weights.")
     ] = None
     signs: Annotated[
-        bool | None, picture_option("--signs/--no-signs", help="Dash the negative edges.")
+        bool | None, typer.Option("--signs/--no-signs", help="Dash the negative edges.")
     ] = None
     variances: Annotated[
-        bool | None, picture_option("--variances/--no-variances", help="Variances on the nodes.")
+        bool | None, typer.Option("--variances/--no-variances", help="Variances on the nodes.")
     ] = None
     bidirected: Annotated[
-        bool | None, picture_option("--bidirected", help="↔ for ⊢⊣ in the LAN panel.")
+        bool | None, typer.Option("--bidirected", help="↔ for ⊢⊣ in the LAN panel.")
     ] = None
     focus: Annotated[
         tuple[str, str] | None,
-        picture_option(metavar="I J", help="Only the nodes on treks between these two."),
+        typer.Option(metavar="I J", help="Only the nodes on treks between these two."),
     ] = None
     whole: Annotated[
-        bool | None, picture_option("--whole", help="Every node, even those on none of the treks.")
+        bool | None, typer.Option("--whole", help="Every node, even those on none of the treks.")
     ] = None
     highlight: Annotated[
         bool | None,
-        picture_option("--highlight/--no-highlight", help="Shade a pair's edges by their share."),
+        typer.Option("--highlight/--no-highlight", help="Shade a pair's edges by their share."),
     ] = None
     trek: Annotated[
-        int | None, picture_option(metavar="K", help="Pick out the pair's K-th largest trek.")
+        int | None, typer.Option(metavar="K", help="Pick out the pair's K-th largest trek.")
     ] = None
     gallery: Annotated[
-        int | None, picture_option(metavar="K", help="Add a panel for each of K leading treks.")
+        int | None, typer.Option(metavar="K", help="Add a panel for each of K leading treks.")
     ] = None
     layout: Annotated[
         str | None,
-        picture_option(metavar="STYLE", help="Place nodes anew: down, right, spring or circle."),
+        typer.Option(metavar="STYLE", help="Place nodes anew: down, right, spring or circle."),
     ] = None
-    columns: Annotated[int | None, picture_option(metavar="N", help="Panels in a row.")] = None
+    columns: Annotated[int | None, typer.Option(metavar="N", help="Panels in a row.")] = None
     title: Annotated[
-        list[str] | None, picture_option(metavar="TEXT", help="A panel's title; once for each.")
+        list[str] | None, typer.Option(metavar="TEXT", help="A panel's title; once for each.")
     ] = None
     caption: Annotated[
-        bool | None, picture_option("--caption/--no-caption", help="The small print below.")
+        bool | None, typer.Option("--caption/--no-caption", help="The small print below.")
     ] = None
-    dpi: Annotated[int | None, picture_option(metavar="N", help="The resolution of a PNG.")] = None
+    dpi: Annotated[int | None, typer.Option(metavar="N", help="The resolution of a PNG.")] = None
     time_limit: Annotated[
-        float | None, picture_option(metavar="SECONDS", help="When to give up on a drawing.")
+        float | None, typer.Option(metavar="SECONDS", help="When to give up on a drawing.")
     ] = None
 
     def __post_init__(self) -> None:

@@ -51,8 +51,7 @@ def write_dot(scene: Scene, plan: Plan, sheet: Sheet, dpi: float | None = None) 
             # Graphviz sizes the page by the control points, so they must not stray.
             attributes = _edge(edge, subdivided(plan.curves[link]) + offset)
             if edge.label and link in plan.labels:
-                spot = anchor(edge.label, plan.labels[link] + offset)
-                attributes |= label(edge.label) | {"lp": _points([spot])}
+                attributes |= label(edge.label) | {"lp": _points([plan.labels[link] + offset])}
             ends = node_id(k, link.tail), node_id(k, link.head)
             graph.edge(*ends, id=edge_id(k, link), **attributes)
     for name, (line, centre) in sheet.texts.items():

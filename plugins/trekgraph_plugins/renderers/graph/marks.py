@@ -13,10 +13,10 @@ from trekgraph_plugins.renderers.graph import style
 from trekgraph_plugins.renderers.graph.notation import is_cut, typeset, value_of
 from trekgraph_plugins.renderers.graph.options import Options
 from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark
-from trekgraph_plugins.renderers.graph.text import Line, Span, plain
+from trekgraph_plugins.renderers.graph.text import Line, Span
 from trekgraph_plugins.renderers.graph.views import View
 
-_COLOURS = {"d": style.DIRECTED, "b": style.BLUNT}
+_COLOURS = {"d": (style.DIRECTED, "black"), "b": (style.BLUNT, style.BLUNT_TEXT)}
 _LIGHTEST = 0.48
 
 
@@ -65,7 +65,7 @@ class Painter:
         for node in filter(self.nodes.__contains__, view.model.nodes):
             faded = on_trek is not None and node not in on_trek
             name = printable(node)
-            colour = "#909090" if faded else "black"
+            colour = style.FADED_TEXT if faded else "black"
             lines: list[Line] = [(style.NAME._replace(text=name, colour=colour),)]
             if view.variances is not None and node in view.variances:
                 lines.append(self._typeset(view.variances[node], style.VARIANCE))
@@ -98,26 +98,11 @@ class Painter:
         by_size = _relative({link: weights[link] for link in shown if not link.is_loop})
         marks = {}
         for link in shown:
-            colours: tuple[str, ...] = (_COLOURS[link.kind],)
-            pen, layer, look = style.PEN, 1.0, style.WEIGHT
-            if link.kind == "b":
-                look = look._replace(colour=style.BLUNT_TEXT)
-            if view.trek and link in sides:
-                colours, pen = sides[link], style.TREK_PEN
-            elif by_share is not None and link in by_share:
-                layer = math.sqrt(by_share[link])
-                colours = (style.tint(colours[0], _LIGHTEST + (1 - _LIGHTEST) * layer),)
-                pen = 0.8 + 1.4 * by_share[link]
-            elif by_share is not None and link.kind == "d" and link.is_loop:
-                # On no base trek, yet part of every coefficient: pale, but not greyed out.
-                colours, layer = (style.tint(colours[0], _LIGHTEST),), 0
-                pen, look = 0.8, look._replace(colour=style.MUTED)
-            elif view.trek or by_share is not None:
-                colours, pen, layer = (style.FADED,), 0.8, -1
-                look = look._replace(colour="#909090")
+            colours, pen, layer, ink = _stroke(link, sides, by_share)
             if options.widths and link in by_size:
                 pen = style.THINNEST + (style.THICKEST - style.THINNEST) * by_size[link]
-            label = self._typeset(texts.get(link), look) if layer >= 0 or not view.trek else ()
+            text = None if sides and link not in sides else texts.get(link)
+            label = self._typeset(text, style.WEIGHT._replace(colour=ink))
             bidirected = options.bidirected and view.rule is not None and view.rule.bidirected
             sign = "→" if link.kind == "d" else "↔" if bidirected else "⊢⊣"
             weight = "" if weights[link] is None else f": {self._hint(weights[link])}"
@@ -137,7 +122,7 @@ class Painter:
         if value_of(weight) is None:
             return printable(weight)
         parts = typeset(weight, style.WEIGHT, 6)
-        return "^".join(plain((part,)) for part in parts) if parts[-1].script else plain(parts)
+        return "".join("^" * (part.script == "sup") + part.text for part in parts)
 
     def _sides(self, trek: tg.Trek | None) -> dict[Link, tuple[str, ...]]:
         """The colours of each edge of a trek: two, if both sides use it."""
@@ -174,6 +159,25 @@ class Painter:
             if all(value_of(weights[link]) == default for link in loops):
                 weights = weights | dict.fromkeys(loops)
         return weights
+
+
+def _stroke(
+    link: Link, sides: Mapping[Link, tuple[str, ...]], by_share: Mapping[Link, float] | None
+) -> tuple[tuple[str, ...], float, float, str]:
+    """The colours, pen and layer of an edge, and the colour of its label."""
+    colour, ink = _COLOURS[link.kind]
+    if link in sides:
+        return sides[link], style.TREK_PEN, 1, ink
+    if not sides and by_share is None:
+        return (colour,), style.PEN, 1, ink
+    if by_share and link in by_share:
+        share = by_share[link]
+        strength = _LIGHTEST + (1 - _LIGHTEST) * math.sqrt(share)
+        return (style.tint(colour, strength),), style.FINE_PEN + 1.4 * share, share, ink
+    if by_share and link.kind == "d" and link.is_loop:
+        # On no base trek, yet part of every coefficient: pale, but not greyed out.
+        return (style.tint(colour, _LIGHTEST),), style.FINE_PEN, 0, style.MUTED
+    return (style.FADED,), style.FINE_PEN, -1, style.FADED_TEXT
 
 
 def _relative(scalars: Mapping[Link, tg.Weight], kinds: str = "db") -> dict[Link, float]:

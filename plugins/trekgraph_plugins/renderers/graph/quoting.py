@@ -24,7 +24,7 @@ def label(*lines: Line) -> dict[str, str]:
 
 
 def anchor(line: Line, centre: complex) -> complex:
-    """Where to put a label so that it is centred: Graphviz sets HTML a little high."""
+    """Where to put free text so that its baseline is in step: Graphviz sets HTML too high."""
     return centre if _is_plain(line) else centre - 0.12j * line[0].size
 
 

@@ -7,9 +7,11 @@ DIRECTED, BLUNT = "#1440c8", "#d62020"
 LEFT, RIGHT = "#1440c8", "#e08a00"
 #: Darker shades, for small type.
 BLUNT_TEXT, RIGHT_TEXT = "#a51515", "#b86e00"
-FADED, MUTED = "#cfcfcf", "#606060"
+FADED, FADED_TEXT, MUTED = "#c6c6c6", "#8a8a8a", "#606060"
 LATENT_FILL, PAIR_FILL = "#e4e4e4", "#fff3c4"
-PEN, THINNEST, THICKEST, TREK_PEN = 1.0, 0.6, 2.8, 1.9
+PEN, FINE_PEN, TREK_PEN = 1.0, 0.8, 1.9
+#: The range of pens when width shows size.
+THINNEST, THICKEST = 0.6, 2.8
 
 NAME = Span("", 13.5)
 VARIANCE = Span("", 9, "#404040")

@@ -67,11 +67,6 @@ def extent(*lines: Line) -> complex:
     return complex(width, height * LINE_HEIGHT)
 
 
-def plain(line: Line) -> str:
-    """The characters of a line without their style."""
-    return "".join(span.text for span in line)
-
-
 def wrap(line: Line, width: float) -> list[Line]:
     """Break a line at spaces, so that each part fits the width if its words do."""
     if extent(line).real <= width:

@@ -12,8 +12,8 @@ _GRID = (np.linspace(-1, 1, 9)[:, None] + 1j * np.linspace(-1, 1, 4)).ravel()
 
 
 class Labeller:
-    """Places labels one by one. `crowding` grows by one for each that an edge runs through,
-    and by less for each that is hemmed in.
+    """Places labels one by one. `crowding` grows with each that is hemmed in, and most with
+    one that an edge runs through.
     """
 
     def __init__(self, canvas: Canvas) -> None:
@@ -30,16 +30,16 @@ class Labeller:
         struck = self._ink(spots, half - (2 + 2j))
         costs += 25 * (struck > 0) + 40 * struck
         # An edge close by could be taken for the label's own.
-        costs += 30 * self._ink(spots, half + (1.5 + 1.5j)) + 12 * self._ink(spots, half + (6 + 6j))
+        costs += 60 * self._ink(spots, half + (0.5 + 0.5j)) + 12 * self._ink(spots, half + (6 + 6j))
         free = ~self._on_node(spots, half + (1.5 + 1.5j))
         if self._centres:
             room = _separation(spots[:, None] - self._centres, half + np.array(self._halves))
             free &= room.min(axis=1) >= 1.5
-            costs += 1.5 * np.maximum(10 - room, 0).sum(axis=1)
+            costs += 1.2 * np.maximum(14 - room, 0).sum(axis=1)
         if not free.any():
             return None
         best = np.where(free, (costs + dislike).round(6), np.inf).argmin()
-        self.crowding += min((costs[best] + dislike[best]) / 16, 1)
+        self.crowding += min((costs[best] + dislike[best]) / 16, 3)
         self._centres.append(spots[best])
         self._halves.append(half)
         return complex(spots[best])
