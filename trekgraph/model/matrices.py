@@ -106,20 +106,19 @@ def _symmetric(noise: Weights, labels: Sequence[Node], name: str) -> Weights:
     if noise.is_diagonal:
         return noise
     if noise.arithmetic == "float":
-        matrix = noise.sparse()
-        gap = (matrix.T - matrix).tocoo()
-        if not gap.nnz:
+        matrix = noise.dense() if noise.is_compact else noise.sparse()
+        gap = matrix.T - matrix
+        rows, columns = gap.nonzero()
+        if not len(rows):
             return noise
         spread = np.sqrt(np.abs(noise.diagonal()))
-        if np.all(np.abs(gap.data) <= ROUNDING * spread[gap.row] * spread[gap.col]):
+        if np.all(np.abs(gap[rows, columns]) <= ROUNDING * spread[rows] * spread[columns]):
             return _read(matrix / 2 + matrix.T / 2, labels, name)
     entries = {(row, column): value for row, column, value in noise}
     for (row, column), value in entries.items():
         mirror = entries.get((column, row), 0.0)
         if value != mirror and not (
-            is_number(value)
-            and is_number(mirror)
-            and math.isclose(value, mirror, rel_tol=ROUNDING)
+            is_number(value) and is_number(mirror) and math.isclose(value, mirror, rel_tol=ROUNDING)
         ):
             a, b = labels[row], labels[column]
             raise ModelError(

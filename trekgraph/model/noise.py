@@ -31,6 +31,8 @@ def check_noise(noise: Weights, nodes: Sequence[Node]) -> None:
         nodes = [nodes[k] for k in kept]
     if noise.is_diagonal and noise.values.min(initial=0) >= 0:
         return
+    if noise.is_compact and _has_cholesky(noise.dense()):
+        return
     variances = noise.diagonal()
     for k in np.flatnonzero(variances < 0):
         raise ModelError(f"{_FAULT}: the variance at {nodes[k]!r} is {variances[k]:g}.")
@@ -62,13 +64,19 @@ def _check_blocks(correlations: Weights, nodes: Sequence[Node]) -> None:
             )
 
 
-def _is_definite(off: Weights, diagonal: float) -> bool:
+def _has_cholesky(matrix: NDArray[np.float64]) -> bool:
     from scipy.linalg.lapack import dpotrf
+
+    factor, failed = dpotrf(matrix.T, clean=False, overwrite_a=True)
+    return not failed and bool(np.isfinite(factor.trace()))  # an overflow can pass for success
+
+
+def _is_definite(off: Weights, diagonal: float) -> bool:
     from scipy.sparse.linalg import splu
 
     matrix = off.with_diagonal(np.full(off.size, diagonal))
     if off.size <= 500 or len(off.values) > off.size**2 / 100:
-        return bool(dpotrf(matrix.dense().T, overwrite_a=True)[1] == 0)
+        return _has_cholesky(matrix.dense())
     try:  # with pivots on the diagonal alone, LU is a Cholesky factorisation
         lu = splu(matrix.sparse().tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
     except RuntimeError:

@@ -89,6 +89,11 @@ class Weights:
         """Whether every entry off the diagonal is zero."""
         return self.rows.tobytes() == self.columns.tobytes()
 
+    @property
+    def is_compact(self) -> bool:
+        """Whether the matrix is so small or so full that a full array is the faster form."""
+        return self.size <= 100 or (len(self.values) > self.size**2 / 20 and self.size <= MAX_DENSE)
+
     @cached_property
     def T(self) -> Weights:
         """The transpose."""

@@ -75,7 +75,7 @@ def _by_search(matrix: tg.Weights) -> Components:
 def _depths(count: int, children: NDArray[np.int32], parents: NDArray[np.int32]) -> Indices:
     """For each node of an acyclic graph, a number above those of its parents."""
     if not (parents < children).all():  # SciPy numbers ancestors first, but does not promise to
-        sorter: TopologicalSorter[int] = TopologicalSorter({k: () for k in range(count)})
+        sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(count), ()))
         for child, parent in zip(children.tolist(), parents.tolist(), strict=True):
             sorter.add(child, parent)
         return np.argsort(list(sorter.static_order()))

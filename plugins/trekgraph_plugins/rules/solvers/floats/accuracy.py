@@ -116,7 +116,7 @@ def review(
         return tg.Solution(matrix, residual)
 
     if doubt.error < HOPELESS and not lost.any():
-        kept = int(-math.log10(doubt.error))
+        kept = round(-math.log10(doubt.error))
         note = (
             f"The model is ill-conditioned{cause}: about {16 - kept} of 16 digits are lost, and "
             f"an entry may be off by {doubt.error:.0e} of √(ΣᵢᵢΣⱼⱼ). For every digit, {USE_EXACT}."

@@ -9,16 +9,15 @@ from scipy.linalg import matrix_balance
 import trekgraph as tg
 from trekgraph_plugins.rules.solvers import refusals
 from trekgraph_plugins.rules.solvers.components import Indices, components
-from trekgraph_plugins.rules.solvers.entries import names
 from trekgraph_plugins.rules.solvers.exact.stability import MAX_DECIDED, is_invertible
 from trekgraph_plugins.rules.solvers.floats.accuracy import (
     EPS,
     HOPELESS,
     TINY,
-    USE_EXACT,
     Doubt,
     finite,
     norm,
+    out_of_range,
     review,
     share,
 )
@@ -119,26 +118,22 @@ class FloatLan:
 
     def _check_components(self) -> None:
         """Raise for a component on which I − B is singular."""
+        B = self.model.drift.off_diagonal()
         for span in self._parts.cyclic():
             rows = self._parts.order[span]
-            if len(rows) <= MAX_DECIDED:
-                if not is_invertible(self.model, rows):
-                    raise refusals.singular(self.model, rows)
-            elif len(rows) <= _MAX_RANKED:
-                B = self.model.drift.off_diagonal().take(rows).dense()
-                K = np.eye(len(rows)) - matrix_balance(B, permute=False)[0]
-                if np.linalg.matrix_rank(K) < len(rows):
-                    raise refusals.singular(self.model, rows, ", to within rounding,")
+            if len(rows) <= _MAX_RANKED:
+                balanced, _ = matrix_balance(B.take(rows).dense(), permute=False)
+                if np.linalg.matrix_rank(np.eye(len(rows)) - balanced) < len(rows):
+                    sure = len(rows) <= MAX_DECIDED and not is_invertible(self.model, rows)
+                    raise refusals.singular(self.model, rows, sure=sure)
 
     def _refuse(self) -> NoReturn:
+        """Explain a pivot of zero."""
         self._check_components()
         cyclic = [self._parts.order[span] for span in self._parts.cyclic()]
-        if len(largest := max(cyclic, key=len)) > _MAX_RANKED:
-            raise refusals.singular(self.model, largest, ", to within rounding,")
-        raise tg.AccuracyError(
-            f"Rounding makes I − B singular among {names(self.model, np.concatenate(cyclic))}; "
-            f"{USE_EXACT}."
-        )
+        if len(largest := max(cyclic, key=len, default=())) > _MAX_RANKED:
+            raise refusals.singular(self.model, largest, sure=False)
+        raise out_of_range()
 
 
 def _largest(array: Floats) -> float:

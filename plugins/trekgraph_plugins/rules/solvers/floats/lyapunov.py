@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg.lapack import dsyev
+from scipy.linalg.lapack import dpotrf
 
 import trekgraph as tg
 from trekgraph_plugins.rules.solvers.components import Indices
@@ -12,6 +12,7 @@ from trekgraph_plugins.rules.solvers.floats.accuracy import (
     EPS,
     GOOD,
     HOPELESS,
+    POOR,
     TINY,
     Doubt,
     finite,
@@ -94,18 +95,15 @@ class FloatLyapunov:
         """Σ in the order of the Schur form, its residual, and its error unless provably small."""
         X = schur.solve(dense(self.model.noise, schur.place))
         R = self._residual(schur, X)
-        drift, noise, size, missed = (
-            norm(self.model.drift.values),
-            norm(self.noise),
-            norm(X),
-            norm(R),
-        )
+        drift, noise = norm(self.model.drift.values), norm(self.noise)
+        size, missed = norm(X), norm(R)
         if not math.isfinite(size + missed):
             schur.check_margin()
             raise out_of_range()
         # The solution grows with the noise, so −εC ≼ R ≼ εC bounds every relative error by ε.
-        terms = 2 * drift * size + noise
-        if missed + EPS * terms + TINY * (1 + drift) < GOOD * _least_eigenvalue(self.model.noise):
+        # The bound is the looser, the more nodes there are.
+        terms, enough = 2 * drift * size + noise, min(POOR, GOOD * len(X) / 10)
+        if _exceeds(self.model.noise, (missed + EPS * terms + TINY * (1 + drift)) / enough):
             return X, missed / terms, None
 
         doubt = self._doubt(schur, X, R, places)
@@ -153,8 +151,10 @@ class FloatLyapunov:
         return Doubt.of(X.diagonal()[places], change, X.diagonal().max())
 
 
-def _least_eigenvalue(noise: tg.Weights) -> float:
-    """The least eigenvalue of C where it comes cheap, and otherwise zero."""
+def _exceeds(noise: tg.Weights, floor: float) -> bool:
+    """Whether every eigenvalue of C is above the floor."""
     if noise.is_diagonal:
-        return float(min(noise.values.tolist())) if len(noise.values) == noise.size else 0.0
-    return float(dsyev(noise.dense(), 0)[0][0]) if noise.size <= 64 else 0.0
+        return len(noise.values) == noise.size and bool(noise.values.min() > floor)
+    shifted = noise.dense()
+    shifted.flat[:: noise.size + 1] -= floor
+    return math.isfinite(floor) and not dpotrf(shifted.T, clean=False, overwrite_a=True)[1]

@@ -19,6 +19,9 @@ from trekgraph_plugins.rules.solvers.floats.arrays import (
 )
 from trekgraph_plugins.rules.solvers.floats.triangular import Triangular
 
+#: An eigenvalue this small beside its component cannot be told from zero.
+_NOISE = 4 * EPS
+
 
 class Schur:
     """−M = V T V⁻¹ with T quasi upper triangular, for M the model's drift or its transpose.
@@ -78,20 +81,26 @@ class Schur:
         for span in self.parts.cyclic():
             rows, piece = self.parts.order[span], self.T[span, span]
             margin = piece.diagonal().min() / norm(piece)
-            if margin < 1e-6 and len(rows) <= MAX_DECIDED and not is_stable(self.model, rows):
+            if len(rows) > MAX_DECIDED:
+                if margin < _NOISE:
+                    raise refusals.unstable(self.model, rows, self._eigenvalue(span), sure=False)
+            elif margin < 1e-6 and not is_stable(self.model, rows):
                 raise refusals.unstable(self.model, rows, self._eigenvalue(span))
 
     def _instability(self) -> tg.TrekgraphError:
         worst = self.rates.index(min(self.rates))
-        cyclic = (span for span in self.parts.cyclic() if span.start <= worst < span.stop)
-        span = next(cyclic, slice(worst, worst + 1))
-        rows = self.parts.order[span]
-        if 1 < len(rows) <= MAX_DECIDED and is_stable(self.model, rows):
-            return tg.AccuracyError(
-                f"M is stable on {names(self.model, rows)}, but by less than rounding can "
-                f"change its eigenvalues; {USE_EXACT}."
-            )
-        return refusals.unstable(self.model, rows, self._eigenvalue(span))
+        for span in self.parts.cyclic():
+            if span.start <= worst < span.stop:
+                rows, eigenvalue = self.parts.order[span], self._eigenvalue(span)
+                if len(rows) > MAX_DECIDED or not is_stable(self.model, rows):
+                    sure = len(rows) <= MAX_DECIDED or eigenvalue.real > 0
+                    return refusals.unstable(self.model, rows, eigenvalue, sure=sure)
+                return tg.AccuracyError(
+                    f"Rounding decides whether M is stable on {names(self.model, rows)}, so "
+                    f"floats cannot give the covariance; {USE_EXACT}."
+                )
+        node = self.parts.order[worst : worst + 1]
+        return refusals.unstable(self.model, node, complex(-self.rates[worst]))
 
     def _eigenvalue(self, span: slice) -> complex:
         """The rightmost eigenvalue of an unstable component, without the noise around zero."""
@@ -100,7 +109,7 @@ class Schur:
         pair = piece[k : k + 2, k : k + 2]
         turning = np.sqrt(abs(pair[0, 1])) * np.sqrt(abs(pair[1, 0])) if len(pair) == 2 else 0
         growth = -piece[k, k]
-        return complex(growth if growth > 4 * EPS * norm(piece) else 0, turning)
+        return complex(growth if growth > _NOISE * norm(piece) else 0, turning)
 
 
 def _decompose(A: Floats) -> tuple[Floats, Floats, Floats, list[float]]:
@@ -119,5 +128,10 @@ def _unsorted(real: float, imaginary: float) -> bool:
 
 
 def _transform(X: Floats, span: slice, V: Floats) -> None:
+    """Multiply these rows by V, and these columns by Vᵀ."""
+    if len(V) == len(X) > 100 and np.count_nonzero(X) == np.count_nonzero(X.diagonal() > 0):
+        half = V * np.sqrt(X.diagonal())  # for a diagonal noise, a quarter of the work
+        np.matmul(half, half.T, out=X)
+        return
     X[span] = V @ X[span]
     X[:, span] = X[:, span] @ V.T

@@ -8,8 +8,14 @@ from bisect import bisect_left, bisect_right
 
 import numpy as np
 from scipy.linalg.lapack import dtrsyl
+from scipy.sparse import csr_array
 
-from trekgraph_plugins.rules.solvers.floats.arrays import Floats, add_transpose, symmetrize
+from trekgraph_plugins.rules.solvers.floats.arrays import (
+    Floats,
+    Operator,
+    add_transpose,
+    symmetrize,
+)
 
 #: The largest side of a block that is left to LAPACK's unblocked solver.
 _LEAF = 40
@@ -20,6 +26,7 @@ class Triangular:
 
     def __init__(self, T: Floats, cuts: list[int]) -> None:
         self.T, self.cuts = T, cuts
+        self._links: dict[tuple[int, int], Operator] = {}
 
     def lyapunov(self, X: Floats, span: slice) -> None:
         """Overwrite the symmetric X[span, span] with the solution for that block of T."""
@@ -29,7 +36,7 @@ class Triangular:
             symmetrize(X[span, span])
             return
         head, tail = slice(span.start, cut), slice(cut, span.stop)
-        link = self.T[head, tail]
+        link = self._link(head, tail)
         self.lyapunov(X, tail)
         X[head, tail] -= link @ X[tail, tail]
         self.sylvester(X, head, tail)
@@ -38,7 +45,7 @@ class Triangular:
         self.lyapunov(X, head)
 
     def sylvester(self, X: Floats, rows: slice, columns: slice) -> None:
-        """Overwrite R = X[rows, columns] with the Y of T[rows, rows] Y + Y T[columns, columns]ᵀ = R."""
+        """Overwrite R = X[rows, columns] with the Y of A Y + Y Bᵀ = R, for those blocks of T."""
         A, B, R = self.T[rows, rows], self.T[columns, columns], X[rows, columns]
         height, width = R.shape
         if height <= _LEAF and width <= _LEAF:
@@ -61,13 +68,25 @@ class Triangular:
         if across is not None and (down is None or height >= width):
             head, tail = slice(rows.start, across), slice(across, rows.stop)
             self.sylvester(X, tail, columns)
-            X[head, columns] -= self.T[head, tail] @ X[tail, columns]
+            X[head, columns] -= self._link(head, tail) @ X[tail, columns]
             self.sylvester(X, head, columns)
         else:
             head, tail = slice(columns.start, down), slice(down, columns.stop)
             self.sylvester(X, rows, tail)
-            X[rows, head] -= X[rows, tail] @ self.T[head, tail].T
+            X[rows, head] -= (self._link(head, tail) @ X[rows, tail].T).T
             self.sylvester(X, rows, head)
+
+    def _link(self, head: slice, tail: slice) -> Operator:
+        """T[head, tail], in sparse form where that is faster."""
+        link, key = self.T[head, tail], (head.start, tail.stop)
+        if min(link.shape) < 100:
+            return link
+        if key not in self._links:
+            present = link != 0
+            few = np.count_nonzero(present) < link.size / 50
+            at = np.divmod(np.flatnonzero(present), link.shape[1]) if few else None
+            self._links[key] = csr_array((link[at], at), link.shape) if at else link
+        return self._links[key]
 
     def _cut(self, span: slice) -> int | None:
         """The cut nearest to the middle of the span, if it has one inside."""

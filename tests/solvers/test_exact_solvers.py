@@ -1,0 +1,161 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy
+
+import trekgraph as tg
+from solver_oracles import ORACLES, covariance, error, fractions, mixed, nearly_singular
+
+a, b, c = sympy.symbols("a b c")
+
+
+@pytest.mark.parametrize("arithmetic", ["exact", "symbolic"])
+@pytest.mark.parametrize("rule", ORACLES)
+@pytest.mark.parametrize("sizes", [[1], [1] * 5, [2, 3], [4, 1], [1, 2, 2], [5]])
+def test_agrees_with_elimination(sizes, rule, arithmetic):
+    M, C = mixed(5, sizes)
+    found = covariance(M, C, rule, arithmetic)
+    assert found.matrix.tolist() == ORACLES[rule](M, C).tolist()
+    kind = Fraction if arithmetic == "exact" else sympy.Rational
+    assert all(isinstance(entry, kind) for entry in found.matrix.flat)
+    assert (found.residual, found.notes) == (None, ())
+
+
+def test_a_cycle_of_two_dozen_nodes_solves_its_equation():
+    M, C = mixed(6, [1, 24, 3])
+    flow = fractions(M) @ covariance(M, C, arithmetic="exact").matrix[:, [0, 9]]
+    back = covariance(M, C, arithmetic="exact").matrix @ fractions(M).T[:, [0, 9]]
+    assert not (flow + back + fractions(C)[:, [0, 9]]).any()
+
+
+def test_path_of_sixty():
+    S = tg.covariance(tg.examples.path(60, 2, 2), "lyapunov", "exact").matrix
+    assert S.diagonal()[:5].tolist() == [1, 3, 9, 29, 99]
+    assert np.array_equal(S[1:, 1:], S[:-1, 1:] + S[1:, :-1] + np.eye(59, dtype=int))
+
+
+def test_stability_is_decided_past_the_reach_of_floats():
+    gap = Fraction(1, 10**40)
+    assert covariance(nearly_singular(gap), arithmetic="exact")[0, 0] > 10**39
+    with pytest.raises(tg.NotApplicableError, match="not stable"):
+        covariance(nearly_singular(-gap), arithmetic="exact")
+
+
+def test_stability_agrees_with_the_eigenvalues():
+    rng, seen = np.random.default_rng(0), set()
+    for _ in range(150):
+        size = rng.integers(2, 8)
+        M = (rng.integers(-9, 10, (size, size)) - 13.3 * np.eye(size)).round(1)
+        seen.add(stable := np.linalg.eigvals(M).real.max() < 0)
+        if stable:
+            covariance(M, arithmetic="exact")
+        else:
+            with pytest.raises(tg.NotApplicableError):
+                covariance(M, arithmetic="exact")
+    assert seen == {True, False}
+
+
+@pytest.mark.parametrize(("rule", "size"), [("lyapunov", 150), ("lan", 500)])
+def test_a_large_component_is_refused(rule, size):
+    with pytest.raises(tg.LimitError, match="Use float arithmetic"):
+        covariance(*mixed(0, [size]), rule, "exact")
+
+
+def agrees_at_a_point(model, rule):
+    formulas = tg.covariance(model, rule, "symbolic")
+    values = {
+        name: sympy.Rational(-40 - k if "-" + name in loops(model) else 2 + k, 23)
+        for k, name in enumerate(model.parameters)
+    }
+    numeric = model.with_values(values).in_arithmetic("float")
+    point = {sympy.Symbol(name): value for name, value in values.items()}
+    found = [[float(x.xreplace(point)) for x in row] for row in formulas.matrix]
+    return error(found, ORACLES[rule](numeric.M, numeric.C)) < 1e-12
+
+
+def loops(model):
+    return [f"-{weight}" for weight in model.loops.values()]
+
+
+ROOT = sympy.sqrt(2)
+FORMULAS = {
+    "five nodes": tg.examples.five_node().with_symbols("edges"),
+    "path": tg.examples.path(4).with_symbols(),
+    "factor": tg.examples.factor(5).with_symbols(),
+    "full two-cycle": tg.Model.from_lyapunov([[-1, 1], [1, -1]], [[2, 1], [1, 2]]).with_symbols(),
+    "three-cycle": tg.Model.from_edges({(1, 2): 1, (2, 3): 1, (3, 1): 1}).with_symbols(),
+    "roots": tg.Model.from_lyapunov([[-ROOT, 1, 0], [ROOT / 3, -2, 0], [a, sympy.pi, -1 - ROOT]]),
+    "quotients": tg.Model.from_lyapunov(
+        [[-1 / a, b, 0], [1 / (3 + a), -2, 0], [sympy.sqrt(a) ** 3, sympy.exp(-b), -a / (1 + b)]],
+        sympy.diag(c**2, c + 1, 1 / c),
+    ),
+}
+
+
+@pytest.mark.parametrize("rule", ORACLES)
+@pytest.mark.parametrize("name", FORMULAS)
+def test_formulas_agree_with_numbers(name, rule):
+    assert agrees_at_a_point(FORMULAS[name], rule)
+
+
+def test_five_nodes_with_free_edges():
+    model = tg.examples.five_node()
+    found = tg.covariance(model.with_symbols("edges"), "lyapunov", "symbolic")
+    point = {f"m_{t}{s}": sympy.Rational(str(w)) for (s, t), w in model.edges.items()}
+    assert found[1, 3].subs(point) == sympy.Rational(28827, 234940)
+    assert found.notes == ("The formulas hold where M is stable on the nodes 1, 2, 3, 4, 5.",)
+
+
+def test_formulas_come_factored_and_by_source():
+    model = tg.Model.from_edges([(1, 2), (2, 3), (1, 3)]).with_symbols("noise")
+    assert str(tg.covariance(model, "lan", "symbolic")[3, 3]) == (
+        "c_11*(m_21*m_32 + m_31)**2 + c_22*m_32**2 + c_33"
+    )
+    found = tg.covariance(tg.examples.path(2).with_symbols(), "lyapunov", "symbolic")
+    assert str(found[1, 2]) == "c_11*m_21/(2*m_11*(m_11 + m_22))"
+
+
+@pytest.mark.parametrize(
+    "M",
+    [
+        [[sympy.Symbol("p", positive=True)]],
+        [[a, 1], [-1, -a]],
+        [[-a, a], [b, -b]],
+        [[a, 0], [1, -a]],
+        [[-ROOT, 2], [1, -ROOT]],
+        [[ROOT - 1]],
+        [[-1, 0, -6 * ROOT], [1, -1, 0], [0, 1, -1]],
+        [[1 / (1 - ROOT), 3], [3, -1]],
+    ],
+)
+def test_formulas_that_are_never_stable(M):
+    with pytest.raises(tg.NotApplicableError, match="not stable"):
+        covariance(M, arithmetic="symbolic")
+
+
+def test_irrational_numbers_need_no_assumption():
+    M = [[1 / (1 - ROOT), 0, -5 * ROOT], [1, -1, 0], [0, 1, -1]]
+    assert not covariance(M, arithmetic="symbolic").notes
+
+
+@pytest.mark.parametrize(
+    ("there", "back"), [(a, 1 / a), (ROOT, ROOT / 2), (sympy.sin(a) ** 2 + sympy.cos(a) ** 2, 1)]
+)
+def test_formulas_that_are_always_singular(there, back):
+    with pytest.raises(tg.NotApplicableError, match="singular"):
+        covariance([[0, there], [back, 0]], rule="lan", arithmetic="symbolic")
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        tg.Model.from_lyapunov(np.ones((7, 7))).with_symbols(),
+        tg.examples.path(2000).with_symbols("edges"),
+        tg.Model.from_edges({(1, 2): (a + b + c) ** 10**7}),
+    ],
+)
+def test_formulas_that_would_not_finish_are_refused(model, monkeypatch):
+    monkeypatch.setattr("trekgraph_plugins.rules.solvers.exact.formulas.Formulas.limit", 3e5)
+    with pytest.raises(tg.LimitError, match="Give more of the weights numbers"):
+        tg.covariance(model, "lyapunov", "symbolic")

@@ -1,0 +1,142 @@
+import numpy as np
+import pytest
+import scipy.linalg
+import scipy.sparse
+
+import trekgraph as tg
+from solver_oracles import ORACLES, covariance, error, mixed
+from trekgraph_plugins.rules.solvers import components
+
+SHAPES = {
+    "one node": [1],
+    "small acyclic": [1] * 7,
+    "small mixed": [2, 1, 3, 1, 4],
+    "acyclic": [1] * 260,
+    "many cycles": [2, 3, 1, 1, 5] * 20,
+    "one component": [170],
+    "large components in a chain": [1] * 30 + [90] + [1] * 40 + [75, 2] + [1] * 30,
+}
+
+
+def peer(rule, M, C):
+    if rule == "lyapunov":
+        return scipy.linalg.solve_continuous_lyapunov(M, -C)
+    A = np.linalg.inv(np.eye(len(M)) - M + np.diag(M.diagonal()))
+    return A @ C @ A.T
+
+
+@pytest.mark.parametrize("rule", ORACLES)
+@pytest.mark.parametrize("edges", [1, 3, 12])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_agrees_with_scipy(shape, edges, rule):
+    M, C = mixed(1, SHAPES[shape], edges)
+    M = M / 4 if edges == 12 else M
+    found = covariance(M, C, rule)
+    assert error(found, peer(rule, M, C)) < 1e-9
+    assert np.array_equal(found.matrix, found.matrix.T)
+    assert found.residual < 1e-14
+    assert not found.notes
+
+
+@pytest.mark.parametrize("rule", ["lyapunov", "lan", "lyapunov-horizon:s=3"])
+@pytest.mark.parametrize("sizes", [[2, 3, 2, 1, 3, 2], [2, 3, 1, 4] * 17])
+def test_no_trek_is_exactly_zero(sizes, rule):
+    M, C = mixed(2, sizes, edges=0.4)
+    above = np.isfinite(scipy.sparse.csgraph.shortest_path(M != 0)) * 1.0
+    no_trek = above @ (C != 0) @ above.T == 0
+    found = covariance(M, C, rule).matrix
+    assert no_trek.any()
+    assert not found[no_trek].any()
+    assert not np.signbit(found[no_trek]).any()
+
+
+@pytest.mark.parametrize("rule", ORACLES)
+def test_block_comes_in_the_order_asked(rule):
+    M, C = mixed(3, [2, 1, 3] * 30)
+    at = [170, 3, 77, 20]
+    assert error(covariance(M, C, rule, nodes=at), peer(rule, M, C)[np.ix_(at, at)]) < 1e-10
+
+
+def test_deep_path_has_no_layers_to_lean_on():
+    model = tg.examples.path(200, 0.9)
+    for rule in ORACLES:
+        assert error(tg.covariance(model, rule), peer(rule, model.M, model.C)) < 1e-11
+
+
+def test_order_does_not_rest_on_how_scipy_numbers_components(monkeypatch):
+    def renumbered(*arguments, **options):
+        count, labels = scipy.sparse.csgraph.connected_components(*arguments, **options)
+        return count, np.random.default_rng(0).permutation(count)[labels]
+
+    monkeypatch.setattr(components, "connected_components", renumbered)
+    M, C = mixed(4, [1, 2, 3] * 10)
+    assert error(covariance(M, C), peer("lyapunov", M, C)) < 1e-11
+
+
+def chain(size, weight, closed=False):
+    offsets = [-1, size - 1] if closed else [-1]
+    B = scipy.sparse.diags_array([weight] * len(offsets), offsets=offsets, shape=(size, size))
+    return tg.Model.from_lan(B)
+
+
+def test_lan_block_of_a_huge_path():
+    found = tg.covariance(chain(100_000, 1.0), "lan", nodes=[99_999, 4])
+    assert found.matrix.tolist() == [[100_000, 5], [5, 5]]
+
+
+def test_lan_block_of_a_huge_ring():
+    found = tg.covariance(chain(30_000, 0.5, closed=True), "lan", nodes=[0, 29_999])
+    assert found.matrix == pytest.approx(np.array([[4, 2], [2, 4]]) / 3)
+
+
+def test_lan_block_of_a_component_too_entangled_to_factorise():
+    size, rng = 12_000, np.random.default_rng(0)
+    rows = np.repeat(np.arange(size), 5)
+    columns = (rows + rng.integers(1, size, len(rows))) % size
+    B = scipy.sparse.csr_array((rng.uniform(-0.3, 0.3, len(rows)), (rows, columns)), (size, size))
+    effects = step = np.eye(size, 2)
+    for _ in range(60):
+        effects = effects + (step := B.T @ step)
+    found = tg.covariance(tg.Model.from_lan(B), "lan", nodes=[0, 1])
+    assert error(found, effects.T @ effects) < 1e-10
+    with pytest.raises(tg.LimitError, match="feedback is too strong"):
+        tg.covariance(tg.Model.from_lan(B * 10), "lan", nodes=[0])
+
+
+@pytest.mark.parametrize("rule", ["lyapunov", "lyapunov-horizon:s=1"])
+def test_lyapunov_block_with_too_many_ancestors(rule):
+    model = chain(10_001, 0.5)
+    assert tg.covariance(model, rule, nodes=[3])[3, 3] > 0
+    with pytest.raises(tg.LimitError, match="their ancestors are 10,001"):
+        tg.covariance(model, rule, nodes=[10_000])
+
+
+def numbers(path):
+    rows = [line.split(",") for line in path.read_text().splitlines()]
+    return [label.strip('"') for label in rows[0][1:]], np.array([r[1:] for r in rows[1:]], float)
+
+
+@pytest.mark.corpus
+@pytest.mark.parametrize("arithmetic", ["float", "exact"])
+@pytest.mark.parametrize(
+    "name", ["aircraft", "chesapeake", "distillation", "oyster-reef", "reactor"]
+)
+def test_published_drift_matrices(corpus, name, arithmetic):
+    found = tg.covariance(tg.read(corpus / "drift" / f"{name}.csv"), "lyapunov", arithmetic)
+    _, true = numbers(corpus / "drift" / f"{name}.cov.csv")
+    assert error(found.matrix.astype(float), true) < 1e-9
+
+
+@pytest.mark.corpus
+@pytest.mark.parametrize("arithmetic", ["float", "exact"])
+def test_published_unstable_matrix(corpus, arithmetic):
+    with pytest.raises(tg.NotApplicableError, match="not stable: it has the eigenvalue 0.00"):
+        tg.covariance(tg.read(corpus / "drift" / "unstable-column.csv"), "lyapunov", arithmetic)
+
+
+@pytest.mark.corpus
+@pytest.mark.parametrize("name", ["ecoli70", "magic-niab"])
+def test_published_networks(corpus, name):
+    labels, true = numbers(corpus / "networks" / f"{name}.cov.csv")
+    model = tg.read(corpus / "networks" / f"{name}.json")
+    assert error(tg.covariance(model, "lan", nodes=labels), true) < 1e-9

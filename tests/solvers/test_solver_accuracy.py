@@ -1,0 +1,206 @@
+import re
+import warnings
+
+import numpy as np
+import pytest
+
+import trekgraph as tg
+from solver_oracles import ORACLES, covariance, error, lan, lyapunov, mixed, nearly_singular
+
+
+def in_units(M, C, units):
+    return M * units[:, None] / units, C * np.outer(units, units)
+
+
+@pytest.mark.parametrize("rule", ORACLES)
+@pytest.mark.parametrize("seed", range(4))
+def test_units_of_the_nodes_do_not_matter(seed, rule):
+    M, C = mixed(seed, [3, 1, 2])
+    units = 10.0 ** np.random.default_rng(seed).integers(-60, 60, 6)
+    found = covariance(*in_units(M, C, units), rule)
+    assert error(found, ORACLES[rule](M, C) * np.outer(units, units)) < 1e-12
+
+
+@pytest.mark.parametrize("sizes", [[1] * 5, [2, 1, 2], [5]])
+@pytest.mark.parametrize("seed", range(4))
+def test_stiff_rates_lose_nothing(seed, sizes):
+    M, C = mixed(seed, sizes)
+    M *= 10.0 ** np.random.default_rng(seed).integers(-6, 6, (5, 1))
+    assert error(covariance(M, C), lyapunov(M, C)) < 1e-10
+
+
+def test_far_from_normal():
+    M = np.diag([1e4] * 5, -1) - np.eye(6)
+    M[0, 5] = 1e-22
+    assert error(covariance(M), lyapunov(M, np.eye(6))) < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("M", "C"),
+    [
+        ([[-1, 0], [0, -1e-17]], np.eye(2)),
+        ([[-1e-3]], [[1e297]]),
+        ([[-1e200, 0], [1, -1e-200]], np.eye(2)),
+        ([[-1e-300, 2e-300], [-2e-300, -1e-300]], np.eye(2)),
+        ([[-1e300, 2e300], [-2e300, -3e300]], 1e300 * np.eye(2)),
+        ([[-1, 2, 0], [-2, -1, 0], [1e-20, 0, -1e-20]], np.eye(3)),
+        ([[-1e-20, 3e-20, 0], [-1e-20, -1e-20, 0], [1, 0, -1]], np.eye(3)),
+        ([[-1, 0], [1e-140, -1]], np.diag([1, 0])),
+    ],
+)
+def test_extreme_scales_are_right(M, C):
+    found = covariance(M, C)
+    assert error(found, lyapunov(M, C)) < 1e-13
+    assert found.residual < 1e-15
+
+
+@pytest.mark.parametrize(
+    ("rule", "M", "C"),
+    [
+        ("lyapunov", [[-1e-20]], [[1e297]]),
+        ("lyapunov", [[-1e200]], [[1e-200]]),
+        ("lyapunov", [[-1, 0], [0, -1e200]], np.diag([1, 1e-200])),
+        ("lyapunov", [[-1e308]], [[1e-10]]),
+        *(
+            (rule, [[-1, 0], [weight, -1]], np.diag([1, 0]))
+            for rule in ("lyapunov", "lan", "lyapunov-horizon:s=1")
+            for weight in (1e-200, 1e200)
+        ),
+        ("lyapunov-horizon:s=1000", [[1]], [[1]]),
+    ],
+)
+def test_beyond_the_range_of_floats_is_refused(rule, M, C):
+    with pytest.raises(tg.AccuracyError, match="beyond the range of floats"):
+        covariance(M, C, rule)
+
+
+@pytest.mark.parametrize("rule", ["lyapunov", "lan", "lyapunov-horizon:s=1"])
+def test_an_ancestor_that_underflows_is_not_silently_lost(rule):
+    M = np.diag([1e-200, 1e-200, 1e200, 1e200], -1) - np.eye(5)
+    with pytest.raises(tg.AccuracyError):
+        covariance(M, np.diag([1, 0, 0, 0, 1]), rule, nodes=[4])
+
+
+@pytest.mark.parametrize("rule", ORACLES)
+def test_ill_conditioned_is_answered_with_a_warning(rule):
+    M = nearly_singular(1e-10)
+    with pytest.warns(tg.AccuracyWarning, match="1[01] of 16 digits are lost") as caught:
+        found = covariance(M, rule=rule)
+    assert found.notes == (str(caught[0].message),)
+    assert "solver_oracles" in caught[0].filename
+    assert error(found, ORACLES[rule](M, np.eye(2))) < 1e-5
+
+
+def test_a_slow_node_is_remarked_on_without_a_warning():
+    found = covariance([[-1, 0], [0.5, -1e-10]])
+    assert "real part -1e-10" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("rule", "refusal"), [("lyapunov", tg.AccuracyError), ("lan", tg.NotApplicableError)]
+)
+def test_no_digit_left_is_refused(rule, refusal):
+    with pytest.raises(refusal, match="--exact"):
+        covariance(nearly_singular(2e-16), rule=rule)
+
+
+def troublesome(rng):
+    """Close to unstable, close to singular or cancelling, and in odd units."""
+    d, gap = rng.integers(2, 5), 10.0 ** -rng.integers(2, 16)
+    M = rng.standard_normal((d, d)) * 10.0 ** rng.integers(-2, 3, (d, 1))
+    kind = rng.integers(3)
+    if kind == 0:
+        M -= (np.linalg.eigvals(M).real.max() + gap) * np.eye(d)
+    elif kind == 1:
+        M = np.abs(M) * (1 - np.eye(d))
+        M = M / np.linalg.eigvals(M).real.max() * (1 - gap) - np.eye(d)
+    else:
+        d, big = 4, gap**-0.5
+        M = np.array([[-1, 0, 0, 0], [big, -1, 0, 0], [big * 0.7, 0, -1, 0], [0, 0.7, -1, -1]])
+    return in_units(M, np.eye(d), 10.0 ** rng.integers(-5, 5, d))
+
+
+@pytest.mark.parametrize("rule", ORACLES)
+def test_the_stated_error_covers_the_true_one(rule):
+    rng, warned = np.random.default_rng(0), 0
+    for _ in range(120):
+        M, C = troublesome(rng)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                found = covariance(M, C, rule)
+            except (tg.AccuracyError, tg.NotApplicableError):
+                continue
+        said = " ".join(str(warning.message) for warning in caught)
+        if "All digits" not in said:
+            stated = float(re.search(r"off by (\S+)", said)[1]) if said else 1e-9
+            assert error(found, ORACLES[rule](M, C)) < 3 * stated
+        warned += bool(said)
+    assert warned > 10
+
+
+@pytest.mark.parametrize("rule", ["lyapunov", "lan", "lyapunov-horizon:s=1"])
+def test_nodes_that_no_noise_reaches_have_no_variance(rule):
+    M = [[-1, 0.3, 0], [0.2, -1, 0], [1, 1, -1]]
+    found = covariance(M, np.diag([0, 0, 1]), rule).matrix
+    assert np.count_nonzero(found) == 1
+    assert not covariance(M, np.zeros((3, 3)), rule).matrix.any()
+
+
+@pytest.mark.parametrize("rule", ["lyapunov", "lan", "lyapunov-horizon:s=1"])
+@pytest.mark.parametrize("a", [1, 0.1, 0.7, 1.3])
+def test_a_variance_that_cancels_is_never_negative(a, rule):
+    M = [[-1, 0, 0, 0], [a, -1, 0, 0], [3 * a, 0, -1, 0], [0, 0.3, -0.1, -1]]
+    with pytest.warns(tg.AccuracyWarning, match="variance are lost at the node 3"):
+        found = covariance(M, np.diag([1, 0, 0, 0]), rule)
+    assert 0 <= found[3, 3] < 1e-15
+
+
+@pytest.mark.parametrize("arithmetic", ["float", "exact", "symbolic"])
+@pytest.mark.parametrize(
+    ("M", "said"),
+    [
+        ([[-1, 0], [1, 0.25]], "eigenvalue 0.25 on the node 1"),
+        ([[-1, 0], [1, 0]], "eigenvalue 0 on the node 1"),
+        ([[-1, 0, 0], [1, -1, 2], [0, 2, -1]], "eigenvalue 1 on the nodes 1, 2"),
+        ([[0.5, 2], [-2, 0.5]], "eigenvalue 0.5 ± 2i on the nodes 0, 1"),
+        ([[0, 1], [-1, 0]], "eigenvalue 0 ± 1i"),
+        (
+            [[-0.3, 0.1, 0.2], [0.7, -0.8, 0.1], [0.3, 0.3, -0.6]],
+            "eigenvalue 0 on the nodes 0, 1, 2",
+        ),
+        ([[-1, 0, -8], [1, -1, 0], [0, 1, -1]], "eigenvalue 0 ± 1.73205i"),
+    ],
+)
+def test_unstable_is_refused_by_name(M, said, arithmetic):
+    for C in (None, np.zeros_like(M)):
+        with pytest.raises(tg.NotApplicableError, match=said):
+            covariance(M, C, arithmetic=arithmetic)
+
+
+@pytest.mark.parametrize("size", [3, 8, 40])
+def test_a_closed_system_never_passes_for_stable(size):
+    for seed in range(10):
+        flows = np.random.default_rng(seed).integers(1, 10, (size, size))
+        with pytest.raises(tg.NotApplicableError, match="eigenvalue 0 on"):
+            covariance((flows - np.diag(flows.sum(axis=0))) / 10)
+
+
+@pytest.mark.parametrize("arithmetic", ["float", "exact", "symbolic"])
+@pytest.mark.parametrize(("a", "b", "c"), [(1, 1, 1), (0.1, 0.8, 12.5), (0.7, "10/7", 1)])
+def test_singular_is_refused_by_name(a, b, c, arithmetic):
+    edges = {("w", "x"): 1, ("x", "y"): a, ("y", "z"): b, ("z", "x"): c}
+    with pytest.raises(tg.NotApplicableError, match="singular.* on the nodes 'x', 'y', 'z'"):
+        tg.covariance(tg.Model.from_edges(edges), "lan", arithmetic)
+
+
+@pytest.mark.parametrize("size", [50, 3000])
+def test_a_large_singular_component(size):
+    ring = tg.Model.from_edges({(k, (k + 1) % size): 1 for k in range(size)})
+    with pytest.raises(tg.NotApplicableError, match=f"singular.* and {size - 8:,} more"):
+        tg.covariance(ring, "lan", nodes=[0])
+
+
+def test_lan_needs_no_convergent_series():
+    M = [[-1, 3], [5, -1]]
+    assert error(covariance(M, rule="lan"), lan(M, np.eye(2))) < 1e-14
