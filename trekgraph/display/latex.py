@@ -24,6 +24,7 @@ _TEXT = {char: f"\\{char}" for char in "#$%&_{}"} | {
     "←": r"$\leftarrow$",
     "−": "$-$",
     "Σ": r"$\Sigma$",
+    "⊥": r"$\perp$",
 }
 
 

@@ -48,6 +48,12 @@ def test_largest_terms_have_equal_sides():
     assert all(len(term.trek.left) == len(term.trek.right) for term in why.terms)
 
 
+def test_finite_treks_give_formulas():
+    why = tg.explain(tg.examples.path(3, "z"), 3, 3, "discrete", arithmetic="symbolic")
+    assert why.covariance.subs("z", 2) == sum(why.by_source().values()).subs("z", 2) == 1 + 4 + 16
+    assert [str(total) for total in why.by_length(4)] == ["1", "0", "z**2", "0", "z**4"]
+
+
 def test_refuses_a_process_that_is_not_stationary():
     with pytest.raises(tg.NotApplicableError, match="spectral radius 2"):
         tg.covariance(tg.Model.from_lyapunov([[-3]]), "discrete")

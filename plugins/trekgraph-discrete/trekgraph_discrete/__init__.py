@@ -39,11 +39,12 @@ class Discrete(tg.Rule):
     def coefficient(self, model: tg.Model, trek: tg.Trek) -> int:
         return 1
 
-    # The rest are fast paths, and the verdict on the series.
+    # The rest are fast paths, and the verdict on the series. Where one returns None, as for
+    # fractions and symbols, trekgraph lists the treks.
 
-    def solve(self, model: tg.Model, nodes: Sequence[tg.Node]) -> tg.Solution:
+    def solve(self, model: tg.Model, nodes: Sequence[tg.Node]) -> tg.Solution | None:
         if model.arithmetic != "float":
-            raise tg.NotApplicableError("The rule discrete solves in floats only.")
+            return None
         A, C = self.reading(model).M, model.C
         if (radius := _radius(A)) > 1 - MARGIN:
             raise tg.NotApplicableError(
@@ -71,17 +72,21 @@ class Discrete(tg.Rule):
             return tg.Series("conditional", "Only the sums by length converge: ρ(|A|) > 1.")
         return tg.Series("unknown", "The sums by length converge; the single terms may not.")
 
-    def by_length(self, model: tg.Model, space: tg.TrekSpace) -> Iterator[float]:
+    def by_length(self, model: tg.Model, space: tg.TrekSpace) -> Iterator[tg.Scalar]:
         A, T = self.reading(model).M, model.C
         while True:
-            yield from (T[model.index(space.i), model.index(space.j)], 0.0)
+            yield from (T[model.index(space.i), model.index(space.j)], 0)
             T = A @ T @ A.T
 
-    def by_source(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, float]:
+    def by_source(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, float] | None:
+        if model.arithmetic != "float":
+            return None
         G, at = self._adjoint(model, space), model.index
         return {(a, b): model.top_weight((a, b)) * G[at(a), at(b)] for a, b in space.tops}
 
-    def by_edge(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, float]:
+    def by_edge(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, float] | None:
+        if model.arithmetic != "float":
+            return None
         read, G, at = self.reading(model), self._adjoint(model, space), model.index
         slopes = (G + G.T) @ read.M @ _stein(read.M, model.C)
         return {(a, b): weight * slopes[at(b), at(a)] for (a, b), weight in read.edges.items()}
