@@ -65,6 +65,16 @@ def test_a_plain_digraph_has_edges_without_weights():
     assert tg.covariance(model.with_values({"m_10": 2, "m_21": 3}), "lan")[0, 2] == 6
 
 
+def test_a_parameter_has_one_name_in_every_part_of_the_model():
+    model = tg.Model.from_edges(
+        [("a", "b"), ("b", "long"), ("x y", "z"), ("x-y", "w"), ("x_y", "w")]
+    )
+    formula = tg.explain(model, "a", "b", "lan", arithmetic="symbolic").total
+    assert str(formula) in model.parameters
+    block = tg.covariance(model, "lan", "symbolic", nodes=["x_y", "w"])
+    assert block["x_y", "w"] == tg.covariance(model, "lan", "symbolic")["x_y", "w"]
+
+
 def test_exact_arithmetic_takes_decimals_as_typed():
     model = tg.Model.from_edges({(1, 2): 0.1, (2, 3): "1/3"}).in_arithmetic("exact")
     assert (model.edges[1, 2], model.edges[2, 3]) == (Fraction(1, 10), Fraction(1, 3))

@@ -64,5 +64,7 @@ def prepare(model: Model, rule: Rule, nodes: Sequence[Node], arithmetic: Arithme
     """The model as the rule is handed it, for a question about these nodes."""
     require_model(model).check_noise()
     if rule.local and nodes is not model.nodes:
-        model = model.ancestral(nodes)
+        # Names that would clash are told apart in the whole model, so they are given before the cut.
+        named = model.with_values({}) if arithmetic == "symbolic" else model
+        model = named.ancestral(nodes)
     return model.in_arithmetic(arithmetic)

@@ -12,7 +12,7 @@ import typer
 from trekgraph.cli.app import app
 from trekgraph.cli.output import note
 from trekgraph.cli.progress import showing_progress
-from trekgraph.errors import TrekgraphError
+from trekgraph.errors import RenderWarning, TrekgraphError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     def show(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in said:
             said.add(str(message))
-            note(str(message), kind="Warning")
+            note(str(message), kind="Note" if isinstance(message, RenderWarning) else "Warning")
 
     try:
         with (

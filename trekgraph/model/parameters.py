@@ -20,13 +20,13 @@ def name_missing(nodes: Sequence[Node], drift: Weights, noise: Weights) -> tuple
     """Give each edge without a weight a name of its own: m_21 for 1 → 2, as in the paper."""
     taken = {name for matrix in (drift, noise) for *_, value in matrix for name in names_in(value)}
     texts = ["".join(c if c.isalnum() else "_" for c in str(node)) for node in nodes]
-    glue = "" if all(len(text) == 1 for text in texts) else "_"
     given: dict[tuple[str, int, int], str] = {}
 
     def name(letter: str, row: int, column: int, weight: Weight) -> Weight:
         if weight is not None:
             return weight
         if (letter, row, column) not in given:
+            glue = "" if len(texts[row]) == len(texts[column]) == 1 else "_"
             fresh = f"{letter}_{texts[row]}{glue}{texts[column]}"
             while fresh in taken:
                 fresh += "_"
