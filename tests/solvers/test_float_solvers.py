@@ -130,7 +130,7 @@ def test_published_drift_matrices(corpus, name, arithmetic):
 @pytest.mark.corpus
 @pytest.mark.parametrize("arithmetic", ["float", "exact"])
 def test_published_unstable_matrix(corpus, arithmetic):
-    with pytest.raises(tg.NotApplicableError, match="not stable: it has the eigenvalue 0.00"):
+    with pytest.raises(tg.NotApplicableError, match=r"not stable: it has the eigenvalue 0\.00"):
         tg.covariance(tg.read(corpus / "drift" / "unstable-column.csv"), "lyapunov", arithmetic)
 
 

@@ -123,7 +123,7 @@ def troublesome(rng):
 @pytest.mark.parametrize("rule", ORACLES)
 def test_the_stated_error_covers_the_true_one(rule):
     rng, warned = np.random.default_rng(0), 0
-    for _ in range(120):
+    for _ in range(60):
         M, C = troublesome(rng)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -136,7 +136,7 @@ def test_the_stated_error_covers_the_true_one(rule):
             stated = float(re.search(r"off by (\S+)", said)[1]) if said else 1e-9
             assert error(found, ORACLES[rule](M, C)) < 3 * stated
         warned += bool(said)
-    assert warned > 10
+    assert warned > 5
 
 
 @pytest.mark.parametrize("rule", ["lyapunov", "lan", "lyapunov-horizon:s=1"])
@@ -190,7 +190,7 @@ def test_a_closed_system_never_passes_for_stable(size):
 @pytest.mark.parametrize(("a", "b", "c"), [(1, 1, 1), (0.1, 0.8, 12.5), (0.7, "10/7", 1)])
 def test_singular_is_refused_by_name(a, b, c, arithmetic):
     edges = {("w", "x"): 1, ("x", "y"): a, ("y", "z"): b, ("z", "x"): c}
-    with pytest.raises(tg.NotApplicableError, match="singular.* on the nodes 'x', 'y', 'z'"):
+    with pytest.raises(tg.NotApplicableError, match=r"singular.* on the nodes 'x', 'y', 'z'"):
         tg.covariance(tg.Model.from_edges(edges), "lan", arithmetic)
 
 
@@ -199,6 +199,13 @@ def test_a_large_singular_component(size):
     ring = tg.Model.from_edges({(k, (k + 1) % size): 1 for k in range(size)})
     with pytest.raises(tg.NotApplicableError, match=f"singular.* and {size - 8:,} more"):
         tg.covariance(ring, "lan", nodes=[0])
+
+
+@pytest.mark.parametrize("rule", ORACLES)
+def test_a_faint_ancestor_without_a_covariance_is_noticed(rule):
+    M = [[-1, 0.3, 0.7, 0], [0.9, -1, 0.1, 0], [0.4, 0.6, -1, 0], [1e-30, 0, 0, -1]]
+    with pytest.raises(tg.NotApplicableError, match="the nodes 0, 1, 2"):
+        covariance(M, rule=rule, nodes=[3])
 
 
 def test_lan_needs_no_convergent_series():

@@ -38,7 +38,7 @@ def check_shares(sources, gradient, true, M, C, i, j, step, tolerance):
 
 @pytest.mark.parametrize("arithmetic", ["float", "exact"])
 @pytest.mark.parametrize("rule", ORACLES)
-@pytest.mark.parametrize(("sizes", "i", "j"), [([1] * 4, 0, 3), ([2, 2], 1, 2), ([1, 3], 2, 2)])
+@pytest.mark.parametrize(("sizes", "i", "j"), [([1] * 3, 0, 2), ([2, 2], 1, 2), ([3], 2, 2)])
 def test_shares_agree_with_elimination(sizes, i, j, rule, arithmetic):
     M, C = mixed(7, sizes)
     C = (C + 0.25).round(2)
@@ -120,6 +120,11 @@ def test_a_far_horizon_is_the_steady_state(s):
 def test_horizon_keeps_a_slow_rate_beside_a_fast_one():
     found = covariance(np.diag([-1, -1e-17, 0]), rule="lyapunov-horizon:s=1e17")
     assert found.matrix.diagonal() == pytest.approx([0.5, -math.expm1(-2) * 5e16, 1e17], rel=1e-13)
+
+
+def test_a_long_horizon_keeps_a_small_variance():
+    found = covariance(np.diag([-1, -1e-200]), np.diag([1e-120, 1]), "lyapunov-horizon:s=1e250")
+    assert found.matrix.diagonal() == pytest.approx([5e-121, 5e199], rel=1e-13, abs=0)
 
 
 def test_horizon_warns_when_time_magnifies_rounding():

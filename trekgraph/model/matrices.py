@@ -82,8 +82,8 @@ def _read(matrix: Any, labels: Sequence[Node] | None, name: str) -> Weights:
         compressed = matrix.tocsr(copy=True)
         compressed.sum_duplicates()
         compressed.eliminate_zeros()
-        listed = compressed.tocoo()
-        rows, columns, values = listed.row.astype(np.intp), listed.col.astype(np.intp), listed.data
+        rows = np.repeat(np.arange(size), np.diff(compressed.indptr))
+        columns, values = compressed.indices.astype(np.intp, copy=False), compressed.data
     else:
         rows, columns = np.divmod((matrix != 0).ravel().nonzero()[0], size)
         values = matrix[rows, columns]
@@ -106,7 +106,7 @@ def _symmetric(noise: Weights, labels: Sequence[Node], name: str) -> Weights:
     if noise.is_diagonal:
         return noise
     if noise.arithmetic == "float":
-        matrix = noise.dense() if noise.is_compact else noise.sparse()
+        matrix: Any = noise.dense() if noise.is_compact else noise.sparse()
         gap = matrix.T - matrix
         rows, columns = gap.nonzero()
         if not len(rows):

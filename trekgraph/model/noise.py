@@ -34,13 +34,13 @@ def check_noise(noise: Weights, nodes: Sequence[Node]) -> None:
     if noise.is_compact and _has_cholesky(noise.dense()):
         return
     variances = noise.diagonal()
-    for k in np.flatnonzero(variances < 0):
+    for k in np.flatnonzero(variances < 0).tolist():
         raise ModelError(f"{_FAULT}: the variance at {nodes[k]!r} is {variances[k]:g}.")
 
     off, spread = noise.off_diagonal(), np.sqrt(variances)
     with np.errstate(divide="ignore", over="ignore"):
         correlations = off.values / spread[off.rows] / spread[off.columns]
-    for k in np.flatnonzero(np.abs(correlations) > 1 + 2 * ROUNDING):
+    for k in np.flatnonzero(np.abs(correlations) > 1 + 2 * ROUNDING).tolist():
         a, b = off.rows[k], off.columns[k]
         raise ModelError(
             f"{_FAULT}: the covariance {off.values[k]:g} of {nodes[a]!r} and {nodes[b]!r} is too "

@@ -168,7 +168,7 @@ class Weights:
         """The product with a full vector or matrix in the same arithmetic."""
         if self.arithmetic == "float":
             return np.asarray(self._multiplier @ other)
-        product = other * 0
+        product: NDArray[Any] = other * 0
         for row, column, value in self:
             product[row] = product[row] + other[column] * value
         return product

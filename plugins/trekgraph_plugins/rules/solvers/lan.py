@@ -1,6 +1,9 @@
 """Σ = A Ω Aᵀ with A = (I − B)⁻¹, where B is M without its diagonal."""
 
 from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph_plugins.rules.solvers.entries import ends, indices, top_entries, trek_edges
@@ -33,7 +36,7 @@ def lan_gradient(model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, tg.Scala
     """A[i, t] Σ[s, j] + A[j, t] Σ[s, i] for each edge s → t."""
     solver, edges = _solver(model), trek_edges(space)
     s, t = ends(model, edges)
-    effects = solver.effects(indices(model, (space.i, space.j)))
+    effects: NDArray[Any] = solver.effects(indices(model, (space.i, space.j)))
     (into_i, into_j), (with_i, with_j) = effects.T, solver.columns(effects).T
     slopes = into_i[t] * with_j[s] + into_j[t] * with_i[s]
     slopes[s == t] *= 0  # B has no diagonal

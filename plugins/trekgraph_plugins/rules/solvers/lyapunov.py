@@ -1,6 +1,9 @@
 """Σ with MΣ + ΣMᵀ + C = 0. Sources and slopes come from G with MᵀG + GM + eᵢeⱼᵀ = 0."""
 
 from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph_plugins.rules.solvers.entries import ends, indices, top_entries, trek_edges
@@ -33,5 +36,6 @@ def lyapunov_gradient(model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, tg.
     """((G + Gᵀ) Σ)[t, s] for each edge s → t."""
     solver, edges = _solver(model), trek_edges(space)
     s, t = ends(model, edges)
-    G = solver.adjoint(model.index(space.i), model.index(space.j))
-    return dict(zip(edges, solver.results(solver.times_covariance(G + G.T, t, s)), strict=True))
+    G: NDArray[Any] = solver.adjoint(model.index(space.i), model.index(space.j))
+    slopes: NDArray[Any] = solver.times_covariance(G + G.T, t, s)
+    return dict(zip(edges, solver.results(slopes), strict=True))

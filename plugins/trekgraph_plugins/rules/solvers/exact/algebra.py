@@ -57,7 +57,7 @@ class Block:
 
 
 def hurwitz_minors(coefficients: Sequence[Element]) -> Iterator[Element]:
-    """Routh's table without fractions. All are positive just when the monic polynomial is stable."""
+    """Routh's table without fractions: all positive just when the monic polynomial is stable."""
     upper, lower = list(coefficients[::2]), list(coefficients[1::2])
     divisor = 1
     while lower:

@@ -80,11 +80,16 @@ class Rationals(Field):
         "nodes= (--nodes)."
     )
 
-    def element(self, weight: Fraction) -> Fraction:
-        return weight
+    def __init__(self, arithmetic: tg.Arithmetic = "exact") -> None:
+        self.arithmetic = arithmetic
 
-    def result(self, value: Fraction | int) -> Fraction:
-        return value if isinstance(value, Fraction) else Fraction(value)
+    def element(self, weight: tg.Scalar) -> Element:
+        return tg.in_arithmetic(weight, "exact")
+
+    def result(self, value: Fraction | int) -> tg.Scalar:
+        if self.arithmetic == "exact":
+            return Fraction(value)  # which, unlike a conversion, does not cancel once more
+        return tg.in_arithmetic(value, self.arithmetic)
 
     def split(self, values: Sequence[Fraction | int]) -> tuple[list[int], Fraction]:
         common = math.lcm(*{value.denominator for value in values})
@@ -113,6 +118,8 @@ def field_of(model: tg.Model) -> Field:
     """The field that holds the weights of an exact or a symbolic model."""
     if model.arithmetic == "exact":
         return Rationals()
+    if all(weight.is_Rational for weight in (*model.drift.values, *model.noise.values)):
+        return Rationals("symbolic")
     from trekgraph_plugins.rules.solvers.exact.formulas import Formulas
 
     return Formulas(model)

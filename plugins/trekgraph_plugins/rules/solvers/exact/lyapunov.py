@@ -23,7 +23,7 @@ class ExactLyapunov(System):
 
     def __init__(self, model: tg.Model) -> None:
         super().__init__(model, model.drift)
-        self.field.spend(self.size**2)
+        self.field.spend(3 * self.size**2)
         self._parts, self._unit = self._blocks()
         self.field.expect(sum(work(A, A) for _, _, A in self._parts if A.size > 1))
         self._assumed: list[int] = []

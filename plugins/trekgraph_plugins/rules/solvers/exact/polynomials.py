@@ -4,6 +4,7 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable, Iterable
+from heapq import heappop, heappush
 from typing import Any, TypeAlias
 
 from sympy import ZZ, Dummy
@@ -13,10 +14,10 @@ Polynomial: TypeAlias = Any
 #: Polynomials with their exponents.
 Factors: TypeAlias = Counter[Polynomial]
 
-#: SymPy's factorisation cannot be stopped, so it only gets polynomials within these sizes, ...
-_MAX_TERMS, _MAX_VARIABLES, _MAX_DEGREE, _MAX_BITS = 60, 10, 24, 64
-#: ... and only until terms × variables² of them add up to this.
-_FACTORING = 60_000
+#: SymPy's factorisation cannot be stopped, so it only gets polynomials within these sizes, where
+#: a box is the number of terms that the degrees allow, and only until its own allowance is spent.
+_MAX_TERMS, _MAX_DEGREE, _MAX_BITS, _MAX_BOX = 60, 24, 64, 200_000
+_FACTORING = 2e6
 
 
 class Polynomials:
@@ -24,7 +25,7 @@ class Polynomials:
 
     def __init__(self, variables: int, spend: Callable[[float], None]) -> None:
         self.ring = PolyRing([Dummy() for _ in range(max(variables, 1))], ZZ)
-        self._spend, self._step = spend, 0.3 + variables / 40
+        self._spend, self._step = spend, 0.4 + variables / 16
         draws = random.Random(0)
         self._point = [draws.randrange(2**20, 2**21) for _ in self.ring.gens]
         self._values: dict[Polynomial, int] = {}
@@ -33,7 +34,7 @@ class Polynomials:
 
     def add(self, a: Polynomial, b: Polynomial) -> Polynomial:
         """a + b."""
-        self._spend(4 + (len(a) + len(b)) * self._step / 2)
+        self._spend(4 + (len(a) + len(b)) * self._step / 8)
         return a + b
 
     def multiply(self, a: Polynomial, b: Polynomial) -> Polynomial:
@@ -54,14 +55,21 @@ class Polynomials:
             self._spend(8 + len(a) * self._step * 2)
             quotient = a.quo_term(b.LT)
             return quotient if len(quotient) == len(a) else None
-        quotient, rest, lead = self.ring.zero.copy(), a.copy(), b.LT
-        while rest:
-            self._spend(8 + len(rest) / 20 + len(b) * self._step * 2)
-            monomial = self.ring.monomial_div(top := max(rest), lead[0])
-            if monomial is None or rest[top] % lead[1]:
+        # From the lowest term up, by a heap: SymPy's own division searches all terms at each step.
+        ring, low, room = self.ring, min(b), max(map(sum, a), default=0) - max(map(sum, b))
+        quotient, rest, waiting = ring.zero.copy(), dict(a), sorted(a)
+        while waiting:
+            if not (coefficient := rest[lowest := heappop(waiting)]):
+                continue
+            self._spend(4 + len(b) * self._step * 1.5)
+            monomial = ring.monomial_div(lowest, low)
+            if monomial is None or coefficient % b[low] or sum(monomial) > room:
                 return None
-            quotient[monomial] = rest[top] // lead[1]
-            rest -= b.mul_term((monomial, quotient[monomial]))
+            quotient[monomial] = times = coefficient // b[low]
+            for other, value in b.items():
+                if (product := ring.monomial_mul(monomial, other)) not in rest:
+                    heappush(waiting, product)
+                rest[product] = rest.get(product, 0) - times * value
         return quotient
 
     def cancel(self, a: Polynomial, factors: Factors) -> tuple[Polynomial, Factors]:
@@ -82,7 +90,7 @@ class Polynomials:
     def factor(self, a: Polynomial) -> tuple[int, Factors]:
         """A constant and factors, which are irreducible unless that is too costly to find out."""
         if a not in self._factored:
-            self._spend(20 + (len(a) + 4) * self._step * 8)
+            self._spend(20 + (len(a) + 4) * self._step * 3)
             shared = tuple(map(min, zip(*a, strict=True)))
             factors = +Counter({self.ring.gens[k]: n for k, n in enumerate(shared) if n})
             constant, rest = a.quo_term((shared, 1)).primitive()
@@ -100,11 +108,11 @@ class Polynomials:
         powers = {k: column for k, column in enumerate(zip(*a, strict=True)) if any(column)}
         # If it is linear in a variable that one term has, or one term lacks, it is irreducible.
         prime = any(max(ns) == 1 and sum(ns) in (1, len(a) - 1) for ns in powers.values())
-        effort = (len(a) + 10) * (len(powers) + 1) ** 2
-        small = len(a) <= _MAX_TERMS and len(powers) <= _MAX_VARIABLES and _bits(a) <= _MAX_BITS
+        box = math.prod(max(ns) + 1 for ns in powers.values())
+        small = len(a) <= _MAX_TERMS and box <= _MAX_BOX and _bits(a) <= _MAX_BITS
         if prime or not (powers and small and max(map(sum, a)) <= _MAX_DEGREE):
             return [(a, 1)]
-        if effort > self._factoring:
+        if (effort := box + 20 * (len(a) + 10) * (len(powers) + 1) ** 2) > self._factoring:
             return [(a, 1)]
         self._factoring -= effort
         narrow = PolyRing([self.ring.symbols[k] for k in powers], ZZ)
@@ -113,7 +121,7 @@ class Polynomials:
 
     def _value(self, a: Polynomial) -> int:
         degree = max(map(sum, a), default=0)
-        self._spend(4 + len(a) * (self._step * 4 + degree / 4 + degree**2 / 2000))
+        self._spend(4 + len(a) * (self._step + degree / 8 + degree**2 / 2000))
         terms = (
             c * math.prod([x**n for x, n in zip(self._point, monomial, strict=True) if n])
             for monomial, c in a.items()

@@ -126,7 +126,8 @@ def review(
         matrix[small] = matrix[:, small] = 0
         note = (
             f"All digits of the variance are lost at {names(model, at[lost])}: rounding errors of "
-            f"about {doubt.variances[lost].max():.0e} hide whether it is zero. To tell, {USE_EXACT}."
+            f"about {doubt.variances[lost].max():.0e} hide whether it is zero. "
+            f"To tell, {USE_EXACT}."
         )
     else:
         raise tg.AccuracyError(

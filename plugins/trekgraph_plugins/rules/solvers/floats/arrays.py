@@ -1,8 +1,6 @@
 """Full matrices of floats, handled with few copies."""
 
-from __future__ import annotations
-
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +10,8 @@ import trekgraph as tg
 from trekgraph_plugins.rules.solvers.components import Indices
 
 Floats: TypeAlias = NDArray[np.float64]
-#: A matrix to multiply by, held in whichever way makes that faster.
-Operator: TypeAlias = "Floats | csr_array[np.float64]"
+#: A matrix to multiply by: a full or a sparse array, whichever makes that faster.
+Operator: TypeAlias = Any
 
 #: The most nodes that a solver with full matrices takes on.
 MAX_NODES = 10_000

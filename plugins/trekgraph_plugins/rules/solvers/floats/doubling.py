@@ -1,12 +1,14 @@
 """∫₀ˢ e^{tM} C e^{tMᵀ} dt: a Taylor series over a short time, which is then doubled up to s.
 
-No step subtracts one covariance from another or inverts M, so M may be singular or unstable. What
-is carried is the mean of the integrand, and e^{tM} − I, which keeps a slow rate beside a fast one.
+No step subtracts one covariance from another or inverts M, so M may be singular or unstable. In
+place of e^{tM} it carries e^{tM} − I, which keeps a slow rate beside a fast one.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import count
+from itertools import count, pairwise
+from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,6 +16,8 @@ from scipy.sparse import csr_array
 import trekgraph as tg
 from trekgraph_plugins.rules.solvers.floats.accuracy import EPS, TINY, out_of_range
 from trekgraph_plugins.rules.solvers.floats.arrays import Floats, Operator, is_sparse
+
+T = TypeVar("T")
 
 #: The most floats that the way back through the steps may keep: 2 GB.
 _MAX_KEPT = 250_000_000
@@ -23,9 +27,8 @@ def integrate(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats]:
     """The integral for any square C, and e^{sM}."""
     A, time, doublings = _first_step(M, s)
     mean, growth = _total(_mean_terms(A, C)), _total(_growth_terms(A))
-    for done, (S, E) in enumerate(_double(mean, growth, doublings)):
-        result = S * math.ldexp(time, done), E
-    return result
+    [(S, unit, E)] = deque(_double(mean, growth, time, doublings), maxlen=1)
+    return S * unit, E
 
 
 def gradient(M: Floats, C: Floats, s: float, weights: Floats) -> Floats:
@@ -33,7 +36,7 @@ def gradient(M: Floats, C: Floats, s: float, weights: Floats) -> Floats:
     A, time, doublings = _first_step(M, s)
     room = iter(range(_MAX_KEPT // (2 * M.size)))
 
-    def kept(steps: Iterable[Floats]) -> list[Floats]:
+    def kept(steps: Iterable[T]) -> list[T]:
         listed = []
         for step in steps:
             if next(room, None) is None:
@@ -44,16 +47,17 @@ def gradient(M: Floats, C: Floats, s: float, weights: Floats) -> Floats:
         return listed
 
     means, growths = kept(_mean_terms(A, C)), kept(_growth_terms(A))
-    states = kept(map(np.array, _double(_total(means), _total(growths), doublings)))
+    states = kept(_double(_total(means), _total(growths), time, doublings))
     by_mean, by_flow = (weights + weights.T) / 2, np.zeros_like(M)
-    for S, E in reversed(states[:-1]):
+    for (_, later, _), (S, unit, E) in pairwise(reversed(states)):
+        by_mean = by_mean * (unit / later)
         pulled = by_mean @ E
-        by_flow = pulled @ S + by_flow @ E.T + E.T @ by_flow
-        by_mean = (by_mean + E.T @ pulled) / 2
+        by_flow = 2 * pulled @ S + by_flow @ E.T + E.T @ by_flow
+        by_mean = by_mean + E.T @ pulled
     back = A.T
     slopes = 2 * _retrace(means, by_mean, lambda X: _both_sides(back, X))
     slopes += _retrace([np.eye(len(M)), *growths], by_flow, lambda X: back @ X, first=1)
-    return slopes * math.ldexp(time, len(states) - 1) * time
+    return slopes * states[-1][1] * time
 
 
 def _first_step(M: Floats, s: float) -> tuple[Operator, float, int]:
@@ -67,7 +71,7 @@ def _first_step(M: Floats, s: float) -> tuple[Operator, float, int]:
     if doublings and min(1, sizes[sizes > 0].min()) * time < TINY:
         raise out_of_range()
     A = M * time
-    return csr_array(A) if is_sparse(len(M), np.count_nonzero(M)) else A, time, doublings
+    return csr_array(A) if is_sparse(len(M), int(np.count_nonzero(M))) else A, time, doublings
 
 
 def _both_sides(A: Operator, X: Floats) -> Floats:
@@ -98,18 +102,24 @@ def _total(terms: Iterable[Floats]) -> Floats:
     return np.asarray(sum(terms))
 
 
-def _double(mean: Floats, growth: Floats, doublings: int) -> Iterator[tuple[Floats, Floats]]:
-    """The mean of the integrand and e^{tM} at t = h, 2h, 4h, …, until nothing is left to add."""
-    identity = np.eye(len(mean))
+def _double(
+    S: Floats, growth: Floats, unit: float, doublings: int
+) -> Iterator[tuple[Floats, float, Floats]]:
+    """The integral as S × unit, and e^{tM}, at t = h, 2h, 4h, …, until nothing is left to add.
+
+    While t is below 1 it serves as the unit, so that a short first step cannot underflow.
+    """
+    identity = np.eye(len(S))
     for left in tg.track(range(doublings, -1, -1), "Doubling the time", doublings + 1):
         E = identity + growth
-        if not np.isfinite(mean).all():
+        if not np.isfinite(S).all():
             raise out_of_range()
-        yield mean, E
+        yield S, unit, E
         if not left or not E.any():
             return
-        mean = mean / 2 + E @ mean @ E.T / 2
-        growth = growth + growth @ E
+        if unit < 1:
+            S, unit = S / 2, unit * 2
+        S, growth = S + E @ S @ E.T, growth + growth @ E
 
 
 def _retrace(

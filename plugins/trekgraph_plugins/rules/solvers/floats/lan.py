@@ -16,7 +16,6 @@ from trekgraph_plugins.rules.solvers.floats.accuracy import (
     TINY,
     Doubt,
     finite,
-    norm,
     out_of_range,
     review,
     share,
@@ -38,19 +37,23 @@ class FloatLan:
         self._parts = components(model.drift)
         self._place, self._size = self._parts.place, len(model.nodes)
         self._is_cyclic = len(self._parts.bounds) <= self._size
-        self._K = -operator(model.drift.with_diagonal(np.full(self._size, -1.0)), self._place)
+        less_identity = model.drift.with_diagonal(np.full(self._size, -1.0))
+        self._K = -operator(less_identity, self._place)
+        self._weight = _largest(less_identity.values)
         self._omega = operator(model.noise, self._place)
         try:
             self._substitution = Substitution(self._K, self._parts)
         except ZeroDivisionError:
             self._refuse()
+        if self._is_cyclic and self._is_touchy():
+            self._check_components()
 
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
         places, count = self._place[at], len(at)
         matrix, residual = np.empty((count, count)), 0.0
         variances, slack, noise_slack = np.empty((3, count))
-        spread = self._spread()
+        spread = self._response(np.sqrt(self._omega.diagonal()), seed=0)
         rounding, omega = EPS * (abs(self._K) @ spread), abs(self._omega)
         step = max(_CHUNK // self._size, 256 if isinstance(self._K, np.ndarray) else 8)
         for start in tg.track(range(0, count, step), "Solving", math.ceil(count / step)):
@@ -72,8 +75,6 @@ class FloatLan:
         if self._is_cyclic:  # Σᵢⱼ and Σⱼᵢ come from different solves, so they check each other
             error = max(error, Doubt.of(variances, matrix - matrix.T, 0).error)
         np.fill_diagonal(symmetrize(matrix), variances)
-        if not (error < HOPELESS and variances.all() and math.isfinite(norm(variances))):
-            self._check_components()
         doubt = Doubt(error, doubts, float(np.square(spread.max())))
         return review(self.model, at, matrix, residual, doubt)
 
@@ -103,27 +104,29 @@ class FloatLan:
             X += self._substitution.solve(right - K @ X, transposed)
         missed = K @ X
         missed -= right
-        size, weight = _largest(X), 1 + _largest(self.model.drift.off_diagonal().values)
-        return (
-            X,
-            missed,
-            share(share(_largest(missed), size), weight + share(_largest(right), size)),
-        )
+        size = _largest(X)
+        terms = self._weight + share(_largest(right), size)
+        return X, missed, share(share(_largest(missed), size), terms)
 
-    def _spread(self) -> Floats:
-        """Roughly the standard deviation of every node, from a few fixed draws of the noise."""
-        draws = np.random.default_rng(0).standard_normal((self._size, 4))
-        draws *= np.sqrt(self._omega.diagonal())[:, None]
+    def _response(self, spread: Floats, seed: int) -> Floats:
+        """Roughly the standard deviation of every node, from a few fixed draws of this noise."""
+        draws = np.random.default_rng(seed).standard_normal((self._size, 4)) * spread[:, None]
         return np.asarray(np.abs(self._substitution.solve(draws, False)).max(axis=1))
+
+    def _is_touchy(self) -> bool:
+        """Whether a rounding of the weights could change some solution out of recognition."""
+        size = self._response(np.ones(self._size), seed=0)
+        change = self._response(EPS * (abs(self._K) @ size), seed=1)
+        return not np.all(change < HOPELESS**3 * size)
 
     def _check_components(self) -> None:
         """Raise for a component on which I − B is singular."""
-        B = self.model.drift.off_diagonal()
         for span in self._parts.cyclic():
-            rows = self._parts.order[span]
+            rows, K = self._parts.order[span], self._K[span, span]
             if len(rows) <= _MAX_RANKED:
-                balanced, _ = matrix_balance(B.take(rows).dense(), permute=False)
-                if np.linalg.matrix_rank(np.eye(len(rows)) - balanced) < len(rows):
+                identity = np.eye(len(rows))
+                B, _ = matrix_balance(identity - K, permute=False)
+                if np.linalg.matrix_rank(identity - B) < len(rows):
                     sure = len(rows) <= MAX_DECIDED and not is_invertible(self.model, rows)
                     raise refusals.singular(self.model, rows, sure=sure)
 

@@ -59,10 +59,7 @@ class FloatLyapunov:
         stiff = f"M has an eigenvalue with real part {-slow:.3g}" if slow <= _STIFF * fast else ""
         solution = review(self.model, at, matrix, residual, doubt, stiff and f" ({stiff})")
         if stiff and not solution.notes:
-            note = (
-                f"{stiff}, beside one with {-fast:.3g}, so it is close to unstable. "
-                "The solver lost few digits, if any, to that."
-            )
+            note = f"{stiff}, beside one with {-fast:.3g}. Few digits, if any, were lost to that."
             return replace(solution, notes=(note,))
         return solution
 
@@ -113,8 +110,6 @@ class FloatLyapunov:
             R = self._residual(schur, X)
             size, missed = norm(X), norm(R)
             doubt = self._doubt(schur, X, R, places)
-        if not doubt.error < HOPELESS or not X.diagonal().all():
-            schur.check_margin()
         return X, share(share(missed, size), 2 * drift + share(noise, size)), doubt
 
     def _residual(self, schur: Schur, X: Floats) -> Floats:
@@ -146,7 +141,10 @@ class FloatLyapunov:
         R *= _GAIN
         R += terms
         del terms
-        change = block(schur.solve(R), places)
+        schur.solve(R)
+        if not np.all(np.abs(R.diagonal()) / _GAIN < HOPELESS * X.diagonal()):
+            schur.check_margin()  # also for an ancestor that was not asked for
+        change = block(R, places)
         change /= _GAIN
         return Doubt.of(X.diagonal()[places], change, X.diagonal().max())
 

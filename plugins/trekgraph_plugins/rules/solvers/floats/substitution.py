@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -76,7 +76,7 @@ def _dense(K: Floats, *, acyclic: bool = False) -> Solver:
 
 def _in_order(K: csr_array[np.float64], *, reorder: bool = False) -> Solver:
     try:
-        lu = splu(K.tocsc(), "COLAMD" if reorder else "NATURAL")
+        lu: Any = splu(K.tocsc(), "COLAMD" if reorder else "NATURAL")
     except RuntimeError:
         raise ZeroDivisionError from None
     return lambda right, transposed: lu.solve(right, "T" if transposed else "N")
