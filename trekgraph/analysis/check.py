@@ -135,10 +135,23 @@ def check(model: Model) -> Check:
     for k in np.flatnonzero(~alone).tolist():
         members.setdefault(part_of[k], []).append(k)
     components = tuple(tuple(model.nodes[k] for k in part) for part in members.values())
-    cycle = model.subgraph(min(components, key=len)).graph.cycle() if components else None
+    cycle = _shortest_cycle(model, next(iter(members.values()))[0]) if members else None
     parts = [[k] for k in np.flatnonzero(alone).tolist()] + list(members.values())
     rules = {rule.name: _try_rule(model, rule) for rule in available(Rule)}
     return Check(model, cycle, components, _stability(model, parts, part_of), rules)
+
+
+def _shortest_cycle(model: Model, start: int) -> tuple[Node, ...]:
+    """A shortest closed walk through a node that lies on a cycle."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    edges = model.drift.off_diagonal()
+    # A row lists the parents of its node, so the search runs against the arrows.
+    order, towards_start = breadth_first_order(edges.pattern(), start)
+    walk = [start, order[np.isin(order, edges.rows[edges.columns == start])][0]]
+    while walk[-1] != start:
+        walk.append(towards_start[walk[-1]])
+    return tuple(model.nodes[k] for k in walk)
 
 
 def _edge_counts(model: Model) -> tuple[int, int]:

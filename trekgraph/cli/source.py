@@ -101,7 +101,8 @@ class ModelSource:
             raise ArgumentError("There is no standard input to read.")
         if self.model == "-":
             return tg.read(sys.stdin.buffer, **options)
-        return tg.read(self.model, **options | {"noise": sys.stdin.buffer})
+        options["noise"] = sys.stdin.buffer
+        return tg.read(self.model, **options)
 
 
 def _settings(lists: list[str]) -> dict[str, list[str]]:
@@ -150,4 +151,5 @@ def _example(name: str, settings: str = "") -> Model:
         arguments["d"] = int(d)
     defaults = [f"{key} = {p.default}" for key, p in parameters.items() if key not in arguments]
     notes = [f"The example {name}.", *[f"By default, {', '.join(defaults)}."] * bool(defaults)]
-    return replace(makers[name](**arguments), notes=tuple(notes))
+    model: Model = makers[name](**arguments)
+    return replace(model, notes=tuple(notes))

@@ -9,10 +9,8 @@ from collections.abc import Iterator, Sequence
 from trekgraph.errors import FormatError, some
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Weight, as_weight, is_number, to_fraction
+from trekgraph.model.trek import Node
 from trekgraph.model.weights import Weights
-
-#: The words for a loss of weights that leaves each within rounding of what it was.
-ROUNDS = "rounds to floats the weights of"
 
 
 def losses(model: Model, back: Model) -> list[str]:
@@ -25,16 +23,11 @@ def losses(model: Model, back: Model) -> list[str]:
     cannot hold directed self-loops: 2 → 2 (-3.0) reads back as -1.0
     cannot hold the latent marks of 1
     """
-    if len(back.nodes) != len(model.nodes):
-        raise FormatError(f"Its {len(model.nodes):,} nodes would become {len(back.nodes):,}.")
-    texts, place = [str(n) for n in model.nodes], {str(n): k for k, n in enumerate(back.nodes)}
-    # Nodes are matched by their text, or by their order when the format renames them.
-    same_texts = len(place) == len(texts) and place.keys() == set(texts)
-    order = [place[text] for text in texts] if same_texts else list(range(len(texts)))
-    twins = {node: back.nodes[k] for node, k in zip(model.nodes, order, strict=True)}
-
+    pairs, texts = twins(model, back), [str(node) for node in model.nodes]
+    order = [back.index(node) for node in pairs.values()]
+    same_texts = texts == [str(node) for node in pairs.values()]
     found = []
-    changed = [(a, b) for a, b in twins.items() if a != b or type(a) is not type(b)]
+    changed = [(a, b) for a, b in pairs.items() if a != b or type(a) is not type(b)]
     if changed:
         what = "the types of labels" if same_texts else "every label"
         examples = some((f"{a!r} reads back as {b!r}" for a, b in changed), 3)
@@ -43,12 +36,22 @@ def losses(model: Model, back: Model) -> list[str]:
         found.append("does not keep the order of the nodes")
     found += _weight_losses(model.drift, back.drift, order, texts, "→")
     found += _weight_losses(model.noise, back.noise, order, texts, "⊢⊣")
-    marks = [a for a, b in twins.items() if (a in model.latent) != (b in back.latent)]
-    places = [a for a, b in twins.items() if model.positions.get(a) != back.positions.get(b)]
+    marks = [a for a, b in pairs.items() if (a in model.latent) != (b in back.latent)]
+    places = [a for a, b in pairs.items() if model.positions.get(a) != back.positions.get(b)]
     for what, nodes in (("latent marks", marks), ("positions", places)):
         if nodes:
             found.append(f"cannot hold the {what} of {some(nodes, 3)}")
     return found
+
+
+def twins(model: Model, back: Model) -> dict[Node, Node]:
+    """What each node reads back as: matched by text, or by order when the format renames them."""
+    if len(back.nodes) != len(model.nodes):
+        raise FormatError(f"Its {len(model.nodes):,} nodes would become {len(back.nodes):,}.")
+    by_text = {str(node): node for node in back.nodes}
+    if len(by_text) == len(back.nodes) and by_text.keys() == set(map(str, model.nodes)):
+        return {node: by_text[str(node)] for node in model.nodes}
+    return dict(zip(model.nodes, back.nodes, strict=True))
 
 
 def _weight_losses(
@@ -71,7 +74,7 @@ def _weight_losses(
         if was is None and isinstance(now, str):
             kinds["names the missing weights of"].append(f"{edge} ({now})")
         elif isinstance(now, float) and is_number(was) and _is_rounded(was, now):
-            kinds[ROUNDS].append(edge)
+            kinds["rounds to floats the weights of"].append(edge)
         else:
             was, now = ("no weight" if weight is None else weight for weight in (was, now))
             kind = f"cannot hold {loops if a == b else edges}:"

@@ -138,8 +138,6 @@ def recognize(document: Document) -> Format:
     found = [f for f in by_content if f in by_extension] or by_content or by_extension[:1]
     if len(found) == 1:
         return found[0]
-    if not found and not document.text.strip():
-        raise document.error("The file is empty.")
     doubt = "The file fits more than one format" if found else "The file is in no known format"
     names = ", ".join(format.name for format in found or formats)
     raise document.error(f"{doubt}. Name one with --from (format=): {names}.")

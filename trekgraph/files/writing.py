@@ -47,8 +47,9 @@ def write(
         raise ArgumentError("Give a model, and then a path or a file that is open for bytes.")
     name = str(path if is_path else getattr(path, "name", "<output>"))
     writer = _writer_for(name) if format is None else find(Format, format)
+    second: dict[str, Document] = {}
     if noise is None:
-        document, second = encode(model, name, writer), {}
+        document = encode(model, name, writer)
     else:
         document, second = _encode_pair(model, name, os.fspath(noise), writer)
     lost = read_back(model, document, writer, **second)

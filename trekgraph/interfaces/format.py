@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from abc import ABC, abstractmethod
 from functools import cached_property
 from pathlib import PurePath
@@ -21,6 +22,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+#: Bytes that Windows-1252 lacks, or a whole word of accents, as other scripts give in it.
+_NOT_WESTERN = re.compile(rb"[\x00\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
 
 
 class Assumption(str):
@@ -52,24 +55,29 @@ class Document:
     def text(self) -> str:
         """The content decoded, without a byte-order mark, and with ``\\n`` ending each line."""
         text = self._decoded().lstrip("\ufeff").removesuffix("\x1a")
-        if "\0" in text:
-            raise self.error("This is a binary file, not text.")
-        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if (place := text.find("\0")) >= 0:
+            raise self.error(
+                "This is not text: it has a zero byte.", text.count("\n", 0, place) + 1
+            )
+        return text
 
     def _decoded(self) -> str:
         content = self.content
         marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-        if not marked and 0 in content[:200]:  # the high bytes of UTF-16 without its mark
-            marked = "utf-16-be" if content[:200:2].count(0) > content[1:200:2].count(0) else None
-            marked = marked or "utf-16-le"
+        even, odd = content[:200:2], content[1:200:2]
+        if not marked and 2 * max(even.count(0), odd.count(0)) > len(even):
+            marked = "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
         try:
             return content.decode(marked or "utf-8")
-        except UnicodeDecodeError:
-            pass
-        if not marked and not set(b"\x00\x81\x8d\x8f\x90\x9d").intersection(content):
-            self.assume("The file is not UTF-8, so it is read as Windows-1252.")
-            return content.decode("cp1252")
-        raise self.error("This is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+        is_partly_utf8 = not content.decode(errors="ignore").isascii()
+        if marked or is_partly_utf8 or _NOT_WESTERN.search(content):
+            message = "This is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."
+            raise self.error(message, line)
+        self.assume("The file is not UTF-8, so it is read as Windows-1252.")
+        return content.decode("cp1252")
 
     def note(self, text: str) -> None:
         """Say how something was read. ``trekgraph check`` shows it."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import repeat
 from typing import Any, TypeAlias
 
 from trekgraph.errors import ModelError, UnknownNameError
@@ -50,14 +51,13 @@ def read_edges(
 
 
 def _triples(edges: Edges, sign: str) -> Iterator[tuple[Node, Node, Weight]]:
-    for edge in edges:
-        sizes = (2,) if isinstance(edges, Mapping) else (2, 3)
-        if not isinstance(edge, tuple | list) or len(edge) not in sizes:
+    sizes = (2,) if isinstance(edges, Mapping) else (2, 3)
+    for edge, weight in edges.items() if isinstance(edges, Mapping) else zip(edges, repeat(None)):
+        if not isinstance(edge, (tuple, list)) or len(edge) not in sizes:
             raise ModelError(f"An edge is a pair of nodes, with or without a weight: {edge!r}.")
-        a, b, *rest = edge
-        weight = edges[edge] if isinstance(edges, Mapping) else rest[0] if rest else None
+        a, b = edge[:2]
         try:
-            yield a, b, as_weight(weight)
+            yield a, b, as_weight(edge[2] if len(edge) == 3 else weight)
         except ModelError as error:
             raise ModelError(f"The edge {a} {sign} {b}: {error}.") from None
 

@@ -93,7 +93,8 @@ def _from_expression(value: Any) -> Weight:
         return as_weight(Fraction(value.p, value.q))
     if value.is_Float:
         return as_weight(float(value))
-    if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.I):
+    is_complex = value.has(sympy.I) or (value.is_number and value.is_real is False)
+    if is_complex or value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise ModelError(f"a weight must be real and finite, not {value}")
     is_plain = value.is_Symbol and value == sympy.Symbol(value.name) and _is_name(value.name)
     return value.name if is_plain else value

@@ -9,6 +9,8 @@ from trekgraph_plugins.formats.text import MINUS, quoted, sentence
 
 _NUMBER = re.compile(r"[-+−–‐‑]?(?:\d++/\d++|(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+−]?\d++)?)")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[-+]?\d{1,3}[.,' ]\d{3}[.,' ]\d")
+_DECIMAL = re.compile(r"-?([0-9]++\.[0-9]++)(?:[eE][-+]?([0-9]{1,3}))?")
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
 
 
@@ -41,6 +43,8 @@ class Numbers:
         """The number, fraction or parameter in a cell."""
         if cell in self._known:
             return self._known[cell]
+        if self._certain and "." in self._first and (printed := _printed_float(cell)):
+            return printed
         text = cell if cell.isascii() else cell.translate(MINUS)
         text = unguard(text) if text.startswith("'") else text
         mark = "," if "," in text else "." if "." in text else ""
@@ -52,11 +56,12 @@ class Numbers:
         try:
             weight = tg.as_weight(text)
         except tg.ModelError as error:
-            raise self.document.error(sentence(error), line) from None
+            hint = " Write it with no mark for thousands." * bool(_GROUPED.match(text))
+            raise self.document.error(sentence(error) + hint, line) from None
         if isinstance(weight, str) and text.lower() in ("true", "false"):
             raise self.document.error(f"{quoted(cell)} is not a weight. Write a number.", line)
-        if type(weight) is Fraction and _is_printed_float(text):
-            weight = float(text)
+        if type(weight) is Fraction:
+            weight = _printed_float(text) or weight
         if len(self._known) < 1000:
             self._known[cell] = weight
         return weight
@@ -82,14 +87,16 @@ class Numbers:
             self.document.note("Numbers have decimal commas.")
 
 
-def _is_printed_float(text: str) -> bool:
-    """Whether this is a float printed in full, as numpy.savetxt writes 0.1.
+def _printed_float(text: str) -> float | None:
+    """The float that this decimal is the print of, in short or in full as numpy.savetxt has it.
 
-    >>> _is_printed_float("1.000000000000000056e-01"), _is_printed_float("0.1000000000000000001")
-    (True, False)
+    >>> _printed_float("1.000000000000000056e-01"), _printed_float("0.1000000000000000001")
+    (0.1, None)
     """
-    digits = text.lower().partition("e")[0].replace(".", "").lstrip("+-0")
-    if "/" in text or len(digits) < 16:
-        return False
-    printed = f"{abs(float(text)):.{len(digits) - 1}e}"
-    return printed.partition("e")[0].replace(".", "") == digits
+    if len(text) > 40 or not (decimal := _DECIMAL.fullmatch(text)):
+        return None
+    number, digits = float(text), decimal[1].replace(".", "").lstrip("0")
+    if len(digits) <= 15 and len(decimal[2] or "") <= 2:
+        return number
+    printed = f"{abs(number):.{max(len(digits) - 1, 0)}e}"
+    return number if printed.partition("e")[0].replace(".", "") == digits else None

@@ -52,6 +52,7 @@ _HEADER = re.compile(
 _UP_TO_AN_ARROW = re.compile(
     rf"(?:{_SKIPPED}(?:{_NAME}|{_STRING}|[{{}}=]|\[[^\]]*+\]))++\s*+(?:->|<-|--(?![->])|@-)"
 )
+_OLD_CODE = re.compile(r"\s*+\S++ [1EOAU]++ @-?[\d.]++,-?[\d.]++\n")
 _LATENT = {"latent", "l", "unobserved", "u"}
 #: What dagitty's editor writes, and has no bearing on a covariance.
 _COSMETIC = {"exposure", "e", "source", "outcome", "o", "target", "label", "pos", "bb"}
@@ -66,7 +67,7 @@ class Dagitty(tg.Format):
 
     def recognizes(self, document: tg.Document) -> bool:
         text = without_r_string(tidy(document.text))[:HEAD]
-        if _HEADER.match(text):
+        if _HEADER.match(text) or _OLD_CODE.match(text):
             return True
         return not re.search(r"~|Graph Nodes", text) and bool(_UP_TO_AN_ARROW.match(text))
 
@@ -74,6 +75,8 @@ class Dagitty(tg.Format):
         text = without_r_string(tidy(document.text))
         if header := _HEADER.match(text):
             text = "\n" * header[0].count("\n") + text[header.end() :]
+        elif _OLD_CODE.match(text):
+            raise document.error("This is dagitty's old model code. Export it again as dag { }.")
         elif not re.search("->|<-|--|@-", text):
             raise document.error(f"The file has neither dag {{ }} nor an arrow. {HINT}")
         depth = 0

@@ -46,8 +46,9 @@ class Draft:
         self, kind: Kind, a: tg.Node, b: tg.Node, weight: tg.Weight, line: int | None = None
     ) -> None:
         """Add an edge with its nodes, refusing a second weight for it."""
-        self.node(a)
-        self.node(b)
+        if a not in self.nodes or b not in self.nodes:
+            self.node(a)
+            self.node(b)
         edges, key = self.edges[kind], self.key(kind, a, b)
         if key not in edges or (self.restate and edges[key] is None):
             edges[key] = weight

@@ -48,7 +48,7 @@ class EdgeList(tg.Format):
 def _is_like_edges(head: list[tables.Row]) -> bool:
     rows = [cells[: tables.used(cells)] for _, cells in head]
     if any(map(headers.edge_columns, rows)):
-        return True
+        return not headers.has_labels_on_both_sides(head)
     if not rows or not all(2 <= len(cells) <= 4 and all(cells[:2]) for cells in rows):
         return False
     if all(cell.isdigit() for cells in rows for cell in cells[:2]):
@@ -57,7 +57,10 @@ def _is_like_edges(head: list[tables.Row]) -> bool:
         weighted = all(cell.strip("0.") for cells in rows for cell in cells[2:])
         return weighted and all(len(cells) == len(pairs) == len(rows) for cells in rows)
     names = all(_is_name(cell) for cells in rows for cell in cells[:2])
-    return names and all(map(_is_weight, (cell for cells in rows for cell in cells[2:3])))
+    is_list = len(rows) > 1 or any(map(is_number, rows[0]))
+    return (
+        names and is_list and all(map(_is_weight, (cell for cells in rows for cell in cells[2:3])))
+    )
 
 
 def _is_name(cell: str) -> bool:
@@ -91,10 +94,11 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
     places = headers.column_places(document, header, COLUMNS, taken[0][0])
     if others := [quoted(name) for name in header if name and name not in COLUMNS]:
         document.assume(f"Ignored the columns {tg.some(others, 5)}; read {', '.join(places)}.")
-    source, target, weight_at, kind_at = map(places.get, COLUMNS)
+    source, target = places["source"], places["target"]
+    weight_at, kind_at = places.get("weight"), places.get("kind")
     draft, numbers = Draft(document), Numbers(document, tables.delimiter(document))
     for line, cells in headers.body(document, rows, header):
-        a, b = cells[source or 0], cells[target or 0]
+        a, b = cells[source], cells[target]
         if not (a and b):
             raise document.error("An edge needs a source and a target.", line)
         if cells == taken[0][1] and headers.edge_columns(cells):

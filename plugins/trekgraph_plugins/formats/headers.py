@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 import trekgraph as tg
-from trekgraph_plugins.formats.tables import MAX_TITLE, Row, used
+from trekgraph_plugins.formats.tables import MAX_TITLE, Row, delimiter, used
 from trekgraph_plugins.formats.text import count, quoted
 
 _EDGE_WORDS = {
@@ -34,6 +34,16 @@ def lavaan_columns(cells: list[str]) -> list[str] | None:
     """The name of each column, if this row is the header of a lavaan parameter table."""
     words = _words(cells[:100])
     return words if {"lhs", "op", "rhs"} <= set(words) else None
+
+
+def has_labels_on_both_sides(head: list[Row]) -> bool:
+    """Whether a header with a blank corner names the rows below it, as only a matrix does."""
+    rows = [cells for _, cells in head]
+    return any(
+        not header[0] and {row[0] for row in rows[k + 1 :] if used(row) > 1} <= set(header) - {""}
+        for k, header in enumerate(rows[:-1])
+        if rows[k + 1][0] in header[1 : used(header)]
+    )
 
 
 def find_header(
@@ -67,13 +77,16 @@ def column_places(
 
 def body(document: tg.Document, rows: Iterator[Row], header: list[str]) -> Iterator[Row]:
     """The rows that are not blank, each as wide as the header, without R's row names."""
-    width, skip = len(header), None
+    width, numbered = len(header), None
+    # Between commas, one cell too many is more likely a decimal comma than a row's number.
+    has_commas = delimiter(document) == ","
     for line, cells in rows:
         if not any(cells):
             continue
-        if skip is None:  # write.table numbers the rows, and gives that column no header
-            skip = int(used(cells) == width + 1 and cells[0] == "1" and bool(header[0]))
-        if skip and cells[0].isdigit():
+        if numbered is None:  # write.table numbers the rows, and gives that column no header
+            is_long = used(cells) == width + 1 and bool(header[0])
+            numbered = is_long and cells[0] == "1" and not has_commas
+        if numbered and cells[0].isdigit():
             cells = cells[1:]
         if len(cells) > width and used(cells) > width:
             raise document.error(

@@ -1,6 +1,7 @@
 """Parse JSON strictly, with its numbers as they were typed."""
 
 import json
+import re
 from collections import Counter
 from typing import Any
 
@@ -17,12 +18,11 @@ class Number(str):
 
 def is_object(document: tg.Document) -> bool:
     """Whether the file starts like a JSON object with a key."""
-    start = "".join(document.text[:1000].split())
-    return start.startswith('{"') and '":' in start
+    return bool(re.match(r'\s*+\{\s*+"[^"]*+"\s*+:', document.text))
 
 
-def load(document: tg.Document) -> dict[str, Any]:
-    """The object in the file. A key that is given twice is refused."""
+def load(document: tg.Document, text: str) -> dict[str, Any]:
+    """The object in the text of a file. A key that is given twice is refused."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
@@ -32,7 +32,7 @@ def load(document: tg.Document) -> dict[str, Any]:
 
     try:
         content = json.loads(
-            document.text,
+            text,
             object_pairs_hook=unique,
             parse_float=Number,
             parse_int=Number,

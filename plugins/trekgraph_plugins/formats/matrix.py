@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 import trekgraph as tg
-from trekgraph_plugins.formats import tables, workbook
+from trekgraph_plugins.formats import headers, tables, workbook
 from trekgraph_plugins.formats.arrays import read_noise
 from trekgraph_plugins.formats.cells import is_number, is_value
-from trekgraph_plugins.formats.headers import edge_columns, lavaan_columns
 from trekgraph_plugins.formats.limits import require
 from trekgraph_plugins.formats.square import matrix_model, read_table
 
@@ -18,7 +17,8 @@ class Matrix(tg.Format):
     extensions = ("xlsx", *tables.EXTENSIONS)
 
     def recognizes(self, document: tg.Document) -> bool:
-        return any(map(_is_like_matrix, tables.heads(document)))
+        is_old_workbook = document.content.startswith(workbook.OLD)  # `read` says what to do
+        return is_old_workbook or any(map(_is_like_matrix, tables.heads(document)))
 
     def read(
         self,
@@ -46,19 +46,14 @@ class Matrix(tg.Format):
 
 
 def _is_like_matrix(head: list[tables.Row]) -> bool:
-    """Whether rows have numbers where an edge list has names, or the header repeats a label."""
-    if any(edge_columns(cells) or lavaan_columns(cells) for _, cells in head):
-        return False
-    rows = [cells[: tables.used(cells)] for _, cells in head]
-    numeric = sum(
-        all(map(is_value, cells[1:] or cells)) and any(map(is_number, cells)) for cells in rows
-    )
-    if 2 * numeric >= len(rows) > 0:
+    """Whether rows have numbers where an edge list has names, or labels are on both sides."""
+    if headers.has_labels_on_both_sides(head):
         return True
-    return any(
-        not header[0] and len(header) > 1 and {row[0] for row in rows[k + 1 :]} & set(header[1:])
-        for k, header in enumerate(rows)
-    )
+    rows = [[cell for cell in cells if cell] for _, cells in head]
+    if any(headers.edge_columns(cells) or headers.lavaan_columns(cells) for cells in rows):
+        return False
+    numeric = (all(map(is_value, row[1:] or row)) and any(map(is_number, row)) for row in rows)
+    return 2 * sum(numeric) >= len(rows) > 0
 
 
 def _rows(model: tg.Model, matrix: tg.Weights) -> Iterator[list[str | float]]:

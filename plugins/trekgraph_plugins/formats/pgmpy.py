@@ -1,11 +1,12 @@
 """Gaussian networks in the JSON of pgmpy."""
 
+import re
 from typing import Any
 
 import trekgraph as tg
 from trekgraph_plugins.formats import jsontext
 from trekgraph_plugins.formats.draft import Draft
-from trekgraph_plugins.formats.text import quoted
+from trekgraph_plugins.formats.text import quoted, tidy
 
 INTERCEPT = "(Intercept)"
 
@@ -17,11 +18,11 @@ class Pgmpy(tg.Format):
     extensions = ("json",)
 
     def recognizes(self, document: tg.Document) -> bool:
-        text = document.text
-        return jsontext.is_object(document) and '"cpds"' in text and '"arcs"' in text
+        keys = (re.search(rf'"{key}"\s*+:', document.text) for key in ("arcs", "cpds"))
+        return jsontext.is_object(document) and all(keys)
 
     def read(self, document: tg.Document) -> tg.Model:
-        content, draft = jsontext.load(document), Draft(document)
+        content, draft = jsontext.load(document, tidy(document.text)), Draft(document)
         nodes, arcs, cpds = (content.get(key) for key in ("nodes", "arcs", "cpds"))
         nodes = [nodes] if isinstance(nodes, str) else nodes
         if not (_are_names(nodes) and isinstance(arcs, list) and isinstance(cpds, dict)):

@@ -33,17 +33,19 @@ def read_table(document: tg.Document, sheet: str | None = None) -> Square:
         width = max((len(cells) for _, cells in table), default=0)
         require(width * len(table), "cells in a table")
         table = [(line, cells + [""] * (width - len(cells))) for line, cells in table]
-    layout, numbers = find_layout(document, table), Numbers(document, tables.delimiter(document))
-    size, blanks = len(layout.body), False
+    labels, body = find_layout(document, table)
+    numbers = Numbers(document, tables.delimiter(document))
+    size = len(body)
+    zeros: set[str] = set()
     values = np.zeros((size, size))
     names: dict[str, None] = {}
-    for row, (line, cells) in enumerate(layout.body):
-        for column, cell in enumerate(cells[:size]):
+    for row, (line, cells) in enumerate(body):
+        for column, cell in enumerate(cells):
             if cell in ("0", "0.0", "", "."):
-                blanks |= cell in ("", ".")
+                zeros.add(cell)
                 continue
             if is_missing(cell):
-                where = quoted(layout.labels[column]) if layout.labels else column + 1
+                where = quoted(labels[column]) if labels else column + 1
                 raise document.error(
                     f"{quoted(cell)} in column {where} could mean no edge or an unknown weight. "
                     "Write 0 for no edge, or a name for a free parameter.",
@@ -56,11 +58,13 @@ def read_table(document: tg.Document, sheet: str | None = None) -> Square:
                     names[weight] = None
             values[row, column] = weight
     numbers.finish()
-    if blanks:
+    if "" in zeros and len(zeros) > 1:  # beside written zeros, a blank may be a missing value
+        document.assume("Empty cells are read as zeros.")
+    elif zeros & {"", "."}:
         document.note("Empty cells and dots are zeros.")
     if names:
         document.assume(f"Words in the matrix are free parameters: {tg.some(names, 5)}.")
-    return Square(document, values, layout.labels)
+    return Square(document, values, labels)
 
 
 def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -> tg.Model:
@@ -77,17 +81,18 @@ def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -
     is_lan = not any(weight != 0 for weight in values.diagonal())
     model = (tg.Model.from_lan if is_lan else tg.Model.from_lyapunov)(values, None, labels)
 
-    edge = next(((row, column) for row, column, _ in _first_edges(model)), None)
-    if edge and orientation is None:
+    edges = model.drift.off_diagonal()
+    if len(edges.values) and orientation is None:
+        source, target = model.nodes[edges.columns[0]], model.nodes[edges.rows[0]]
         document.assume(
-            f"Assumed row = target, so that {model.nodes[edge[1]]} → {model.nodes[edge[0]]} is an "
-            "edge. For row = source, give --orientation row-source."
+            f"Assumed row = target, so that {source} → {target} is an edge. "
+            "For row = source, give --orientation row-source."
         )
     elif orientation is not None:
         document.note(f"Row = {orientation.removeprefix('row-')}, as given.")
     if is_lan:
         document.assume("The diagonal is zero, so this is read as B, with self-loops −1.")
-    elif edge and _is_like_covariance(model.drift):
+    elif len(edges.values) and _is_like_covariance(model.drift):
         document.assume(
             "The matrix is symmetric with a positive diagonal, like a covariance, "
             "but is read as the weights of directed edges."
@@ -96,11 +101,6 @@ def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -
         document.note("No noise matrix is given (--noise), so C is the identity.")
         return model
     return with_noise(model, noise, by_position=True)
-
-
-def _first_edges(model: tg.Model) -> list[tuple[int, int, tg.Weight]]:
-    off = model.drift.off_diagonal()
-    return list(zip(off.rows[:1].tolist(), off.columns[:1].tolist(), off.values[:1], strict=True))
 
 
 def _is_like_covariance(matrix: tg.Weights) -> bool:

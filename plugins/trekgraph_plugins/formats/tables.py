@@ -10,6 +10,7 @@ from typing import TypeAlias
 import trekgraph as tg
 from trekgraph.display import guard, printable, unguard
 from trekgraph_plugins.formats import workbook
+from trekgraph_plugins.formats.jsontext import is_object
 from trekgraph_plugins.formats.limits import require
 from trekgraph_plugins.formats.text import HEAD, spell, tidy
 
@@ -21,6 +22,7 @@ EXTENSIONS = ("csv", "tsv", "txt", "csv2", "tab", "dat")
 MAX_TITLE = 30
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "white space"}
 _QUOTED = re.compile(r'"[^"]*+"')
+_WORD_WITH_COMMA = re.compile(r"[-−]?\d++,\d++(?:[eE][-+−]?\d++)?|\[,?\d++,?\]")
 _END = "\0"  # no text has it
 
 
@@ -36,8 +38,10 @@ def delimiter(document: tg.Document) -> str:
     scores = dict.fromkeys("\t;,|", 0)
     for line in lines:
         line = re.sub(r"(?<=[,;])\t++|(?<!\t)\t++(?=[,;])", "", line)
-        if re.search(r"[\t;]|,\d++ ++[-−\d]", line):  # here a comma may be a decimal mark
+        if "\t" in line or ";" in line:  # here a comma may be a decimal mark
             line = re.sub(r"(?<=\d),(?=\d)", "", line)
+        elif len(words := line.split()) > 1 + (not line[:1].isdigit() and line[:1] != "-"):
+            line = " ".join(word for word in words if not _WORD_WITH_COMMA.fullmatch(word))
         for mark in scores:
             scores[mark] += mark in line
     best = max(scores, key=scores.__getitem__)
@@ -59,6 +63,8 @@ def heads(document: tg.Document) -> Iterator[list[Row]]:
     """The first rows that are not blank, of the text or of each sheet: enough to recognise it."""
     if workbook.is_workbook(document):
         tables = [workbook.rows(document, name) for name in workbook.sheets(document)]
+    elif is_object(document):
+        return
     else:
         tables = [_text_rows(document, document.text, delimiter(document))]
     for table in tables:

@@ -6,7 +6,9 @@ import trekgraph as tg
 from trekgraph_plugins.formats.draft import Draft
 from trekgraph_plugins.formats.text import HEAD, quoted, tidy
 
-_HEADING = re.compile(r"graph +(?:(nodes|edges)|[a-z ]+):(.*)|[a-z ]+ triples\b.*:", re.IGNORECASE)
+_HEADING = re.compile(
+    r"graph ++(?:(nodes|edges)|[a-z ]++):(.*)|[a-z ]{1,30} triples\b.*:", re.IGNORECASE
+)
 _EDGE = re.compile(r"(?:\d++\.\s++)?(\S++)\s++([-<o]-[->o])\s++(\S++)(\s.*)?")
 #: After an edge come its properties and its bootstrap frequencies.
 _REMARKS = re.compile(r"(?:\s++(?:dd|nl|pd|pl))*+(?:\s++\[.*)?")
@@ -19,7 +21,7 @@ class Tetrad(tg.Format):
     extensions = ("txt",)
 
     def recognizes(self, document: tg.Document) -> bool:
-        return bool(re.search(r"(?im)^[ \t]*+graph +nodes:", tidy(document.text[:HEAD])))
+        return bool(re.search(r"(?im)^[ \t]*+graph ++nodes:", tidy(document.text[:HEAD])))
 
     def read(self, document: tg.Document) -> tg.Model:
         draft, section, seen = Draft(document), None, set()

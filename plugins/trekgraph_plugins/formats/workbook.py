@@ -6,17 +6,20 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import trekgraph as tg
 from trekgraph_plugins.formats.limits import require
 from trekgraph_plugins.formats.text import quoted, tidy
 
-ZIP = b"PK\x03\x04"
+ZIP, OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+#: Several formats look at one workbook, and opening it reads all its text.
+_OPENED: WeakKeyDictionary[tg.Document, dict[bool, Any]] = WeakKeyDictionary()
 
 
 def is_workbook(document: tg.Document) -> bool:
     """Whether the file is an .xlsx workbook."""
-    if document.content.startswith(b"\xd0\xcf\x11\xe0"):
+    if document.content.startswith(OLD):
         raise document.error("This workbook is .xls or encrypted. Save it as a plain .xlsx file.")
     return document.content.startswith(ZIP) and b"xl/workbook" in document.content
 
@@ -43,10 +46,14 @@ def require_small_archive(document: tg.Document) -> None:
 def _open(document: tg.Document, *, values: bool) -> Any:
     import openpyxl
 
-    with undamaged(document, "workbook"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of styles and extensions, which are not read
-        require_small_archive(document)
-        return openpyxl.load_workbook(io.BytesIO(document.content), True, data_only=values)
+    books = _OPENED.setdefault(document, {})
+    if values not in books:
+        with undamaged(document, "workbook"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions, which are not read
+            require_small_archive(document)
+            file = io.BytesIO(document.content)
+            books[values] = openpyxl.load_workbook(file, read_only=True, data_only=values)
+    return books[values]
 
 
 def _cells(sheet: Any) -> Iterator[Any]:
