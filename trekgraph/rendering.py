@@ -1,6 +1,7 @@
 """Hand a model or a result to a renderer."""
 
 import base64
+import html
 import os
 import warnings
 from pathlib import Path
@@ -8,8 +9,12 @@ from typing import Any
 
 from trekgraph import registry
 from trekgraph.atomic import write_atomically
+from trekgraph.display import Result, printable
 from trekgraph.errors import ArgumentError, PluginError, RenderWarning, TrekgraphError, some
 from trekgraph.interfaces.renderer import Renderer
+
+#: A notebook draws unasked, so it gives up sooner. The options are by the renderer's name.
+_NOTEBOOK_OPTIONS: dict[str, dict[str, Any]] = {"graphviz": {"time_limit": 5}}
 
 
 def render(
@@ -57,12 +62,32 @@ def _choose(subject: object, format: str, wanted: str | Renderer | None) -> Rend
 
 
 def notebook_picture(subject: object) -> str | None:
-    """The default picture as an HTML image, or None where there is none to be had."""
+    """The default picture as HTML, with what it leaves out, or else why there is none.
+
+    None stands for a subject that is not of a kind to be pictured, such as a matrix of formulas.
+    """
     try:
-        with warnings.catch_warnings(action="ignore", category=RenderWarning):
-            svg = render(subject)
-    except TrekgraphError:
+        renderer = _choose(subject, "svg", None)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", RenderWarning)
+            svg = render(subject, renderer=renderer, **_NOTEBOOK_OPTIONS.get(renderer.name, {}))
+    except ArgumentError:
         return None
+    except TrekgraphError as error:
+        # A result goes on to its tables, but a model has only this to show.
+        text = "" if isinstance(subject, Result) else _element("pre", repr(subject))
+        return _verbatim(text, [f"No picture: {error}"])
     # As an image, the ids and styles of one picture cannot reach another in the same notebook.
     source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-    return f'<img style="max-width:100%" alt="{type(subject).__name__}" src="{source}">'
+    image = f'<img style="max-width:100%" alt="{type(subject).__name__}" src="{source}">'
+    return _verbatim(image, [str(w.message) for w in caught if issubclass(w.category, UserWarning)])
+
+
+def _element(name: str, text: str) -> str:
+    return f"<{name}>{html.escape(printable(text))}</{name}>"
+
+
+def _verbatim(content: str, notes: list[str]) -> str:
+    """The content over its small print, in which a notebook will not read $ as mathematics."""
+    lines = "".join(f"<div>{_element('small', note)}</div>" for note in dict.fromkeys(notes))
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}{lines}</div>'

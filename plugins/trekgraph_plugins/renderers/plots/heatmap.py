@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from matplotlib import colormaps
@@ -92,7 +92,8 @@ def draw(
         spell = partial(lettering.fixed, decimals=digits or 2)
     elif values:
         spell = partial(lettering.number, digits=digits or 3)
-    grid = Grid(subject.nodes, _side(count, [*matrices, *gaps], spell), spell)
+    widest = max(lettering.width(panel.title, style.TITLE) for panel in (*rules, *differences))
+    grid = Grid(subject.nodes, max(_side(count, [*matrices, *gaps], spell), widest / 72), spell)
     _arrange(figure, grid, rules, differences, "Correlation" if correlation else "Covariance")
     return [*_key(count, matrices, linear), *caption]
 
@@ -165,8 +166,7 @@ def _arrange(figure: Figure, grid: Grid, rules: list[Panel], gaps: list[Panel], 
     """Two rules and their difference make a row. Of more, each difference is under its rule."""
     figure.set_layout_engine("none")
     figure.set_size_inches(1, 1)  # so that places are in inches; the canvas fits the page to them
-    widest = max(lettering.width(panel.title, style.TITLE) for panel in (*rules, *gaps)) / 72
-    across = max(grid.side, widest) + _GAP
+    across = grid.side + _GAP
     columns = math.ceil(len(rules) / math.ceil(len(rules) / _COLUMNS))
     rows = math.ceil(len(rules) / columns)
 
@@ -191,7 +191,7 @@ def _arrange(figure: Figure, grid: Grid, rules: list[Panel], gaps: list[Panel], 
 
 def _paint(axes: Axes, panel: Panel, grid: Grid) -> None:
     count, colours = len(grid.nodes), panel.colours
-    look = {"cmap": colours.cmap, "norm": colours.norm}
+    look: dict[str, Any] = {"cmap": colours.cmap, "norm": colours.norm}
     if count <= MAX_SHAPES:
         borders = np.arange(count + 1) - 0.5
         axes.pcolormesh(borders, borders, panel.matrix, edgecolor="white", linewidth=0.6, **look)
@@ -244,7 +244,7 @@ def _bar(figure: Figure, axes: Axes, colours: ScalarMappable, label: str) -> Non
         ticks = ticks if len(ticks) > 1 else list(axes.get_ylim())
         bar.set_ticks(ticks, labels=[lettering.tick(float(f"{x:.3g}")) for x in ticks])
     else:
-        axes.locator_params(axis="y", nbins=5)
+        axes.locator_params(axis="y", nbins=7, steps=(1, 2, 5, 10))
     bar.minorticks_off()
     bar.set_label(printable(label), size=10)
     bar.outline.set(color="#a0a0a0", facecolor="none", linewidth=0.5)

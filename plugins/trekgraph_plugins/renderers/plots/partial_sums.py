@@ -117,7 +117,7 @@ def _panel(
     else:
         axes.fill_between(lengths, each, step="mid", color=_BARS, linewidth=0, zorder=2)
     line = _DOUBTFUL.get(why.series, _SOUND)
-    axes.plot(lengths, running, **line | ({} if few else {"marker": ""}), zorder=4)
+    axes.plot(lengths, running, **line, markevery=None if few else [-1], zorder=4)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=(1, 2, 5, 10), min_n_ticks=1))
     axes.use_sticky_edges = False
     axes.margins(x=0.03 if len(sums) > 3 else 0.3, y=0.06)

@@ -30,7 +30,7 @@ def draw(figure: Figure, result: tg.Variances, *, log: bool | None = None) -> li
     for k, (label, splits) in enumerate(result.splits.items()):
         title = rule_title(label)
         variances, bounds = floats([(s.variance, s.bound) for s in splits.values()]).T
-        look = {"color": style.INK, "marker": "o"} if alone else style.look(k)
+        look: dict[str, Any] = {"color": style.INK, "marker": "o"} if alone else style.look(k)
         look["markevery"] = None if count <= MAX_NAMES else _isolated(variances)
         axes.plot(variances, **look, markersize=3.5, label="Variance" if alone else title, zorder=3)
         if not np.isnan(bounds).all():

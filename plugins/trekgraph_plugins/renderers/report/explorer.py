@@ -149,4 +149,5 @@ def _number(value: tg.Scalar) -> Markup:
 
 
 def _verdict(why: tg.Explanation) -> Markup:
-    return tag("li", tag(f"b.verdict.{why.series}", why.series), f" {why.rule.title}. {why.reason}")
+    verdict = tag(f"b.verdict.{why.series}", why.series)
+    return tag("li", f"{why.rule.title}: ", verdict, f" {why.reason}")

@@ -43,7 +43,7 @@ class Figures:
         except _SETBACKS as error:
             self.omissions.append(f"A {kind} is left out of the report. {error}")
             return tag("p.notice", f"There is no {kind} here. {error}")
-        notes = [str(warning.message) for warning in caught]
+        notes = [str(w.message) for w in caught if issubclass(w.category, UserWarning)]
         self.omissions += notes if asked else []
         shown = _letters(html.unescape(re.sub(r"<[^>]*>", "", svg)))
         unsaid = [note for note in notes if _letters(note.partition(". ")[0]) not in shown]

@@ -17,8 +17,8 @@ from trekgraph_plugins.renderers.report.markup import Markup, document, join, ta
 
 #: The pairs that get a table of treks when none is named: unless told, and at most.
 PAIRS, MAX_PAIRS = 5, 50
-#: The most nodes of a matrix that is written out, and the most rows of any other table.
-SHOWN_NODES, SHOWN_ROWS = 30, 100
+#: The most nodes of a matrix that is written out, rows of formulas, and pairs singled out.
+SHOWN_NODES, SHOWN_ROWS, SHOWN_PAIRS = 30, 500, 10
 
 
 def write_page(subject: Subject, pairs: int | None = None, **drawing_options: Any) -> str:
@@ -34,7 +34,7 @@ def write_page(subject: Subject, pairs: int | None = None, **drawing_options: An
         count = PAIRS if pairs is None else pairs
         parts = [*(_of_pair(subject, figures) if pair else _of_pairs(subject, count, figures))]
         parts += _matrices(subject, figures)
-    title = " vs ".join(rule.title for rule in rules)
+    title = (" vs " if len(rules) == 2 else " · ").join(rule.title for rule in rules)
     title += f": {_entry(*pair)}" if pair else ""
     header = tag("header", tag("h1", title), *_facts(subject))
     for omission in dict.fromkeys(figures.omissions):
@@ -175,7 +175,7 @@ def _matrices(both: tg.Comparison, figures: Figures) -> Iterator[Markup]:
 def _contrasts(both: tg.Comparison, pairs: Sequence[Any], title: str) -> Table | None:
     heads = [f"{kind} {label}" for kind in ("cov", "corr") for label in both.covariances]
     rows = [[str(x.i), str(x.j), *x.covariance.values(), *x.correlation.values()] for x in pairs]
-    return Table(["i", "j", *heads], rows, title, digits=4) if rows else None
+    return Table(["i", "j", *heads], rows, title, digits=4).head(SHOWN_PAIRS) if rows else None
 
 
 def _details(parts: Sequence[Table | str]) -> Markup:

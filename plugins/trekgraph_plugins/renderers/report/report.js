@@ -100,6 +100,9 @@ function explore(explorer) {
   document.addEventListener("keydown", (event) => event.key === "Escape" && choose(null));
   figure.addEventListener("click", () => choose(null));
 
+  // A long, low drawing would be too small beside the table, and costs little room above it.
+  const { width, height } = figure.querySelector("svg").viewBox.baseVal;
+  explorer.classList.toggle("wide", width > 700 && width > 2.2 * height);
   const zoom = explorer.querySelector(".zoom");
   zoom.addEventListener("click", () => {
     zoom.setAttribute("aria-pressed", explorer.classList.toggle("enlarged"));
