@@ -98,6 +98,7 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
     weight_at, kind_at = places.get("weight"), places.get("kind")
     draft, numbers = Draft(document), Numbers(document, tables.delimiter(document))
     for line, cells in headers.body(document, rows, header):
+        cells += [""] * (len(header) - len(cells))
         a, b = cells[source], cells[target]
         if not (a and b):
             raise document.error("An edge needs a source and a target.", line)
@@ -107,6 +108,8 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
         if (kind := KINDS.get(word) or KINDS.get(tables.label(word).lower())) is None:
             raise document.error(f"The kind {quoted(word)} is neither directed nor blunt.", line)
         cell = "" if weight_at is None else cells[weight_at]
+        if (cell and cell.lower() in KINDS) or b in ("->", "<-", "<->"):
+            raise document.error(f"The cells are not in the order {tg.some(places)}.", line)
         weight = None if not cell or is_missing(cell) else numbers.read(cell, line)
         draft.edge(kind, tables.label(a), tables.label(b), weight, line)
     numbers.finish()

@@ -72,11 +72,11 @@ def column_places(
     for name in wanted:
         if header.count(name) > 1:
             raise document.error(f"More than one column could be {name!r}. Keep one.", line)
-    return {name: header.index(name) for name in wanted if name in header}
+    return {name: place for place, name in enumerate(header) if name in wanted}
 
 
 def body(document: tg.Document, rows: Iterator[Row], header: list[str]) -> Iterator[Row]:
-    """The rows that are not blank, each as wide as the header, without R's row names."""
+    """The rows that are not blank, none wider than the header, without R's row names."""
     width, numbered = len(header), None
     # Between commas, one cell too many is more likely a decimal comma than a row's number.
     has_commas = delimiter(document) == ","
@@ -94,4 +94,4 @@ def body(document: tg.Document, rows: Iterator[Row], header: list[str]) -> Itera
                 "Write decimals with a point, and quote a label that holds the delimiter.",
                 line,
             )
-        yield line, cells if len(cells) >= width else cells + [""] * (width - len(cells))
+        yield line, cells

@@ -60,9 +60,10 @@ def _entries(document: tg.Document, sheet: str | None, group: str | int | None) 
         raise document.error("A lavaan table has a header with the columns lhs, op and rhs.")
     places = headers.column_places(document, header, _COLUMNS, taken[0][0])
     groups: dict[str, list[_Entry]] = defaultdict(list)
-    left_out = []
+    left_out, is_spaced = [], tables.delimiter(document) == " "
     for line, cells in headers.body(document, rows, header):
-        entry = {name: tables.label(cells[place]) for name, place in places.items()}
+        padded = cells + [""] * len(header)
+        entry = {name: tables.label(padded[place]) for name, place in places.items()}
         op = entry["op"] = entry["op"].replace(" ", "").lstrip("'")
         if op in OTHER_OPERATORS or (op == "~" and entry["rhs"] == "1"):
             left_out.append(op if op != "~" else "~1")
@@ -72,6 +73,9 @@ def _entries(document: tg.Document, sheet: str | None, group: str | int | None) 
             raise document.error(f"{quoted(op)} is not an operator of lavaan.{hint}", line)
         if not (entry["lhs"] and entry["rhs"]):
             raise document.error(f"{op} needs a node in lhs and one in rhs.", line)
+        if is_spaced and len(cells) < len(header):
+            message = "A cell is blank, and white space does not show which. Save the table as CSV."
+            raise document.error(message, line)
         parts = [entry[name] for name in ("group", "level") if name in entry]
         groups["/".join(parts) or entry.get("block", "1")].append((line, entry))
     if not groups:
