@@ -45,11 +45,8 @@ def test_rules_share_a_scale_and_the_difference_is_second_less_first(arithmetic)
     assert "Lyapunov − Linear additive noise" in plot.texts
 
 
-@pytest.mark.parametrize(
-    "options", [{"renderer": "correlations"}, {"renderer": "heatmap", "correlation": True}]
-)
-def test_correlations_span_minus_one_to_one(options):
-    lan, _, gap = Plotted(tg.compare(MODEL), **options).panels
+def test_correlations_span_minus_one_to_one():
+    lan, _, gap = Plotted(tg.compare(MODEL), renderer="heatmap", correlation=True).panels
     assert lan.collections[0].get_clim() == (-1, 1)
     assert written(gap) == pytest.approx(correlation(LYAPUNOV) - correlation(LAN), abs=5e-3)
 

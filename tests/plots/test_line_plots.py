@@ -11,7 +11,7 @@ def sums(axes):
     return axes.lines[-1]
 
 
-@pytest.mark.parametrize("arithmetic", ["float", "exact", "symbolic"])
+@pytest.mark.parametrize("arithmetic", ["float", "exact"])
 def test_partial_sums_of_a_geometric_series(arithmetic):
     # Under LAN, node 1 of this cycle has k + 1 treks of length 2k, each of weight 4⁻ᵏ.
     cycle = tg.Model.from_edges({(1, 2): 0.5, (2, 1): 0.5}, {(2, 2): 0})

@@ -110,8 +110,8 @@ def test_numbers(value, text):
 @pytest.mark.parametrize(
     ("command", "expected"),
     [
-        ("cov example:five-node --correlation", "Correlation"),
-        ("compare example:five-node --renderer correlations", "Difference"),
+        ("cov example:five-node --nodes 1,3 --correlation", "Correlation"),
+        ("compare example:five-node --nodes 1,3 --renderer correlations", "Correlation"),
         ("explain example:five-node 1 3 --renderer partial-sums", "Partial sums"),
     ],
 )

@@ -37,7 +37,7 @@ def browser():
 @pytest.fixture(scope="module")
 def files(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("reports")
-    tg.render(tg.compare(MODEL, pair=("x", "y")), folder / "pair.html")
+    tg.render(tg.compare(MODEL, pair=("x", "y"), nodes=["x"]), folder / "pair.html")
     tg.render(tg.compare(AWKWARD), folder / "awkward.html", pairs=2)
     return folder
 

@@ -79,7 +79,7 @@ def _finish(figure: Figure, caption: Sequence[str]) -> Bbox:
     """Fix the layout and hang the caption under it. The box, in inches, holds everything."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     for legend in figure.legends:  # it would otherwise follow the edge of the page as that grows
         anchor = legend.get_bbox_to_anchor().transformed(figure.transFigure.inverted())
         legend.set_bbox_to_anchor(anchor, figure.transFigure)

@@ -129,7 +129,7 @@ def _linear_part(matrices: list[NDArray[np.float64]], log: bool | None) -> float
         return None
     if log is None and variances.max() / LOPSIDED <= np.quantile(variances, 0.5, method="lower"):
         return None
-    return scales.power_below(max(variances.min(), variances.max() * 1e-12)) / 10
+    return scales.power_below(max(variances.min(), variances.max() * 1e-100)) / 10
 
 
 def _colours(
@@ -164,7 +164,7 @@ def _side(count: int, matrices: list[NDArray[np.float64]], spell: Spell | None) 
 
 def _arrange(figure: Figure, grid: Grid, rules: list[Panel], gaps: list[Panel], kind: str) -> None:
     """Two rules and their difference make a row. Of more, each difference is under its rule."""
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     figure.set_size_inches(1, 1)  # so that places are in inches; the canvas fits the page to them
     across = grid.side + _GAP
     columns = math.ceil(len(rules) / math.ceil(len(rules) / _COLUMNS))

@@ -24,6 +24,7 @@ MAX_MARKERS = 60
 LOPSIDED = 100
 
 _COLUMNS, _BARS = 3, "#c3c8d4"
+_LONGEST_LABEL = 115  # points, along the y axis
 _TRUTH: dict[str, Any] = {"color": style.INK, "linestyle": (0, (5, 3)), "linewidth": 0.9}
 _VERDICTS = {
     "finite": "the sum is finite",
@@ -61,6 +62,10 @@ def draw(
     figure.set_size_inches(1.5 + 3.4 * columns, 0.5 + 2.9 * rows)
     i, j = printable(whys[0].i), printable(whys[0].j)
     entry = f"Var({i})" if whys[0].i == whys[0].j else f"Cov({i}, {j})"
+    if lettering.width(entry, style.TEXT) > _LONGEST_LABEL:
+        figure.suptitle(entry)
+        figure.set_figheight(figure.get_figheight() + 0.3)
+        entry = "Variance" if whys[0].i == whys[0].j else "Covariance"
     caption = remarks(subject) if isinstance(subject, tg.Comparison) else []
     for k, (label, why) in enumerate(summary.explanations.items()):
         axes = figure.add_subplot(rows, columns, k + 1)
@@ -120,7 +125,9 @@ def _panel(
     axes.plot(lengths, running, **line, markevery=None if few else [-1], zorder=4)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=(1, 2, 5, 10), min_n_ticks=1))
     axes.use_sticky_edges = False
-    axes.margins(x=0.03 if len(sums) > 3 else 0.3, y=0.06)
+    axes.margins(y=0.06)
+    room = max(0.7, 0.03 * len(sums))
+    axes.set_xlim(-room, len(sums) - 1 + room)
     if axes.get_yscale() == "symlog":
         linear = axes.yaxis.get_transform().linthresh  # type: ignore[attr-defined]
         axes.set_yticks(scales.decades(*axes.get_ylim(), linear))
