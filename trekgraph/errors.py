@@ -68,6 +68,10 @@ class AccuracyWarning(UserWarning):
     """A float result has lost digits."""
 
 
+class FormatWarning(UserWarning):
+    """A file that was written does not hold the whole model."""
+
+
 class RenderWarning(UserWarning):
     """A picture leaves something out."""
 

@@ -11,7 +11,7 @@ from trekgraph.cli.convert import convert
 from trekgraph.cli.cov import cov
 from trekgraph.cli.draw import draw
 from trekgraph.cli.explain import explain
-from trekgraph.cli.groups import flattened
+from trekgraph.cli.groups import Sectioned, flattened
 from trekgraph.cli.plugins import plugins
 from trekgraph.cli.study import study
 from trekgraph.cli.treks import treks
@@ -39,7 +39,7 @@ COMMANDS = (
     plugins,
 )
 for command in COMMANDS:
-    app.command()(flattened(command))
+    app.command(cls=Sectioned)(flattened(command))
 
 
 def _print_version(asked: bool) -> None:

@@ -6,6 +6,6 @@ from trekgraph.cli.source import ModelSource
 
 
 def check(*, source: ModelSource, output: Output) -> None:
-    """How the file was read, its cycles and stability, and which rules apply."""
+    """How the file was read; cycles, stability, rules that apply."""
     # The table shows every note itself.
     output.show(tg.check(source.load(quiet=output.format is Style.table)))

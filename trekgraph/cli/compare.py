@@ -32,8 +32,8 @@ class Pairing(StrEnum):
 def compare(
     *,
     source: ModelSource,
-    i: Annotated[str | None, typer.Argument(metavar="[I]", help="The label of a node.")] = None,
-    j: Annotated[str | None, typer.Argument(metavar="[J]", help="The label of a node.")] = None,
+    i: Annotated[str | None, typer.Argument(metavar="I", help="The label of a node.")] = None,
+    j: Annotated[str | None, typer.Argument(metavar="J", help="The label of a node.")] = None,
     rules: RuleNames = "lan,lyapunov",
     pairing: Annotated[
         Pairing,
@@ -55,7 +55,7 @@ def compare(
         raise tg.ArgumentError(f"A pair needs two nodes. For the variance, write {i} twice.")
     if by and top is not None:
         raise tg.ArgumentError("--by sums all the treks, so it takes no --top.")
-    model = numbers.apply(source.load())
+    model = source.load(numbers)
     pair = None if i is None or j is None else (find_node(model, i), find_node(model, j))
     both = tg.compare(
         model,

@@ -35,7 +35,10 @@ def constraints(
     ] = False,
     output: Output,
 ) -> None:
-    """What the graph alone implies under each class: zeros, independences and tetrads."""
+    """What the graph alone implies under each class.
+
+    Zero covariances, conditional independences and vanishing tetrads among the observed nodes.
+    """
     model = source.load()
     result = tg.constraints(
         model,

@@ -24,7 +24,7 @@ def cov(
     picture: Picture,
 ) -> None:
     """One covariance matrix; with -o, its heat map."""
-    model = numbers.apply(source.load())
+    model = source.load(numbers)
     result = tg.covariance(model, rule, numbers.arithmetic, nodes=find_nodes(model, nodes))
     result = result.correlation() if correlation else result
     picture.save(result)

@@ -15,6 +15,8 @@ from trekgraph.errors import ArgumentError
 class Drawing:
     """Where to save a picture, and what to show in it."""
 
+    HEADING = "Picture"
+
     file: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="Save a picture, by its extension."),

@@ -43,7 +43,7 @@ def explain(
 
     With no limit, up to 100 terms are all listed, and of more the 20 largest.
     """
-    model = numbers.apply(source.load())
+    model = source.load(numbers)
     pair = find_node(model, i), find_node(model, j)
     if by and (top is not None or tol is not None):
         raise tg.ArgumentError("--by sums all the treks, so it takes no --top or --tol.")

@@ -54,6 +54,8 @@ EnumeratorName = Annotated[
 class Numbers:
     """The arithmetic to work in."""
 
+    HEADING = "Arithmetic"
+
     exact: Annotated[bool, typer.Option("--exact", help="Fractions: 0.1 means 1/10.")] = False
     symbolic: Annotated[
         bool, typer.Option("--symbolic", help="Formulas in the named and unweighted edges.")

@@ -30,7 +30,11 @@ class Style(StrEnum):
 class Output:
     """How to print a result."""
 
-    format: Annotated[Style, typer.Option(help="How to print the result.")] = Style.table
+    HEADING = "Printing"
+
+    format: Annotated[Style, typer.Option(metavar="FORM", help="table, json, csv or latex.")] = (
+        Style.table
+    )
     digits: Annotated[
         int | None,
         typer.Option(min=1, max=17, metavar="N", help="Significant digits in a table or LaTeX."),

@@ -13,6 +13,8 @@ import trekgraph as tg
 class Picture:
     """Where to save a result's plot."""
 
+    HEADING = "Picture"
+
     file: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="Save a plot: .svg, .pdf or .png."),

@@ -5,7 +5,7 @@ from trekgraph.cli.output import Output
 
 
 def plugins(*, output: Output) -> None:
-    """What is installed, where it came from, and what failed to load."""
+    """What is installed, from where, and what failed to load."""
     from trekgraph.analysis.inventory import Inventory
 
     output.show(Inventory(tg.plugins()))

@@ -26,6 +26,8 @@ MAX_NODES = 1_000_000
 class ModelSource:
     """The MODEL argument and the options that say how to read it."""
 
+    HEADING = "Reading the model"
+
     model: Annotated[
         str,
         typer.Argument(

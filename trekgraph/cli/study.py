@@ -43,7 +43,7 @@ def study(
     output: Output,
     picture: Picture,
 ) -> None:
-    """Sortability under each class over random models; with -o, its plot."""
+    """Sortability over random models; with -o, its plot."""
     sizes = _numbers("--nodes", d, int)
     densities = _numbers("--edges-per-node", edges_per_node, float)
     spans = _span("--weights", weights), _span("--rates", rates), _span("--noise", noise)

@@ -40,7 +40,7 @@ def treks(
     output: Output,
 ) -> None:
     """List or count the treks between two nodes. No weights are needed."""
-    model = numbers.apply(source.load())
+    model = source.load(numbers)
     pair = find_node(model, i), find_node(model, j)
     if rule is not None and (count or self_loops):
         raise tg.ArgumentError("A rule chooses its own treks: leave out --count and --self-loops.")

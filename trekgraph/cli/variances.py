@@ -15,8 +15,11 @@ def variances(
     output: Output,
     picture: Picture,
 ) -> None:
-    """Own and inherited variances of an acyclic model, with their lower bound."""
-    model = numbers.apply(source.load())
+    """Own and inherited variances, and their lower bound.
+
+    The model must be acyclic. With -o, a plot along its topological order.
+    """
+    model = source.load(numbers)
     result = tg.variances(model, split(rules), arithmetic=numbers.arithmetic)
     picture.save(result)
     output.show(result)

@@ -10,16 +10,12 @@ from pathlib import PurePath
 from typing import IO
 
 from trekgraph.atomic import write_atomically
-from trekgraph.errors import ArgumentError, FormatError, PluginError, TrekgraphError
+from trekgraph.errors import ArgumentError, FormatError, FormatWarning, PluginError, TrekgraphError
 from trekgraph.files.losses import losses
 from trekgraph.files.reading import read_document, require_small, takes
 from trekgraph.interfaces.format import Document, Format
 from trekgraph.model.model import Model
 from trekgraph.registry import available, find
-
-
-class FormatWarning(UserWarning):
-    """A file that was written does not hold the whole model."""
 
 
 def write(
