@@ -25,6 +25,7 @@ from .analysis.sortability import varsortability as varsortability
 from .analysis.standardize import standardize as standardize
 from .analysis.study import Study as Study
 from .analysis.study import study as study
+from .analysis.summary import Summary as Summary
 from .analysis.variances import Variances as Variances
 from .analysis.variances import variances as variances
 from .errors import AccuracyError as AccuracyError

@@ -13,9 +13,6 @@ from trekgraph.display import Result, printable
 from trekgraph.errors import ArgumentError, PluginError, RenderWarning, TrekgraphError, some
 from trekgraph.interfaces.renderer import Renderer
 
-#: A notebook draws unasked, so it gives up sooner. The options are by the renderer's name.
-_NOTEBOOK_OPTIONS: dict[str, dict[str, Any]] = {"graphviz": {"time_limit": 5}}
-
 
 def render(
     subject: object,
@@ -70,7 +67,7 @@ def notebook_picture(subject: object) -> str | None:
         renderer = _choose(subject, "svg", None)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RenderWarning)
-            svg = render(subject, renderer=renderer, **_NOTEBOOK_OPTIONS.get(renderer.name, {}))
+            svg = render(subject, renderer=renderer, **renderer.notebook_options)
     except ArgumentError:
         return None
     except TrekgraphError as error:

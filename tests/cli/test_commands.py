@@ -64,6 +64,12 @@ def test_a_cut_list_says_so(cli, command, format):
     assert "infinitely many" in run.out + run.err or '"count": "inf"' in run.out
 
 
+@pytest.mark.parametrize("command", ["explain", "compare"])
+def test_the_picture_of_sums_by_length_is_their_plot(cli, command, tmp_path):
+    cli(command, FIVE, 1, 3, "--by", "length", "--max-length", 60, "-o", tmp_path / "sums.svg")
+    assert ">60<" in (tmp_path / "sums.svg").read_text(encoding="utf-8")
+
+
 def test_a_whole_list_does_not(cli):
     run = cli("treks", FIVE, 1, 3, "--max-length", 5, "--limit", 12, "--format", "json")
     assert (len(run.json["treks"]), run.json["complete"], run.err) == (12, True, "")

@@ -6,7 +6,7 @@ import pytest
 
 import trekgraph as tg
 from plot_tools import AWKWARD, NAMES, texts
-from trekgraph import rendering
+from trekgraph_plugins.renderers.graph import GraphvizRenderer
 
 pytestmark = pytest.mark.filterwarnings("error::trekgraph.RenderWarning")
 
@@ -61,5 +61,5 @@ def test_without_graphviz_the_tables_remain(tmp_path, monkeypatch):
 
 
 def test_a_notebook_has_its_own_time_limit(monkeypatch):
-    monkeypatch.setitem(rendering._NOTEBOOK_OPTIONS["graphviz"], "time_limit", 1e-9)
+    monkeypatch.setattr(GraphvizRenderer, "notebook_options", {"time_limit": 1e-9})
     assert "time limit" in AWKWARD._repr_html_()

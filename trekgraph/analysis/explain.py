@@ -77,7 +77,7 @@ def explain(
     if tol is not None:
         picker.to_length(_length_for(entry, block[i, j], tol, max_length))
     elif top == 0 or not entry.series.has_terms:
-        picker.selection = "none"
+        picker.selection, picker.max_length = "none", max_length
     elif top is not None:
         picker.largest(top, max_length)
     elif max_length is not None:

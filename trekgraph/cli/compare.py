@@ -9,6 +9,7 @@ import trekgraph as tg
 from trekgraph.cli.drawing import Drawing
 from trekgraph.cli.options import (
     By,
+    Grouping,
     MaxLength,
     Nodes,
     Numbers,
@@ -57,6 +58,9 @@ def compare(
         raise tg.ArgumentError("--by sums all the treks, so it takes no --top.")
     model = source.load(numbers)
     pair = None if i is None or j is None else (find_node(model, i), find_node(model, j))
+    if by and pair is None:
+        raise tg.ArgumentError("--by sums the treks of one pair: name the pair, as I J.")
+    limits = by.limits(drawn=drawing.file is not None) if by else (max_length, top)
     both = tg.compare(
         model,
         split(rules),
@@ -64,11 +68,11 @@ def compare(
         nodes=find_nodes(model, nodes),
         pairing=pairing.value,
         arithmetic=numbers.arithmetic,
-        max_length=None if by else max_length,
-        top=0 if by and pair and not drawing.file else top,
+        max_length=limits[0],
+        top=limits[1],
     )
     result = both.summary(by.value, max_length) if by else both
-    drawing.save(both)
+    drawing.save(result if by is Grouping.length else both)
     output.show(result)
     if output.format is Style.csv and not by:  # what the table alone does not say
         for part in both.sections():

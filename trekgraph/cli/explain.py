@@ -10,6 +10,7 @@ from trekgraph.cli.options import (
     By,
     EnumeratorName,
     First,
+    Grouping,
     MaxLength,
     Numbers,
     RuleName,
@@ -47,13 +48,12 @@ def explain(
     pair = find_node(model, i), find_node(model, j)
     if by and (top is not None or tol is not None):
         raise tg.ArgumentError("--by sums all the treks, so it takes no --top or --tol.")
-    # A summary needs no list of terms, unless there is a picture to show them in.
-    limits = (None, None if drawing.file else 0) if by else (max_length, top)
+    limits = by.limits(drawn=drawing.file is not None) if by else (max_length, top)
     why = tg.explain(
         model, *pair, rule, *limits, tol, arithmetic=numbers.arithmetic, enumerator=enumerator
     )
     result = why.summary(by.value, max_length) if by else why
-    drawing.save(why)
+    drawing.save(result if by is Grouping.length else why)
     output.show(result)
     if output.format is Style.csv and not by and why.selection != "all":
         note(f"These are {why.scope}; the remainder is {tg.display.number_text(why.remainder)}.")

@@ -21,6 +21,10 @@ class Grouping(StrEnum):
     source = "source"
     edge = "edge"
 
+    def limits(self, drawn: bool) -> tuple[None, int | None]:
+        """max_length and top for such sums: no terms, unless a graph is drawn to show them on."""
+        return None, None if drawn and self is not Grouping.length else 0
+
 
 First = Annotated[str, typer.Argument(metavar="I", help="The label of a node.")]
 Second = Annotated[str, typer.Argument(metavar="J", help="The label of a node.")]

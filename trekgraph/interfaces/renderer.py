@@ -1,6 +1,8 @@
 """The interface of a renderer."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 
@@ -10,6 +12,8 @@ class Renderer(ABC):
     name: str
     #: The file formats that it makes, as extensions without the dot.
     formats: tuple[str, ...]
+    #: Its options for a notebook, which draws unasked and so should give up sooner.
+    notebook_options: Mapping[str, Any] = MappingProxyType({})
 
     @abstractmethod
     def accepts(self, subject: object) -> bool:

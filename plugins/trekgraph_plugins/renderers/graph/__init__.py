@@ -3,6 +3,7 @@
 Data runs one way: subject → views → scene → layout → plan → sheet → DOT → Graphviz.
 """
 
+from types import MappingProxyType
 from typing import Any
 
 import trekgraph as tg
@@ -13,6 +14,7 @@ class GraphvizRenderer(tg.Renderer):
 
     name = "graphviz"
     formats = ("svg", "pdf", "png", "dot")
+    notebook_options = MappingProxyType({"time_limit": 5})
 
     def accepts(self, subject: object) -> bool:
         return isinstance(subject, tg.Model | tg.MixedGraph | tg.Explanation | tg.Comparison)

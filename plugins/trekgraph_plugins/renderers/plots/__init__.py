@@ -38,8 +38,7 @@ class PartialSums(Plot):
 
     def accepts(self, subject: object) -> bool:
         # A comparison without a pair is let in, to be told that it needs one.
-        is_summary = isinstance(subject, tg.display.Result) and hasattr(subject, "sums")
-        by_length = is_summary and getattr(subject, "by", None) == "length"
+        by_length = isinstance(subject, tg.Summary) and subject.by == "length"
         return by_length or isinstance(subject, tg.Explanation | tg.Comparison)
 
     def drawer(self) -> Draw:
