@@ -22,6 +22,12 @@ def test_agrees_with_elimination(sizes, rule, arithmetic):
     assert (found.residual, found.notes) == (None, ())
 
 
+@pytest.mark.parametrize("arithmetic", ["exact", "symbolic"])
+def test_noise_that_cancels_what_is_inherited(arithmetic):
+    found = covariance([[-1, 0], [-1, -1]], [[2, 1], [1, 2]], arithmetic=arithmetic)
+    assert found.matrix.tolist() == [[1, 0], [0, 1]]
+
+
 def test_a_cycle_of_two_dozen_nodes_solves_its_equation():
     M, C = mixed(6, [1, 24, 3])
     flow = fractions(M) @ covariance(M, C, arithmetic="exact").matrix[:, [0, 9]]

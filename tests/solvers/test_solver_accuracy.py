@@ -1,8 +1,11 @@
 import re
 import warnings
+from contextlib import suppress
+from itertools import permutations, product
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, lan, lyapunov, mixed, nearly_singular
@@ -27,6 +30,42 @@ def test_stiff_rates_lose_nothing(seed, sizes):
     M, C = mixed(seed, sizes)
     M *= 10.0 ** np.random.default_rng(seed).integers(-6, 6, (5, 1))
     assert error(covariance(M, C), lyapunov(M, C)) < 1e-10
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_a_cycle_too_stiff_for_its_schur_form_is_right_or_refused(order):
+    M = np.array([[-2e-13, 0, 0], [-1e11, -2e-11, 9e-30], [0, 9e6, -3e18]])[np.ix_(order, order)]
+    turning = np.array([[0, 1e20, 0], [-1e20, -1, 1], [1e-3, 1e-3, -1e-12]])[np.ix_(order, order)]
+    for drift, node in product((M, turning), range(3)):
+        with suppress(tg.AccuracyError):
+            found = covariance(drift, nodes=[node])[node, node]
+            assert found == pytest.approx(lyapunov(drift, np.eye(3))[node, node], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("M", "noise"),
+    [
+        ([[-1e70, 1e65, 1e-53], [0, -2e8, 0], [-3e79, 0, -1e8]], [1e-19, 1e-24, 1e111]),
+        ([[-2e43, 0, 3e-105], [0, -1, 0], [3e-64, 0, -1e-57]], [1e77, 1, 1e-144]),
+    ],
+)
+def test_an_edge_that_the_schur_form_drops_is_restored(M, noise):
+    C = np.diag(noise)
+    assert error(covariance(M, C, nodes=[2]), lyapunov(M, C)[2:, 2:]) < 1e-12
+
+
+@pytest.mark.parametrize("masses", [1, 2, 3, 10, 60])
+def test_springs_whose_positions_have_neither_self_loops_nor_noise(masses):
+    eye = np.eye(masses)
+    springs = 2 * eye - np.eye(masses, k=1) - np.eye(masses, k=-1)
+    M = np.block([[0 * eye, eye], [-springs, -0.3 * eye]])
+    found = covariance(M, np.diag([0] * masses + [0.6] * masses))
+    assert error(found, block_diag(np.linalg.inv(springs), eye)) < 1e-10  # equipartition
+
+
+def test_a_node_whose_own_equation_has_only_zero_terms():
+    M, C = [[-3, 2, -1], [0, -2, -1], [0, 1, 0]], [[1, -1, 0], [-1, 2, 0], [0, 0, 0]]
+    assert error(covariance(M, C), lyapunov(M, C)) < 1e-14
 
 
 def test_far_from_normal():

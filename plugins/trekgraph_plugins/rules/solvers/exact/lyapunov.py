@@ -1,6 +1,6 @@
 """The Lyapunov equation in fractions or symbols, by substitution from the ancestors down."""
 
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
@@ -86,13 +86,11 @@ class ExactLyapunov(System):
             for second in parts[:done] if symmetric else parts:
                 columns = second[0]
                 Q = [known(a, b) for a in rows for b in columns]
-                if any(Q):
-                    solved = iter(self._solve_pair(first, second, Q))
-                    for a in rows:
-                        for b in columns:
-                            X[a][b] = next(solved)
-                            if symmetric:
-                                X[b][a] = X[a][b]
+                solved = self._solve_pair(first, second, Q) if any(Q) else Q
+                for (a, b), value in zip(product(rows, columns), solved, strict=True):
+                    X[a][b] = value
+                    if symmetric:
+                        X[b][a] = value
             if len(rows) == 1:  # later rows tend to cost more, so half of this is a low guess
                 field.expect((field.spent - before) * (len(parts) - done) / 2)
         return elements(value for row in X for value in row).reshape(self.size, self.size)

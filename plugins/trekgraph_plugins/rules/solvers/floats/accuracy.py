@@ -64,9 +64,10 @@ def finite(array: Floats) -> Floats:
     return array + 0.0  # no −0.0
 
 
-def jitter(size: int) -> Floats:
-    """A fixed symmetric matrix of irregular numbers in ±½, as a view that takes no memory."""
-    return sliding_window_view(np.random.default_rng(0).uniform(-0.5, 0.5, 2 * size - 1), size)
+def jitter(size: int, seed: int = 0) -> Floats:
+    """A fixed symmetric matrix of irregular numbers, ±¼ to ±¾, as a view that takes no memory."""
+    draws = np.random.default_rng(seed).uniform(-0.5, 0.5, 2 * size - 1)
+    return sliding_window_view(draws + np.copysign(0.25, draws), size)
 
 
 def reached(model: tg.Model) -> NDArray[np.bool_]:

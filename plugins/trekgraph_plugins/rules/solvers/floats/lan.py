@@ -53,7 +53,7 @@ class FloatLan:
         places, count = self._place[at], len(at)
         matrix, residual = np.empty((count, count)), 0.0
         variances, slack, noise_slack = np.empty((3, count))
-        spread = self._response(np.sqrt(self._omega.diagonal()), seed=0)
+        spread = finite(self._response(np.sqrt(self._omega.diagonal()), seed=0))
         rounding, omega = EPS * (abs(self._K) @ spread), abs(self._omega)
         step = max(_CHUNK // self._size, 256 if isinstance(self._K, np.ndarray) else 8)
         for start in tg.track(range(0, count, step), "Solving", math.ceil(count / step)):

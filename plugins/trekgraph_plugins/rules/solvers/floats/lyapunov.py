@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf
@@ -35,6 +36,8 @@ from trekgraph_plugins.rules.solvers.floats.schur import Schur
 _REFINEMENTS = 12
 #: Errors are solved for at this many times their size, clear of both underflow and overflow.
 _GAIN = 2.0**26
+#: The most that an equation may be off, as a share of its terms.
+_BALANCED = 1e-10
 #: A ratio of the slowest rate to the fastest that is worth a remark.
 _STIFF = 1e-8
 
@@ -74,7 +77,7 @@ class FloatLyapunov:
             R[entry] += 1
             G += schur.solve(R, symmetric=False)
             last, before = norm(R), last
-            if not 0 < last < before / 2:
+            if not (0 < last < before / 2 or self._is_graded):
                 break
         return block(G, schur.place)
 
@@ -103,46 +106,83 @@ class FloatLyapunov:
         if _exceeds(self.model.noise, (missed + EPS * terms + TINY * (1 + drift)) / enough):
             return X, missed / terms, None
 
+        balanced = not schur.is_cyclic or self._is_balanced(schur, X, R)
         doubt = self._doubt(schur, X, R, places)
         del R
-        if doubt.error > GOOD and schur.is_cyclic:
-            self._refine(schur, X)
-            R = self._residual(schur, X)
+        if schur.is_cyclic and (doubt.error > GOOD or not balanced or self._is_graded):
+            R, balanced, moved = self._refine(schur, X, places)
             size, missed = norm(X), norm(R)
             doubt = self._doubt(schur, X, R, places)
+            doubt = doubt._replace(error=max(doubt.error, 4 * moved))
+        if not balanced:
+            # The Schur form has lost a slow rate among fast ones, and with it the means to judge.
+            schur.check_margin()
+            doubt = Doubt(math.inf, doubt.variances + math.inf, doubt.scale)
         return X, share(share(missed, size), 2 * drift + share(noise, size)), doubt
+
+    @cached_property
+    def _is_graded(self) -> bool:
+        """Whether a Schur form may drop an edge, whose effect each correction moves one step on."""
+        sizes = np.abs(self.model.drift.values)
+        return bool(sizes.min() < 1e-14 * sizes.max())
 
     def _residual(self, schur: Schur, X: Floats) -> Floats:
         R, C = schur.flow(X), self.model.noise
         R[schur.place[C.rows], schur.place[C.columns]] += C.values
         return R
 
-    def _refine(self, schur: Schur, X: Floats) -> None:
-        """Correct X by its residual, which undoes the mixing of large and small within a cycle."""
-        last = math.inf
+    def _terms(self, schur: Schur, X: Floats) -> Floats:
+        """The size of the terms of each equation, and no less than floats can resolve."""
+        terms = add_transpose(abs(schur.M) @ np.abs(X))
+        underflow = TINY * (1 + np.abs(schur.M.diagonal()))
+        terms.flat[:: len(X) + 1] += underflow * reached(self.model)[schur.parts.order]
+        return terms
+
+    def _is_balanced(self, schur: Schur, X: Floats, R: Floats) -> bool:
+        """Whether every equation holds at the scale of its own two nodes."""
+        spread, scale = np.sqrt(np.abs(X.diagonal())), self._terms(schur, X)
+        # A covariance that is small beside the two variances need not be right to the last digit.
+        slack = add_transpose(np.outer(abs(schur.M) @ spread, spread))
+        slack.flat[:: len(X) + 1] *= 16 * EPS / _BALANCED  # a node's own equation gets far less
+        scale += slack
+        scale *= _BALANCED
+        return bool(np.all(np.abs(R, out=slack) <= scale))
+
+    def _refine(self, schur: Schur, X: Floats, places: Indices) -> tuple[Floats, bool, float]:
+        """Correct X by its residual, which undoes the mixing of large and small within a cycle.
+
+        Returns the residual that is left, whether it is small, and the size of the last correction.
+        """
+        R, last = self._residual(schur, X), math.inf
         for _ in range(_REFINEMENTS):
-            step = schur.solve(self._residual(schur, X))
-            error = Doubt.of(X.diagonal(), step.copy(), 0).error
-            if not error < 2 * last:
-                return
-            X += step
-            if error < 100 * EPS or error > last / 2:
-                return
+            X += schur.solve(R)
+            error = Doubt.of(X.diagonal()[places], block(R, places), 0).error
+            R = self._residual(schur, X)
+            balanced = self._is_balanced(schur, X, R)
+            if balanced and not (100 * EPS < error < last / 2 or self._is_graded):
+                break
             last = error
+        return R, balanced, error
 
     def _doubt(self, schur: Schur, X: Floats, R: Floats, places: Indices) -> Doubt:
         """What the residual, and one rounding of each term of the equation, do to the solution."""
-        terms = add_transpose(abs(schur.M) @ np.abs(X))
-        terms *= EPS * _GAIN
-        underflow = EPS * _GAIN * TINY * (1 + np.abs(schur.M.diagonal()))
-        own = terms.diagonal() + underflow * reached(self.model)[schur.parts.order]
-        terms *= jitter(len(X))
-        np.fill_diagonal(terms, 2 * own)  # of one sign, so that these cannot cancel
+        terms = self._terms(schur, X)
+        np.abs(R, out=R)
         R *= _GAIN
+        terms *= EPS * _GAIN
         R += terms
         del terms
-        schur.solve(R)
-        if not np.all(np.abs(R.diagonal()) / _GAIN < HOPELESS * X.diagonal()):
+        own = 2 * R.diagonal()  # of one sign, so that these cannot cancel
+
+        def response(sizes: Floats, seed: int) -> Floats:
+            sizes *= jitter(len(X), seed)
+            np.fill_diagonal(sizes, own)
+            return np.abs(schur.solve(sizes), out=sizes)
+
+        # Among few terms, one draw of signs can cancel by chance.
+        more = [response(R.copy(), seed) for seed in (1, 2) if len(X) <= 100]
+        R = reduce(np.maximum, more, response(R, 0))
+        if not np.all(R.diagonal() / _GAIN < HOPELESS * X.diagonal()):
             schur.check_margin()  # also for an ancestor that was not asked for
         change = block(R, places)
         change /= _GAIN

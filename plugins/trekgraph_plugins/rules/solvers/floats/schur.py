@@ -12,6 +12,7 @@ from trekgraph_plugins.rules.solvers.floats.accuracy import EPS, USE_EXACT, norm
 from trekgraph_plugins.rules.solvers.floats.arrays import (
     Floats,
     add_transpose,
+    block,
     dense,
     is_sparse,
     operator,
@@ -114,6 +115,12 @@ class Schur:
 
 def _decompose(A: Floats) -> tuple[Floats, Floats, Floats, list[float]]:
     """T, V and V⁻¹ with A = V T V⁻¹, and the imaginary parts of the eigenvalues."""
+    rates = [abs(rate) for rate in A.diagonal().tolist()]
+    if max(rates) > 1e4 * min(rates) and rates != sorted(rates, reverse=True):
+        # The QR algorithm keeps small eigenvalues best when the large entries come first.
+        order = np.argsort(rates)[::-1]
+        T, V, inverse, turning = _decompose(block(A, order))
+        return T, V[order.argsort()], inverse[:, order.argsort()], turning
     # Balancing, by powers of two, keeps the units of the nodes out of the rounding errors.
     balanced, _, _, scale, _ = dgebal(A, 1, 0)
     room = max(3, 130 * (len(A) > 32)) * len(A)  # enough for LAPACK's blocked code
