@@ -45,6 +45,8 @@ class Registry:
 
     def add(self, name: str, origin: str, plugin: object) -> None:
         """Take all the parts of a plugin, or raise and take none."""
+        if isinstance(plugin, type) and issubclass(plugin, KINDS):
+            raise PluginError(f"it is a class; give an instance, as in {plugin.__name__}()")
         offered = [plugin] if isinstance(plugin, KINDS) else _call_hooks(plugin, name)
         parts = {kind: dict(named) for kind, named in self.parts.items()}
         for part in offered:

@@ -145,3 +145,14 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_cleanly():
         assert process.wait() == 130
     os.close(screen)
     assert b"Traceback" not in shown
+
+
+def test_csv_leaves_the_remainder_to_a_note(cli):
+    run = cli("compare", FIVE, 1, 3, "--by", "length", "--format", "csv")
+    assert "0.0014261" in run.err.partition("Remainder: ")[2].partition("\n")[0]
+
+
+def test_streamed_terms_start_at_once_and_report_their_rescaling(cli):
+    options = "--rule lyapunov-loops:s=0.5 --limit 2 --max-length 99999999999999999999"
+    run = cli("treks", FIVE, 1, 3, *options.split())
+    assert (len(run.out.splitlines()), "s = 0.5" in run.err) == (3, True)

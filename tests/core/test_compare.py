@@ -93,3 +93,15 @@ def test_a_zero_variance_has_no_correlation():
         np.testing.assert_array_equal(found, [[np.nan, np.nan], [np.nan, 1]])
         assert "zero at 1" in found.notes[-1]
     assert tg.compare(model).to_dict()["correlation"]["lan"][0] == [None, None]
+
+
+def test_pairs_without_a_correlation_are_not_said_to_agree():
+    both = tg.compare(tg.Model.from_edges({(1, 2): -1}, blunt={(1, 2): 1}), arithmetic="exact")
+    assert "Pairs with 2 are not compared" in str(both)
+
+
+def test_exact_signs_and_correlations_hold_at_any_size():
+    faint = tg.Model.from_edges({(1, 2): 1e-13, (1, 3): 1, (3, 2): -1.5e-13})
+    assert (1, 2) in [x[:2] for x in tg.compare(faint, arithmetic="exact").sign_changes()]
+    tiny = tg.covariance(tg.Model.from_edges({(1, 2): "1e-200"}), "lan", "exact")
+    assert tiny.correlation()[1, 2] == 1e-200

@@ -15,9 +15,8 @@ FIVE = tg.examples.five_node()
 
 @pytest.mark.parametrize("name", ["acyclic", "cyclic", "bounded"])
 def test_enumerators_conform(name):
-    (enumerator,) = [x for plugin in tg.plugins() for x in plugin.parts if x.name == name]
-    check_enumerator(enumerator)
-    check_enumerator(enumerator, [random_model(1, 4), random_model(2, 4, cyclic=True)])
+    check_enumerator(name)
+    check_enumerator(name, [random_model(1, 4), random_model(2, 4, cyclic=True)])
 
 
 @pytest.mark.parametrize("self_loops", [False, True])

@@ -126,3 +126,15 @@ def test_formulas_have_no_largest_and_no_endless_size():
         tg.explain(free, 1, 3, "lan", top=3, arithmetic="symbolic")
     with pytest.raises(tg.LimitError, match="too long a formula"):
         list(tg.terms(tg.examples.path(12).with_symbols(), 12, 12, arithmetic="symbolic"))
+
+
+def test_irrational_weights_leave_no_remainder():
+    model = tg.Model.from_lyapunov([[-sympy.sqrt(2), 0], [1, -sympy.pi]])
+    assert tg.explain(model, 1, 1, arithmetic="symbolic").remainder == 0
+
+
+def test_enormous_lengths():
+    assert tg.explain(tg.examples.path(3), 1, 3, max_length=10**30).selection == "all"
+    for ask in (lambda n: tg.count_treks(FIVE, 1, 3, n), tg.explain(FIVE, 1, 3).by_length):
+        with pytest.raises(tg.LimitError):
+            ask(10**30)

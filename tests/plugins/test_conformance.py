@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import trekgraph as tg
-from specimens import Damped
+from specimens import SELF_EXCITING, Damped
 from trekgraph.testing import check_enumerator, check_renderer, check_rule
 
 Lan = type(tg.get_rule("lan"))
@@ -21,8 +21,14 @@ def doubled(shares):
     return {key: 2 * value for key, value in shares.items()}
 
 
+def swapped_on_cycles(model, space):
+    shares = Lan().by_source(model, space)
+    return dict(zip(shares, reversed(shares.values()), strict=True)) if space.cycle else shares
+
+
 def test_a_rule_with_only_a_coefficient_passes():
     check_rule(Damped())
+    check_rule("lyapunov", [SELF_EXCITING])
 
 
 @pytest.mark.parametrize(
@@ -38,6 +44,12 @@ def test_a_rule_with_only_a_coefficient_passes():
         ({"by_edge": lambda self, *given: doubled(Lan.by_edge(self, *given))}, "by_edge"),
         ({"bound": lambda self, model, space: tg.TermBound(0.5)}, "above the bound"),
         ({"series": lambda self, model, space: tg.Series("diverges", "")}, "verdict"),
+        (
+            {"series": lambda self, model, space: space.cycle and tg.Series("converges", "")},
+            "verdict",
+        ),
+        ({"by_source": lambda self, *given: swapped_on_cycles(*given)}, "by_source at"),
+        ({"variance_bounds": lambda self, model, sigma: [1e9] * len(sigma)}, "too high"),
     ],
 )
 def test_wrong_rules_fail(methods, fault):

@@ -224,3 +224,17 @@ def test_the_bound_in_symbols_needs_known_signs():
     zeta = sympy.Symbol("zeta", positive=True)
     known = tg.variances(tg.examples.path(3, zeta), arithmetic="symbolic")["lyapunov"]
     assert known[3].slack == zeta**4 / 16
+
+
+@pytest.mark.parametrize("blunt", [{}, {(1, 2): 1e-9}])
+def test_a_tiny_inherited_part_keeps_its_digits(blunt):
+    splits = tg.variances(tg.Model.from_edges({(1, 2): 1e-8}, blunt))
+    tie = blunt.get((1, 2), 0)
+    assert splits["lan"][2].inherited == pytest.approx(1e-16 + 2e-8 * tie, rel=1e-9, abs=0)
+    assert splits["lyapunov"][2].inherited == pytest.approx(2.5e-17 + 5e-9 * tie, rel=1e-9, abs=0)
+
+
+def test_formulas_do_not_overflow():
+    assert K(np.full(30, -3), np.full(30, -3)) == Fraction(math.comb(58, 29), 6**59)
+    assert kappa(np.int64(10), tg.Trek((1,) * 12, (1,) * 12)) == pytest.approx(2728731, abs=1)
+    assert H(600, np.int64(600), 0.1) == pytest.approx(4 / 0.8**2, rel=1e-2)

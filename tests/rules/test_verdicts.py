@@ -108,3 +108,20 @@ def test_stable_drifts_with_a_diagonal_entry_above_zero(corpus, name):
     assert (why.series, why.terms) == ("diverges", ())
     assert sum(why.by_source().values()) == pytest.approx(why.covariance)
     assert verdict(model, node, node, "lyapunov-loops") in ("converges", "conditional")
+
+
+@pytest.mark.parametrize("rule", ["lan", "lyapunov"])
+@pytest.mark.parametrize("weight", [0.1, 1e-9, 1e6])
+def test_a_growing_mode_counts_however_faint_it_starts(rule, weight):
+    model = tg.Model.from_edges(
+        {(0, 1): 2, (1, 0): -1.5} | {(k, k + 1): weight for k in range(1, 8)}
+    )
+    assert verdict(model, 8, 8, rule) == "diverges"
+
+
+@pytest.mark.parametrize("scale", [1e-150, 1e150])
+def test_verdicts_do_not_change_with_the_unit_of_time(scale):
+    for model, expected in ((DIVERGING, "diverges"), (CONDITIONAL, "conditional")):
+        assert verdict(tg.Model.from_lyapunov(model.M * scale, model.C), 0, 0) == expected
+    calm = tg.Model.from_lyapunov(np.array([[-1, 0.5], [0.5, -1]]) * scale)
+    assert verdict(calm, 0, 1) == verdict(calm, 0, 1, "lyapunov-loops") == "converges"

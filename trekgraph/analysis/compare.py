@@ -85,7 +85,7 @@ def compare(
             why = partial(explain, given, *pair, rule, max_length, arithmetic=arithmetic)
             try:
                 explanations[rule.label] = why(top)
-            except SeriesError as error:
+            except (SeriesError, LimitError) as error:
                 bare = why(0)
                 explanations[rule.label] = replace(bare, notes=(str(error), *bare.notes))
         models[rule.label] = given

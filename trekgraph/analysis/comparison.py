@@ -18,7 +18,7 @@ from trekgraph.analysis.setup import require_count
 from trekgraph.analysis.side_by_side import TermsByRule, terms_by_trek, trek_sections, trek_table
 from trekgraph.analysis.summary import Grouping, Summary, summarize
 from trekgraph.display import Result, Table, to_json
-from trekgraph.errors import ArgumentError, NotApplicableError, UnknownNameError
+from trekgraph.errors import ArgumentError, NotApplicableError, UnknownNameError, some
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import is_number
@@ -153,16 +153,16 @@ class Comparison(Result):
         return parts + (self._standouts() if others and self._numeric else [])
 
     def _standouts(self) -> list[Table | str]:
-        table, largest, changes = (
-            self._contrasts.table,
-            self.largest_differences(),
-            self.sign_changes(),
-        )
+        table = self._contrasts.table
+        largest, changes = self.largest_differences(SHOWN_PAIRS), self.sign_changes()
+        flat = [x for x in self.nodes if any(cov[x, x] == 0 for cov in self.covariances.values())]
+        left_out = f"Pairs with {some(flat)} are not compared: a zero variance has no correlation."
         cut = f": {SHOWN_PAIRS} of {len(changes):,}" if len(changes) > SHOWN_PAIRS else ""
         return [
+            *[left_out] * bool(flat),
             table(largest, "The pairs whose correlations differ most")
             if largest
-            else "The correlations agree.",
+            else f"The {'other ' * bool(flat)}correlations agree.",
             table(changes[:SHOWN_PAIRS], f"The pairs that change sign{cut}")
             if changes
             else "No pair changes sign.",

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from trekgraph.analysis.covariance import Covariance
 from trekgraph.analysis.formulas import subtract
 from trekgraph.display import Table
+from trekgraph.errors import AccuracyError
 from trekgraph.model.scalars import Scalar
 from trekgraph.model.trek import Node
 
@@ -33,7 +34,9 @@ class Contrasts:
     def __init__(self, covariances: Mapping[str, Covariance]) -> None:
         self.covariances = covariances
         self.correlations = {label: cov.correlation() for label, cov in covariances.items()}
-        self.nodes = next(iter(covariances.values())).nodes
+        first = next(iter(covariances.values()))
+        self.nodes = first.nodes
+        self._signless = SIGNLESS if first.arithmetic == "float" else 0
 
     def at(self, a: int, b: int) -> Contrast:
         """The pair at these places."""
@@ -51,12 +54,17 @@ class Contrasts:
     def sign_changes(self) -> list[Contrast]:
         """The pairs that are positive under one rule and negative under another."""
         values = self._floats(correlation=True)
-        changed = (values.max(axis=0) > SIGNLESS) & (values.min(axis=0) < -SIGNLESS)
+        changed = (values.max(axis=0) > self._signless) & (values.min(axis=0) < -self._signless)
         return self._ranked(np.ptp(values, axis=0), np.triu(changed), None)
 
     def _floats(self, correlation: bool) -> NDArray[np.float64]:
         matrices = self.correlations if correlation else self.covariances
-        return np.array([cov.matrix for cov in matrices.values()], dtype=float)
+        try:
+            return np.array([cov.matrix for cov in matrices.values()], dtype=float)
+        except OverflowError:
+            raise AccuracyError(
+                "These covariances are too large to rank; rank correlations."
+            ) from None
 
     def _ranked(
         self, gaps: NDArray[Any], wanted: NDArray[Any], count: int | None

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal
 
@@ -56,7 +57,7 @@ class Covariance(Result):
         if not (isinstance(pair, tuple) and len(pair) == 2):
             raise ArgumentError(f"An entry needs two node labels, as in cov[a, b], not {pair!r}.")
         for node in pair:
-            if isinstance(node, slice | list) or node not in self._index:
+            if not isinstance(node, Hashable) or node not in self._index:
                 raise UnknownNameError.among("node", node, self.nodes)
         return self.matrix.item(self._index[pair[0]], self._index[pair[1]])
 
@@ -71,11 +72,10 @@ class Covariance(Result):
             spread = np.array([sympy.sqrt(to_expression(x)) for x in self.matrix.diagonal()])
             matrix = self.matrix / spread[:, None] / spread
         elif self.arithmetic == "exact":
-            # Squares stay exact, so entries beyond the range of floats do no harm.
-            scale = np.outer(self.matrix.diagonal(), self.matrix.diagonal())
-            squares = (self.matrix**2 / np.where(scale == 0, 1, scale)).astype(float)
-            signs = np.where(self.matrix < 0, -1, 1)
-            matrix = np.where(scale == 0, np.nan, signs * np.sqrt(squares))
+            # In decimals, entries beyond the range of floats do no harm.
+            wide = np.frompyfunc(lambda x: Decimal(x.numerator) / x.denominator, 1, 1)(self.matrix)
+            spread = np.array([x.sqrt() or Decimal("NaN") for x in wide.diagonal()])
+            matrix = (wide / spread[:, None] / spread).astype(float)
         else:
             spread = np.sqrt(self.matrix.diagonal())
             with np.errstate(divide="ignore", invalid="ignore"):

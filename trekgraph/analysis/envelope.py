@@ -80,9 +80,13 @@ class Envelope:
             self._relax(members, cyclic=len(members) > 1 or any(s in graph[s] for s in members))
 
     def _relax(self, members: list[int], cyclic: bool) -> None:
-        """Bellman and Ford on one component: what still grows after all rounds has no bound."""
+        """Bellman and Ford on one component: what still grows after all rounds has no bound.
+
+        A large component gets fewer rounds than it could need, which at worst loses a bound.
+        """
+        rounds = min(len(members) + 1, max(25, 20_000 // max(len(members), 1)))
         growing = np.zeros(self.best.shape[1:], dtype=bool)
-        for _ in range(len(members) + 1 if cyclic else 1):
+        for _ in range(rounds if cyclic else 1):
             growing[:] = False
             for state in members:
                 moves = self.moves[state]

@@ -76,7 +76,7 @@ def explain(
     picker = _Picker(entry, enumerator)
     if tol is not None:
         picker.to_length(_length_for(entry, block[i, j], tol, max_length))
-    elif top == 0 or not entry.series.has_terms:
+    elif entry.space.tops and (top == 0 or not entry.series.has_terms):
         picker.selection, picker.max_length = "none", max_length
     elif top is not None:
         picker.largest(top, max_length)
@@ -94,7 +94,7 @@ def explain(
         covariance=block[i, j],
         selection=picker.selection,
         max_length=picker.max_length,
-        notes=(*block.notes, *entry.rule.remarks(prepared), *picker.notes, *_on_series(entry)),
+        notes=(*block.notes, *entry.rule.remarks(prepared), *picker.notes, *entry.cautions),
         _entry=entry,
     )
     _check_total(why, block, tol)
@@ -130,6 +130,9 @@ class _Picker:
     def largest(self, k: int, max_length: int | None) -> None:
         from trekgraph.analysis.search import largest_terms
 
+        if not self.entry.space.tops:
+            self.selection = "all"
+            return
         if self.entry.model.parameters:
             raise ArgumentError("Formulas have no order of size, so top needs numeric weights.")
         if k > (most := MAX_TREKS[self.entry.arithmetic]):
@@ -163,6 +166,8 @@ class _Picker:
                 obstacle, self.notes = "The search for the largest terms reached none", []
             except SeriesError:
                 obstacle = "There may be no largest term"
+            except AccuracyError:
+                obstacle = "The search for the largest terms needs them to fit in floats"
         self.notes.append(f"{obstacle}, so the shortest treks are listed.")
         # A rule that turns treks down might never admit enough of them.
         reach = entry.affordable_length(2000 * SOME) if entry.selective else None
@@ -180,7 +185,7 @@ def _length_for(entry: TrekSum, covariance: Scalar, tol: Any, max_length: int | 
     if entry.model.parameters:
         raise ArgumentError("A remainder that is a formula has no size, so tol needs numbers.")
     if entry.arithmetic == "float" and tol < 2 * math.ulp(covariance):
-        raise AccuracyError(f"tol = {tol:g} is finer than floats are; use exact arithmetic.")
+        raise AccuracyError(f"tol = {tol} is finer than floats are; use exact arithmetic.")
     most = MAX_TREKS[entry.arithmetic]
     affordable = entry.affordable_length(most)
     last = sum(1 for _ in entry.space.count_by_length()) if affordable is None else affordable
@@ -199,13 +204,6 @@ def _length_for(entry: TrekSum, covariance: Scalar, tol: Any, max_length: int | 
         f"{short}, after {count_text(entry.space.count(last))} treks; more are past the limit. "
         "The sums by length (by_length, --by length) go on without listing any."
     )
-
-
-def _on_series(entry: TrekSum) -> tuple[str, ...]:
-    if entry.series.verdict != "diverges":
-        return ()
-    warning = "No sum of these terms approximates the covariance. " * entry.series.has_terms
-    return (f"{warning}{entry.alternatives}",)
 
 
 def _check_total(why: Explanation, block: Covariance, tol: float | None) -> None:

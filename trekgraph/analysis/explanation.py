@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -11,6 +10,7 @@ from trekgraph.analysis import sums
 from trekgraph.analysis.formulas import subtract
 from trekgraph.analysis.setup import require_count
 from trekgraph.analysis.summary import Grouping, Summary, summarize
+from trekgraph.analysis.totals import totals_table, verdicts
 from trekgraph.analysis.trek_sum import TrekSum
 from trekgraph.display import Result, Table, to_json
 from trekgraph.display.cells import count_text
@@ -93,13 +93,13 @@ class Explanation(Result):
         listed = len(self.terms)
         if self.selection == "all":
             return {0: "no treks", 1: "the only trek"}.get(listed, f"all {listed:,} treks")
-        of = "the" if self.count is None else count_text(self.count)
-        if self.selection == "none":
-            return f"none of {of} treks"
+        of = f"of {'its' if self.count is None else count_text(self.count)} treks"
         within = "" if self.max_length is None else f" up to length {self.max_length}"
+        if not listed:
+            return f"none{within * (self.selection != 'none')} {of}"
         if self.selection == "shortest" and within:
-            return f"the {listed:,}{within}, of {of} treks"
-        return f"the {listed:,} {self.selection}{within} of {of} treks"
+            return f"the {'one' if listed == 1 else f'{listed:,}'}{within}, {of}"
+        return f"the {f'{listed:,} ' * (listed > 1)}{self.selection}{within} {of}"
 
     def table(self) -> Table:
         rows = [[t.trek, t.trek.length, t.weight, t.coefficient, t.value] for t in self.terms]
@@ -107,17 +107,11 @@ class Explanation(Result):
         return Table(heads, rows, symbols=SYMBOLS | {"coefficient": "Coefficient"})
 
     def sections(self) -> list[Table | str]:
-        whole = self.selection == "all" and negligible(self.remainder, self.covariance)
-        totals = [
-            ["listed terms", self.total],
-            *([["remainder", self.remainder]] * (not whole)),
-            ["covariance", self.covariance],
-        ]
         return [
             f"Covariance of {self.i} and {self.j} under {self.rule.label}: {self.scope}.",
             *([self.table()] * bool(self.terms)),
-            Table(["", self.rule.label], totals),
-            f"Series: {self.series}. {self.reason}",
+            totals_table([self], [self.total], "listed terms"),
+            *verdicts([self]),
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -129,10 +123,3 @@ class Explanation(Result):
         ]
         known = {name: getattr(self, name) for name in names.split()}
         return dict(to_json({"rule": self.rule.label, **known, "terms": terms}))
-
-
-def negligible(remainder: Scalar, covariance: Scalar) -> bool:
-    """Whether a remainder is zero, but for rounding."""
-    if isinstance(remainder, float):
-        return abs(remainder) <= 64 * math.ulp(covariance)
-    return bool(remainder == 0)

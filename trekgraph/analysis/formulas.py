@@ -33,16 +33,20 @@ def add(values: Iterable[Scalar], arithmetic: Arithmetic) -> Scalar:
 def subtract(minuend: Scalar, subtrahend: Scalar) -> Scalar:
     """The difference. Two formulas for one function give zero, however they are written."""
     difference = minuend - subtrahend
-    if not is_expression(difference) or difference.is_number:
+    if not is_expression(difference) or difference.is_Rational:
         return difference
-    # A rational function that vanishes at a random point of this size is zero, but for a
-    # chance below its degree over 2⁶⁴.
+    # A function that vanishes at a random point of this size is zero, but for a chance of
+    # about its degree over 2⁶⁴.
     import sympy
 
     draw = random.Random(0)
     symbols = sorted(difference.free_symbols, key=str)
-    at_random = difference.xreplace({x: sympy.Integer(draw.getrandbits(64)) for x in symbols})
-    return at_random if at_random == 0 else tidy(difference)
+    point = {x: sympy.Rational(draw.getrandbits(64), 2**63) for x in symbols}
+    gap = difference.xreplace(point)
+    if not gap.is_Rational:  # roots and the like do not cancel of themselves
+        gap, size = (abs(sympy.N(sympy.S(x).xreplace(point), 60)) for x in (gap, minuend))
+        gap = 0 if gap.is_finite and gap <= size * 1e-50 else gap
+    return sympy.S.Zero if gap == 0 else tidy(difference)
 
 
 def tidy(value: Scalar) -> Scalar:

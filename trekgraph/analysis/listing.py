@@ -69,6 +69,16 @@ def terms(
     return TrekSum(prepared, chosen, i, j).terms(max_length, enumerator)
 
 
+def notes_on_terms(
+    model: Model, i: Node, j: Node, rule: str | Rule, arithmetic: Arithmetic
+) -> tuple[str, ...]:
+    """What a reader of `terms` should know, as an explanation would say it."""
+    chosen = get_rule(rule)
+    entry = TrekSum(prepare(model, chosen, [i, j], arithmetic), chosen, i, j)
+    doubtful = entry.series.verdict in ("conditional", "diverges")
+    return (*entry.rule.remarks(entry.model), *[entry.series.reason] * doubtful, *entry.cautions)
+
+
 def _space(model: Model, i: Node, j: Node, self_loops: bool) -> TrekSpace:
     graph = require_model(model).ancestral([i, j]).graph
     return TrekSpace(graph if self_loops else graph.base(), i, j)

@@ -91,14 +91,16 @@ class _Search:
         self.open: list[tuple[float, int, int, _Walk]] = []  # a heap, largest bound first
         #: Only a bound above this can change the answer.
         self.floor = -math.inf
+        #: The cost, in steps, of the treks that the rule turned down.
+        self.wasted = 0.0
 
     def run(self) -> tuple[list[Term], str | None]:
         start = self.envelope.start
         self._offer(self._walk(start, None, self.envelope.factors[start]))
         budget = BUDGET + BUDGET_PER_TERM * self.k + 2 * self.k * self.envelope.stop
-        for _ in track(range(budget), "Searching for the largest terms"):
-            if not self._undecided():
-                return self._terms(), None
+        for spent in track(range(budget), "Searching for the largest terms"):
+            if not self._undecided() or spent + self.wasted > budget:
+                break
             self._offer(self._extend(heapq.heappop(self.open)[-1]))
         # Follow the most promising walks to their ends, so that there is something to show.
         for _ in range(4 * self.k):
@@ -147,7 +149,9 @@ class _Search:
             so_far = walk.so_far + (self.envelope.factors[state] + moves.gains[move])
             return self._walk(state, walk, so_far)
         trek = self.envelope.trek(list(_states(walk)))
-        if self.entry.rule.admits(trek):
+        if not self.entry.rule.admits(trek):
+            self.wasted += trek.length / 10
+        else:
             term = self.entry.term(trek)
             heapq.heappush(self.found, (_log_size(term.value), -next(self.order), term))
             if len(self.found) > self.k:

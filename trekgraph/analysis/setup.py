@@ -50,7 +50,9 @@ def require_nodes(model: Model, nodes: Iterable[Node] | None) -> tuple[Node, ...
 
 def require_rules(rules: Iterable[str | Rule] | str | Rule) -> list[Rule]:
     """The rules, each under a label of its own."""
-    found = [get_rule(rule) for rule in ([rules] if isinstance(rules, str | Rule) else rules)]
+    several = isinstance(rules, Iterable) and not isinstance(rules, str)
+    named: Any = rules if several else [rules]
+    found = [get_rule(rule) for rule in named]
     labels = [rule.label for rule in found]
     if not labels:
         raise ArgumentError("Name at least one rule.")
@@ -64,7 +66,7 @@ def prepare(model: Model, rule: Rule, nodes: Sequence[Node], arithmetic: Arithme
     """The model as the rule is handed it, for a question about these nodes."""
     require_model(model).check_noise()
     if rule.local and nodes is not model.nodes:
-        # Names that would clash are told apart in the whole model, so they are given before the cut.
+        # Names that would clash are told apart in the whole model, so they come before the cut.
         named = model.with_values({}) if arithmetic == "symbolic" else model
         model = named.ancestral(nodes)
     return model.in_arithmetic(arithmetic)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from trekgraph.analysis.explanation import SYMBOLS, Explanation, negligible
-from trekgraph.analysis.formulas import add, subtract
+from trekgraph.analysis.explanation import SYMBOLS, Explanation
+from trekgraph.analysis.formulas import add
+from trekgraph.analysis.totals import totals_table, verdicts
 from trekgraph.display import Table
 from trekgraph.model.trek import Term, Trek
 
@@ -52,26 +53,16 @@ def trek_sections(
         add((t.value for terms in treks.values() if (t := terms[label])), why._entry.arithmetic)
         for label, why in explanations.items()
     ]
-    rests = [subtract(why.covariance, total) for why, total in zip(whys, totals, strict=True)]
-    whole = all(
-        why.selection == "all" and negligible(rest, why.covariance)
-        for why, rest in zip(whys, rests, strict=True)
-    )
-    lines = [
-        ["listed terms", *totals],
-        *([["remainder", *rests]] * (not whole)),
-        ["covariance", *(why.covariance for why in whys)],
-    ]
-    scopes = {why.scope for why in whys}
-    if len(scopes) == 1:
-        scope = scopes.pop() + " under each rule" * (
-            "largest" in whys[0].selection and len(whys) > 1
-        )
+    # Every rule's terms stand beside the treks that any of them chose.
+    scopes = {label: why.scope for label, why in explanations.items() if why.terms or not treks}
+    if len(scopes) == len(whys) and len(set(scopes.values())) == 1:
+        each = "largest" in whys[0].selection and len(whys) > 1
+        scope = whys[0].scope + " under each rule" * each
     else:
-        scope = "; ".join(f"under {label}, {why.scope}" for label, why in explanations.items())
+        scope = "; ".join(f"under {label}, {phrase}" for label, phrase in scopes.items())
     return [
         f"Covariance of {whys[0].i} and {whys[0].j}: {scope}.",
         *([trek_table(treks, list(explanations))] * bool(treks)),
-        Table(["", *explanations], lines),
-        *(f"Series under {why.rule.label}: {why.series}. {why.reason}" for why in whys),
+        totals_table(whys, totals, "listed terms"),
+        *verdicts(whys),
     ]

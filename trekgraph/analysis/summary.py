@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from trekgraph.analysis import sums
-from trekgraph.analysis.formulas import add, subtract
+from trekgraph.analysis.formulas import add
 from trekgraph.analysis.setup import require_count
+from trekgraph.analysis.totals import totals_table, verdicts
 from trekgraph.display import Result, Table, to_json
 from trekgraph.errors import ArgumentError, UnknownNameError
 from trekgraph.model.scalars import Scalar, is_number
@@ -49,24 +50,17 @@ class Summary(Result):
 
     def sections(self) -> list[Table | str]:
         whys = list(self.explanations.values())
-        lines = [["covariance", *(why.covariance for why in whys)]]
-        verdicts: list[Table | str] = []
+        heading = f"Covariance of {whys[0].i} and {whys[0].j}, all treks summed by {self.by}."
         if self.by == "length":
             totals = [
-                add(self.sums[label].values(), why._entry.arithmetic) if label in self.sums else 0
+                add(self.sums.get(label, {}).values(), why._entry.arithmetic)
                 for label, why in self.explanations.items()
             ]
-            rests = [subtract(why.covariance, x) for why, x in zip(whys, totals, strict=True)]
-            lines = [["these lengths", *totals], ["remainder", *rests], *lines]
-            verdicts = [f"Series under {w.rule.label}: {w.series}. {w.reason}" for w in whys]
-        elif self.by == "edge":
-            verdicts = ["A term counts once for each use of an edge, so these do not add up."]
-        return [
-            f"Covariance of {whys[0].i} and {whys[0].j}, all treks summed by {self.by}.",
-            self.table(),
-            Table(["", *self.explanations], lines),
-            *verdicts,
-        ]
+            below = totals_table(whys, totals, "these lengths")
+            return [heading, self.table(), below, *verdicts(whys)]
+        below = Table(["", *self.explanations], [["covariance", *(w.covariance for w in whys)]])
+        overlap = "A term counts once for each use of an edge, so these do not add up."
+        return [heading, self.table(), below, *[overlap] * (self.by == "edge")]
 
     def to_dict(self) -> dict[str, Any]:
         rows = [

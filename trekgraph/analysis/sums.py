@@ -7,8 +7,9 @@ from itertools import chain, islice, repeat
 from trekgraph.analysis.formulas import add, tidy
 from trekgraph.analysis.summation import every_term, listed_by_length
 from trekgraph.analysis.trek_sum import TrekSum
-from trekgraph.errors import AccuracyError
+from trekgraph.errors import AccuracyError, LimitError
 from trekgraph.model.scalars import Scalar, in_arithmetic
+from trekgraph.model.space import MAX_LENGTH
 from trekgraph.model.trek import Edge, Trek
 from trekgraph.progress import track
 
@@ -16,6 +17,8 @@ from trekgraph.progress import track
 def by_length(entry: TrekSum, max_length: int) -> Iterator[Scalar]:
     """The sums for the lengths 0 … max_length, lazily."""
     entry.require_terms()
+    if max_length > MAX_LENGTH:
+        raise LimitError(f"Sums by length go up to {MAX_LENGTH:,} at most, not {max_length:,}.")
     sums = entry.rule.by_length(entry.model, entry.space)
     if sums is None:
         sums = listed_by_length(entry, max_length)

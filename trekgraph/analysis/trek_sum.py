@@ -78,6 +78,14 @@ class TrekSum:
             f"rest on the series. {self.series.advice}"
         ).rstrip()
 
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What a reader of a diverging series must know."""
+        if self.series.verdict != "diverges":
+            return ()
+        warning = "No sum of these terms approximates the covariance. " * self.series.has_terms
+        return (f"{warning}{self.alternatives}",)
+
     def treks(
         self, max_length: int | None = None, enumerator: str | Enumerator | None = None
     ) -> Iterator[Trek]:

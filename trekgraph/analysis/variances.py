@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import networkx as nx
+import numpy as np
 
 from trekgraph.analysis.covariance import solve
 from trekgraph.analysis.formulas import subtract, tidy
 from trekgraph.analysis.setup import prepare, require_model, require_rules
 from trekgraph.display import Result, Table, to_json
-from trekgraph.errors import NotApplicableError, UnknownNameError
+from trekgraph.errors import (
+    AccuracyWarning,
+    LimitError,
+    NotApplicableError,
+    SeriesError,
+    UnknownNameError,
+)
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic, Scalar
@@ -22,7 +31,10 @@ from trekgraph.progress import track
 
 
 class Split(NamedTuple):
-    """variance = own + inherited = bound + slack. Without a bound, `reason` may say why."""
+    """variance = own + inherited = bound + slack. Without a bound, `reason` may say why.
+
+    In floats, the slack is accurate only to the rounding of the variance.
+    """
 
     variance: Scalar
     own: Scalar
@@ -103,11 +115,7 @@ def variances(
         notes += (f"{rule.label}: {note}" for note in full.notes)
         bounds = rule.variance_bounds(prepared, full.matrix) or [None] * len(order)
         splits[rule.label] = {
-            node: _split(
-                full[node, node],
-                solve(prepared.subgraph([node]), rule, (node,))[node, node],
-                bounds[model.index(node)],
-            )
+            node: _split(prepared, rule, node, full[node, node], bounds[model.index(node)])
             for node in track(order, "Splitting variances", len(order))
         }
     if not splits:
@@ -115,14 +123,31 @@ def variances(
     return Variances(order, splits, tuple(notes))
 
 
-def _split(variance: Scalar, own: Scalar, bound: Scalar | str | None) -> Split:
-    parts = variance, own, _less(variance, own)
+def _split(model: Model, rule: Rule, node: Node, variance: Scalar, bound: Scalar | str) -> Split:
+    own = solve(model.subgraph([node]), rule, (node,))[node, node]
+    inherited = subtract(variance, own)
+    if isinstance(variance, float) and abs(inherited) < 1e-5 * variance:
+        better = _small_inheritance(model, rule, node)
+        inherited = inherited if better is None else better
     if bound is None or isinstance(bound, str):
-        return Split(*parts, reason=bound)
-    return Split(*parts, tidy(bound), _less(variance, bound))
+        return Split(variance, own, inherited, reason=bound)
+    slack = subtract(variance, bound)
+    is_rounding = isinstance(slack, float) and abs(slack) <= 4e-15 * variance
+    return Split(variance, own, inherited, tidy(bound), 0.0 if is_rounding else slack)
 
 
-def _less(variance: Scalar, part: Scalar) -> Scalar:
-    """The difference, which is zero where floats cannot tell it from zero."""
-    rest = subtract(variance, part)
-    return 0.0 if isinstance(rest, float) and abs(rest) <= 4e-15 * variance else rest
+def _small_inheritance(model: Model, rule: Rule, node: Node) -> float | None:
+    """The inherited part, where subtracting floats would leave few of its digits."""
+    part = model.ancestral([node]) if rule.local else model
+    place = part.index(node)
+    if np.count_nonzero(part.noise.rows == place) > 1:
+        # With blunt edges at the node, the rest of C is no covariance. Fractions subtract safely.
+        with suppress(NotApplicableError, SeriesError, LimitError):
+            exact = part.in_arithmetic("exact")
+            whole, own = (solve(m, rule, (node,)) for m in (exact, exact.subgraph([node])))
+            return float(whole[node, node] - own[node, node])
+        message = f"The inherited variance of {node!r} is so small that it has lost digits."
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        return None
+    silent = part.noise.map(lambda row, _, weight: weight * (row != place), "float")
+    return float(solve(replace(part, noise=silent), rule, (node,))[node, node])

@@ -19,7 +19,7 @@ from trekgraph.cli.options import (
     find_nodes,
     split,
 )
-from trekgraph.cli.output import Output, Style, note
+from trekgraph.cli.output import Output
 from trekgraph.cli.source import ModelSource
 
 
@@ -73,8 +73,4 @@ def compare(
     )
     result = both.summary(by.value, max_length) if by else both
     drawing.save(result if by is Grouping.length else both)
-    output.show(result)
-    if output.format is Style.csv and not by:  # what the table alone does not say
-        for part in both.sections():
-            if isinstance(part, str) and not part.startswith("The matrices"):
-                note(part)
+    output.show(result, with_context=True)

@@ -18,7 +18,7 @@ from trekgraph.cli.options import (
     Top,
     find_node,
 )
-from trekgraph.cli.output import Output, Style, note
+from trekgraph.cli.output import Output
 from trekgraph.cli.source import ModelSource
 
 
@@ -54,6 +54,4 @@ def explain(
     )
     result = why.summary(by.value, max_length) if by else why
     drawing.save(result if by is Grouping.length else why)
-    output.show(result)
-    if output.format is Style.csv and not by and why.selection != "all":
-        note(f"These are {why.scope}; the remainder is {tg.display.number_text(why.remainder)}.")
+    output.show(result, with_context=True)

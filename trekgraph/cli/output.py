@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import shutil
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
@@ -40,8 +41,11 @@ class Output:
         typer.Option(min=1, max=17, metavar="N", help="Significant digits in a table or LaTeX."),
     ] = None
 
-    def show(self, result: Result) -> None:
-        """Print the result, and then its notes."""
+    def show(self, result: Result, *, with_context: bool = False) -> None:
+        """Print the result, and then its notes.
+
+        CSV holds one table. `with_context` makes notes of the lines and totals round it.
+        """
         if self.format is Style.json:
             text = json.dumps(result.to_dict(), allow_nan=False)
         elif self.format is Style.csv:
@@ -52,8 +56,22 @@ class Output:
             text = result.to_text(shutil.get_terminal_size((100, 24)).columns, self.digits)
         clear_progress()
         print(text, flush=True)
-        for line in result.notes:
+        context = _context(result) if with_context and self.format is Style.csv else ()
+        for line in (*context, *result.notes):
             note(line)
+
+
+def _context(result: Result) -> Iterator[str]:
+    from trekgraph.display import number_text
+
+    for part in result.sections():
+        if isinstance(part, str):
+            yield part
+        elif not (part.matrix or part.columns[0]):
+            for head, *row in part.rows:
+                known = zip(part.columns[1:], row, strict=True)
+                values = (f"{number_text(x)} under {rule}" for rule, x in known if x is not None)
+                yield f"{head.capitalize()}: {', '.join(values)}."
 
 
 def note(message: str, kind: str = "Note") -> None:

@@ -33,7 +33,7 @@ def print_rows(
     rows: Iterable[tuple[Any, ...]],
     is_complete: Callable[[], bool],
     output: Output,
-    total: float,
+    total: float | None,
 ) -> tuple[int, bool]:
     """Print rows of a trek and its numbers. Returns how many there were, and if more are left."""
     listed, complete = 0, True

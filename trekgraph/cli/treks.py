@@ -1,5 +1,6 @@
 """The treks command."""
 
+import sys
 from collections.abc import Iterator
 from itertools import islice
 from typing import Annotated, Any
@@ -45,8 +46,8 @@ def treks(
     if rule is not None and (count or self_loops):
         raise tg.ArgumentError("A rule chooses its own treks: leave out --count and --self-loops.")
     if count:
-        total = tg.count_treks(model, *pair, max_length, self_loops=self_loops)
-        return print_count(total, pair, max_length, output)
+        counted = tg.count_treks(model, *pair, max_length, self_loops=self_loops)
+        return print_count(counted, pair, max_length, output)
 
     rows: Iterator[tuple[Any, ...]]
     if rule is None:
@@ -56,13 +57,18 @@ def treks(
         heads = ["weight", "coefficient", "value"]
         rows = tg.terms(model, *pair, rule, max_length, enumerator, arithmetic=numbers.arithmetic)
         self_loops = tg.get_rule(rule).self_loops
-    total = tg.count_treks(model, *pair, max_length, self_loops=self_loops)
+        from trekgraph.analysis.listing import notes_on_terms
+
+        for line in notes_on_terms(model, *pair, rule, numbers.arithmetic):
+            note(line)
+    # Counting far ahead would hold up the first trek.
+    far = max_length is not None and max_length > 1000
+    total = None if far else tg.count_treks(model, *pair, max_length, self_loops=self_loops)
     if limit is None and total == float("inf"):
         limit = ENDLESS
-    listed, cut = print_rows(
-        heads, islice(rows, limit), lambda: next(rows, None) is None, output, total
-    )
+    wanted = islice(rows, limit and min(limit, sys.maxsize))
+    listed, cut = print_rows(heads, wanted, lambda: next(rows, None) is None, output, total)
     if cut:
-        of = "" if rule else f" of {tg.display.cells.count_text(total)}"
+        of = "" if rule or total is None else f" of {tg.display.cells.count_text(total)}"
         note(f"The list is cut after {listed:,}{of} treks. See --limit and --max-length.")
     return None

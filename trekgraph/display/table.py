@@ -18,6 +18,8 @@ from trekgraph.errors import ArgumentError
 from trekgraph.model.trek import Trek
 
 _GAP = "  "
+#: A cell wider than this sticks out, rather than widen its whole column.
+_WIDEST = 200
 
 
 @dataclass(frozen=True)
@@ -170,7 +172,7 @@ def _align(head: str, cells: list[Any], digits: int) -> list[str]:
         longest = max(tails)
         texts = [text + " " * (longest - tail) for text, tail in zip(texts, tails, strict=True)]
     sizes = [cell_len(text) for text in (head, *texts)]
-    widest = max(sizes)
+    widest = max(size for size in (0, *sizes) if size <= _WIDEST)
     return [
         " " * (widest - size) + text if numeric else text + " " * (widest - size)
         for text, size in zip((head, *texts), sizes, strict=True)

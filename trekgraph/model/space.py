@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import islice, pairwise
 from typing import TYPE_CHECKING
 
-from trekgraph.errors import UnknownNameError
+from trekgraph.errors import LimitError, UnknownNameError
 from trekgraph.model.graph import MixedGraph, find_cycle, induced
 from trekgraph.model.scalars import Scalar
 from trekgraph.model.trek import Edge, Node, Trek
 
 if TYPE_CHECKING:
     import networkx as nx
+
+#: The greatest length that treks are counted or summed up to.
+MAX_LENGTH = 1_000_000
 
 _Steps = dict[Node, list[tuple[Node, Scalar]]]
 
@@ -51,7 +55,9 @@ class TrekSpace:
     def count(self, max_length: int | None = None) -> int | float:
         """How many treks there are up to this length: an exact int, or math.inf."""
         if max_length is not None:
-            return sum(islice(self.count_by_length(), max_length + 1))
+            if self.cycle and max_length > MAX_LENGTH:
+                raise LimitError(f"Endless treks are counted up to length {MAX_LENGTH:,} at most.")
+            return sum(islice(self.count_by_length(), min(max_length + 1, sys.maxsize)))
         if self.cycle:
             return math.inf
         left, right = _count_paths(self.left, self.i), _count_paths(self.right, self.j)

@@ -9,18 +9,19 @@ from trekgraph.interfaces.enumerator import Enumerator
 from trekgraph.model.model import Model
 from trekgraph.model.space import TrekSpace
 from trekgraph.model.trek import Trek
+from trekgraph.registry import find
 from trekgraph.testing.samples import require, sample_models, treks_by_trial
 
 _LENGTH = 5
 
 
-def check_enumerator(enumerator: Enumerator, models: Iterable[Model] | None = None) -> None:
+def check_enumerator(enumerator: str | Enumerator, models: Iterable[Model] | None = None) -> None:
     """Each trek comes once, none is missed or made up, and the order is as promised.
 
     It is tried on every pair of each small model, with and without self-loops and a length. It
     may refuse a job, unless it says that the job suits it.
     """
-    took_one = False
+    enumerator, took_one = find(Enumerator, enumerator), False
     for model in sample_models() if models is None else models:
         graphs, limits = (model.graph.base(), model.graph), (None, 0, _LENGTH)
         for graph, i, j, max_length in product(graphs, model.nodes, model.nodes, limits):

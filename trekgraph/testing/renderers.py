@@ -11,18 +11,20 @@ from trekgraph.analysis.variances import variances
 from trekgraph.errors import RenderWarning, TrekgraphError
 from trekgraph.interfaces.renderer import Renderer
 from trekgraph.model.model import Model
+from trekgraph.registry import find
 from trekgraph.testing.samples import require
 
 _MARKUP = "<b>x</b>"
 _STARTS = {"pdf": b"%PDF-", "png": b"\x89PNG\r\n\x1a\n"}
 
 
-def check_renderer(renderer: Renderer, subjects: Iterable[object] | None = None) -> None:
+def check_renderer(renderer: str | Renderer, subjects: Iterable[object] | None = None) -> None:
     """Each format is made for each subject that it accepts, is well formed, and keeps names text.
 
     The subjects are a model with awkward names and results on it, unless given. Text formats
     must come out the same twice, and an unknown option must be refused.
     """
+    renderer = find(Renderer, renderer)
     name = renderer.name
     require(renderer.formats, f"{name} names no format.")
     require(not renderer.accepts(object()), f"{name} accepts anything at all.")

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import combinations_with_replacement, islice
 
 import numpy as np
@@ -15,20 +15,26 @@ from trekgraph.errors import NotApplicableError, SeriesError
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.trek import Edge, Term
+from trekgraph.registry import get_rule
 from trekgraph.testing.samples import require, sample_models, treks_by_trial
 
 #: Treks are found by trial up to this length, and sums by length are followed up to that.
-_LISTED, _SUMMED = 6, 200
+_LISTED, _SUMMED = 6, 300
+#: Stable, but with a cycle too strong for base treks.
+_DIVERGING = Model.from_edges({(1, 2): 2, (2, 1): -1.5})
 
 
-def check_rule(rule: Rule, models: Iterable[Model] | None = None, tol: float = 1e-8) -> None:
+def check_rule(rule: str | Rule, models: Iterable[Model] | None = None, tol: float = 1e-8) -> None:
     """The terms sum to the solver's result, and every fast path agrees with the terms.
 
-    It is tried on every pair of each small model, whose series should converge fast. The rule
-    may refuse some of the models.
+    It is tried on every pair of each small model, whose series should converge fast or not at
+    all. The rule may refuse some of the models.
     """
-    took_one = False
-    for model in sample_models() if models is None else models:
+    rule, took_one = get_rule(rule), False
+    if models is None:
+        has_solver = type(rule).solve is not Rule.solve
+        models = [*sample_models(), *[_DIVERGING] * has_solver]
+    for model in models:
         model = model.in_arithmetic("float")
         try:
             full = solve(model, rule, model.nodes)
@@ -43,6 +49,10 @@ def check_rule(rule: Rule, models: Iterable[Model] | None = None, tol: float = 1
             part = model.ancestral(nodes) if rule.local else model
             check.equal(solve(part, rule, nodes)[i, j], full[i, j], "its block", "the full matrix")
             check.entry(TrekSum(part, rule, i, j), full[i, j])
+        bounds = None if model.graph.cycle() else rule.variance_bounds(model, full.matrix)
+        for node, bound in zip(model.nodes, bounds or (), strict=False):
+            holds = isinstance(bound, str) or bound <= full[node, node] + tol
+            require(holds, f"{rule.label} bounds the variance of {node!r} by {bound}, too high.")
         try:
             exact = solve(model.in_arithmetic("exact"), rule, model.nodes)
         except (NotApplicableError, SeriesError):
@@ -61,54 +71,66 @@ class _Check:
         require(close, f"{self.where} {what} gives {found}, but {source} gives {expected}.")
 
     def entry(self, entry: TrekSum, covariance: float) -> None:
-        space, rule = entry.space, entry.rule
+        space, rule, verdict = entry.space, entry.rule, entry.series.verdict
+        by_source = rule.by_source(entry.model, space) if space.tops else None
+        if by_source is not None:
+            self.equal(sum(by_source.values()), covariance, "the sum of by_source", "the solver")
+        if not entry.series.has_terms:
+            return
         reach = _LISTED if space.cycle else 2 * len(space.graph.nodes)
         treks = treks_by_trial(space.graph, space.i, space.j, reach)
         terms = [entry.term(trek) for trek in treks if rule.admits(trek)]
-        verdict = entry.series.verdict
         if not space.cycle:
             require(verdict == "finite", f"{self.where} a finite sum has the verdict {verdict}.")
             self.equal(sum(t.value for t in terms), covariance, "the sum of terms", "the solver")
         for length, total in enumerate(sums.by_length(entry, reach)):
             listed = sum(term.value for term in terms if term.trek.length == length)
             self.equal(total, listed, f"by_length at {length}", "the sum of those terms")
-        if space.cycle:
-            by_length = rule.by_length(entry.model, space)
-            values = (t.value for t in every_term(entry)) if by_length is None else by_length
-            total = sum(islice(values, None if by_length is None else _SUMMED))
-            if verdict == "diverges":
-                far = not math.isclose(total, covariance, rel_tol=self.tol)
-                require(far, f"{self.where} the series converges, but its verdict is diverges.")
-            else:
-                self.equal(total, covariance, "the sum of terms", "the solver")
         if space.tops:
-            self.shares(entry, terms, covariance)
             self.bound(entry, terms)
+            if not space.cycle or self.series(entry, covariance):
+                self.shares(entry, terms, covariance)
+
+    def series(self, entry: TrekSum, covariance: float) -> bool:
+        """Hold the verdict and the solver to a long sum. Returns whether that sum settled."""
+        verdict: str = entry.series.verdict
+        by_length = entry.rule.by_length(entry.model, entry.space)
+        try:
+            values = list(islice(by_length, _SUMMED)) if by_length else None
+            total = sum(values or (term.value for term in every_term(entry)))
+            settled = not values or sum(map(abs, values[-20:])) < self.tol
+        except SeriesError:
+            # Single terms need not sum when the series is conditional.
+            total, settled, verdict = math.nan, False, verdict.replace("conditional", "unknown")
+        if settled or verdict in ("finite", "converges", "conditional"):
+            self.equal(
+                total, covariance, f"the sum of terms, with the verdict {verdict},", "the solver"
+            )
+            require(
+                verdict not in ("finite", "diverges"), f"{self.where} the verdict is {verdict}."
+            )
+        return settled
 
     def shares(self, entry: TrekSum, terms: list[Term], covariance: float) -> None:
-        by_source = entry.rule.by_source(entry.model, entry.space)
-        if by_source is not None:
-            self.equal(sum(by_source.values()), covariance, "the sum of by_source", "the solver")
-        if entry.space.cycle:
-            return self.slopes(entry, entry.rule.by_edge(entry.model, entry.space) or {})
         tops: dict[Edge, float] = defaultdict(float)
         edges: dict[Edge, float] = defaultdict(float)
         for term in terms:
             tops[term.trek.top] += term.value
             for edge in term.trek.edges:
                 edges[edge] += term.value
+        # Where the terms have no end, the longest that are listed tell how much the rest can be.
+        last = [abs(term.value) for term in terms if term.trek.length >= _LISTED - 1]
+        unlisted = sum(last) + abs(covariance - sum(tops.values())) if entry.space.cycle else 0
+        by_source = entry.rule.by_source(entry.model, entry.space)
         by_edge = entry.rule.by_edge(entry.model, entry.space)
-        for name, found, listed in (("by_source", by_source, tops), ("by_edge", by_edge, edges)):
+        for name, found, listed, leeway in (
+            ("by_source", by_source, tops, 3 * unlisted),
+            ("by_edge", by_edge, edges, 5 * _LISTED * unlisted),
+        ):
             for key in () if found is None else {*found, *listed}:
-                self.equal((found or {}).get(key, 0), listed[key], f"{name} at {key}", "listing")
-        return None
-
-    def slopes(self, entry: TrekSum, by_edge: Mapping[Edge, float]) -> None:
-        """Where the terms cannot all be listed: each of length l is counted l times in all."""
-        by_length = entry.rule.by_length(entry.model, entry.space)
-        if by_edge and by_length is not None and entry.series.verdict != "diverges":
-            counted = sum(n * total for n, total in enumerate(islice(by_length, _SUMMED)))
-            self.equal(sum(by_edge.values()), counted, "the sum of by_edge", "by_length")
+                share = (found or {}).get(key, 0)
+                if abs(share - listed[key]) > leeway:
+                    self.equal(share, listed[key], f"{name} at {key}", "listing")
 
     def bound(self, entry: TrekSum, terms: list[Term]) -> None:
         bound = entry.rule.bound(entry.model, entry.space)

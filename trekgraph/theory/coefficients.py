@@ -1,6 +1,7 @@
 """The coefficients of the trek rules for the Lyapunov equation."""
 
 import math
+import numbers
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -36,11 +37,15 @@ def K(left: Sequence[Scalar], right: Sequence[Scalar]) -> Scalar:
     return row[-1]
 
 
-def _exactly(numbers: Sequence[Scalar]) -> list[Scalar]:
+def _exactly(values: Sequence[Scalar]) -> list[Scalar]:
     """The numbers as a list, with ints as fractions so that dividing them stays exact."""
-    if type(numbers[0]) is float:
-        return list(numbers)
-    return [Fraction(number) if isinstance(number, int) else number for number in numbers]
+    if type(values[0]) is float:
+        return list(values)
+    return [Fraction(int(x)) if _is_whole(x) and not is_expression(x) else x for x in values]
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, numbers.Integral)
 
 
 def _require_decay(left: list[Scalar], right: list[Scalar]) -> None:
@@ -89,13 +94,16 @@ def H(a: int, b: int, z: Scalar) -> Scalar:
     >>> H(0, 0, 0), H(1, 2, Fraction(1, 4))
     (Fraction(2, 1), Fraction(848, 81))
     """
-    if not all(isinstance(count, int) and count >= 0 for count in (a, b)):
+    if not all(_is_whole(count) and count >= 0 for count in (a, b)):
         raise ArgumentError(f"H needs whole numbers a, b ≥ 0, not {a!r} and {b!r}.")
     if (not is_expression(z) or z.is_number) and not 2 * abs(z) < 1:
         raise ArgumentError(f"H needs |z| < 1/2, not {z}.")
-    half = Fraction(1, 2)
-    left, right = ([-half] * (count + 1) + [z - half] for count in (a, b))
-    return K(left, right) / math.comb(a + b, a)
+    # In floats, K and the binomial may each be out of range although their ratio is not.
+    half: Scalar = Decimal("0.5") if isinstance(z, float) else Fraction(1, 2)
+    (wide,) = _exactly([Decimal(z) if isinstance(z, float) else z])
+    left, right = ([-half] * (count + 1) + [wide - half] for count in (a, b))
+    found = K(left, right) / math.comb(a + b, a)
+    return float(found) if isinstance(z, float) else found
 
 
 def kappa(s: Scalar, trek: Trek) -> Scalar:

@@ -67,3 +67,8 @@ def test_compares_in_three_columns_and_three_panels(tmp_path):
     assert list(json.loads(run.stdout)["treks"][0]["values"]) == ["lan", "lyapunov", "discrete"]
     drawn = figure.read_text(encoding="utf-8")
     assert all(title in drawn for title in ("Linear additive noise", "Lyapunov", "Discrete time"))
+
+
+def test_endless_treks_of_which_none_has_equal_sides():
+    why = tg.explain(tg.Model.from_edges({(1, 2): 0.5, (2, 2): -0.5}), 1, 2, "discrete")
+    assert (why.terms, why.covariance) == ((), 0)

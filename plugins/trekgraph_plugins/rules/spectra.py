@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import eigvals
 from scipy.optimize import minimize_scalar
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.csgraph import connected_components
@@ -17,7 +16,7 @@ import trekgraph as tg
 Floats = NDArray[np.float64]
 
 #: The largest operator whose eigenvalues are all computed. Above it, ARPACK finds the largest.
-MAX_FULL = 700
+MAX_FULL = 1000
 #: A radius this near to 1 is too near to tell.
 MARGIN = 1e-9
 
@@ -45,6 +44,11 @@ def block(matrix: csr_array[np.float64], members: NDArray[np.intp]) -> csr_array
     return csr_array(matrix[members][:, members])
 
 
+def eigvals(matrix: Floats) -> NDArray[np.complex128]:
+    """The eigenvalues of a full matrix at any scale, which SciPy's get wrong beyond 1e±138."""
+    return np.linalg.eigvals(matrix).astype(complex)
+
+
 def eigenvalues(matrix: csr_array[np.float64]) -> NDArray[np.complex128]:
     """All the eigenvalues."""
     found = matrix.diagonal().astype(complex)
@@ -60,11 +64,12 @@ def radius(operator: Any) -> float:
     if size <= MAX_FULL:
         return float(np.abs(eigvals(operator @ np.eye(size))).max())
     start = np.random.default_rng(0).uniform(0.5, 1, size)
+    scale = float(np.abs(operator @ start).max()) or 1.0
     try:
-        found = eigs(operator, 4, v0=start, ncv=30, maxiter=100, tol=1e-10)[0]
+        found = eigs(operator / scale, 4, v0=start, ncv=30, maxiter=100, tol=1e-10)[0]
     except ArpackError:
         return math.nan
-    return float(np.abs(found).max())
+    return scale * float(np.abs(found).max())
 
 
 def abscissas(matrix: csr_array[np.float64], rates: Floats) -> tuple[list[Any], Floats]:

@@ -1,13 +1,12 @@
 """Judge an infinite sum over treks by the spectral radius of the step from length to length."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import eigvals
 from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import LinearOperator
@@ -19,15 +18,18 @@ from trekgraph_plugins.rules.steps import Side, Step
 
 CONVERGES = tg.Series("converges", "The terms sum absolutely, in any order.")
 _NO_NUMBERS = tg.Series("unknown", "Whether the sum converges depends on the parameters' values.")
-#: A growing mode with less than this share in an entry may be rounding error.
-FAINT = 1e-10
+_NO_FLOATS = tg.Series("unknown", "The series is judged in floats, which cannot hold its weights.")
+#: A relative error far above that of rounding, and far below the numbers themselves.
+COARSE = 1e-11
+#: The most pairs of nodes in two components with unequal rates whose radius is looked for.
+MAX_PAIRS = 40_000
 
 
 def judge_lan(model: tg.Model, space: tg.TrekSpace) -> tg.Series:
     """The verdict on the sum of the weights of these treks."""
     floats = _in_floats(model)
     if floats is None:
-        return _NO_NUMBERS
+        return _NO_NUMBERS if model.parameters else _NO_FLOATS
     step = Step.of(floats, space, floats.drift.off_diagonal(), np.ones(len(floats.nodes)))
     left, right = step.left.weights.sparse(), step.right.weights.sparse()
     absolute, signed = [], []
@@ -62,7 +64,7 @@ def judge_lyapunov(
     """The verdict on the sum that a `Step` makes."""
     floats = _in_floats(model)
     if floats is None:
-        return _NO_NUMBERS
+        return _NO_NUMBERS if model.parameters else _NO_FLOATS
     step = step_of(floats, space)
     shared = _on_one_trek(step)
     rates = np.add.outer(step.left.rates, step.right.rates)
@@ -102,7 +104,8 @@ def _verdict(excess: float, radius: float, grows: Callable[[float], bool]) -> tg
     """`excess` has the sign of the radius without signs, less 1. `radius` is that with signs."""
     if excess < -MARGIN:
         return CONVERGES
-    step = f"the step from one length to the next has spectral radius {radius:.4g}"
+    digits = 10 if abs(radius - 1) < 1e-3 else 4
+    step = f"the step from one length to the next has spectral radius {radius:.{digits}g}"
     if math.isnan(excess) or math.isnan(radius):
         reason = "The spectral radius of the step from one length to the next was not found."
     elif radius < 1 - MARGIN and excess > MARGIN:
@@ -144,7 +147,9 @@ def _radius(left: tuple[Floats, Floats], right: tuple[Floats, Floats]) -> float:
     (A, left_rates), (B, right_rates) = left, right
     E = np.add.outer(left_rates, right_rates)
     if E.min() == E.max():
-        return float(np.abs(np.add.outer(eigvals(A), eigvals(B))).max() / E.min())
+        return float(np.abs(np.add.outer(spectra.eigvals(A), spectra.eigvals(B))).max() / E.min())
+    if E.size > MAX_PAIRS:
+        return math.nan
 
     def apply(flat: Floats) -> Floats:
         T = flat.reshape(E.shape)
@@ -163,24 +168,26 @@ def _one_sign(step: Step) -> bool:
 def _grows(apply: Callable[[Floats], Floats], start: Floats, end: int, radius: float) -> bool:
     """Whether the fastest mode shows in one entry of the iterates.
 
-    Rounding seeds a mode that should cancel, so the entry is measured against the iterates of a
-    random start, in which nothing cancels.
+    Rounding seeds a mode that should cancel. So a twin is iterated with far coarser rounding:
+    only growth that the two agree on is real.
     """
-    twin = start * np.random.default_rng(0).uniform(0.5, 1.5, start.shape)
-    twin += np.abs(start).max() * np.random.default_rng(1).uniform(-1e-3, 1e-3, start.shape)
-    size = sum(start.shape)
-    steps = int(min(3 * size + 60 / math.log(radius), 20_000, 3 * size + 2e8 / start.size))
-
-    def measured(state: Floats, other: Floats) -> Iterator[tuple[float, float]]:
-        grown = 0.0
-        for _ in range(steps):
-            norm = np.abs(other).max()
-            state, other, grown = state / norm, other / norm, grown + math.log(norm)
-            yield abs(state.flat[end]), grown
-            state, other = apply(state), apply(other)
-
-    shares, grown = np.array([*measured(start, twin)]).T
+    draw = np.random.default_rng(0)
+    settling = 3 * sum(start.shape)
+    least, most = (
+        int(settling + min(growth / math.log(radius), 10_000, 1e8 / start.size))
+        for growth in (60, 700)
+    )
+    state = twin = start
+    scale, sizes, gaps = 0.0, [], []
     with np.errstate(divide="ignore"):
-        sizes = np.log(shares) + grown
-    late = slice(steps - steps // 4, None)
-    return bool(shares[late].max() > FAINT and sizes[late].max() > sizes[: steps // 2].max())
+        for step in range(1, most + 1):
+            norm = np.abs(twin).max() or 1.0
+            state, twin, scale = state / norm, twin / norm, scale + math.log(norm)
+            sizes.append(scale + np.log(abs(state.flat[end])))
+            gaps.append(scale + np.log(abs(state.flat[end] - twin.flat[end])))
+            if step % least == 0 or step == most:
+                size, gap = (max(logs[-step // 4 :]) for logs in (sizes, gaps))
+                if size > max(sizes[: step // 2]) and gap < size - 5:
+                    return True
+            state, twin = apply(state), apply(twin * draw.normal(1, COARSE, twin.shape))
+    return False
