@@ -62,7 +62,7 @@ class NumPy(tg.Format):
 def read_noise(document: tg.Document) -> Square:
     """The matrix in a file that is given as the noise: an array or a table."""
     if not _is_arrays(document):
-        return read_table(document)
+        return read_table(document, symmetric=True)
     first, second = _squares(document)
     return second or first
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from bisect import bisect
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
@@ -12,10 +13,12 @@ import numpy as np
 
 import trekgraph as tg
 from trekgraph.display import printable
+from trekgraph_plugins.formats import edge_lines
 from trekgraph_plugins.formats.draft import Draft
 from trekgraph_plugins.formats.grammar import parse
 from trekgraph_plugins.formats.limits import require
-from trekgraph_plugins.formats.text import HEAD, MINUS, quoted, spell, tidy, without_r_string
+from trekgraph_plugins.formats.rscript import account_for_script, model_text
+from trekgraph_plugins.formats.text import HEAD, MINUS, quoted, spell
 
 _NAME = r"-?[\w.]++(?:-[\w.]++)*+"
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
@@ -66,13 +69,15 @@ class Dagitty(tg.Format):
     extensions = ("dagitty", "dag")
 
     def recognizes(self, document: tg.Document) -> bool:
-        text = without_r_string(tidy(document.text))[:HEAD]
+        text = model_text(document)[:HEAD]
         if _HEADER.match(text) or _OLD_CODE.match(text):
             return True
-        return not re.search(r"~|Graph Nodes", text) and bool(_UP_TO_AN_ARROW.match(text))
+        is_other = re.search(r"~|Graph Nodes", text) or edge_lines.recognizes(document)
+        return not is_other and bool(_UP_TO_AN_ARROW.match(text))
 
     def read(self, document: tg.Document) -> tg.Model:
-        text = without_r_string(tidy(document.text))
+        account_for_script(document)
+        text = model_text(document)
         if header := _HEADER.match(text):
             text = "\n" * header[0].count("\n") + text[header.end() :]
         elif _OLD_CODE.match(text):
@@ -86,8 +91,9 @@ class Dagitty(tg.Format):
         statements = parse(GRAMMAR, text, document, HINT).children
         if header and len(statements) > 1:
             raise document.error("There is more after the closing }. A file holds one graph.")
-        reader = _Reader(document)
+        reader = _Reader(document, is_dot=bool(header and "graph" in header["words"].lower()))
         reader.statements(statements)
+        _check_strays(reader, text, is_declared=bool(header))
         return reader.model()
 
     def write(self, model: tg.Model, extension: str) -> str:
@@ -98,29 +104,69 @@ def _text(token: Any) -> str:
     return str(token[1:-1].replace('\\"', '"') if token.type == "STRING" else token)
 
 
+def _check_strays(reader: _Reader, text: str, *, is_declared: bool) -> None:
+    """A lone word beside an edge is a node to dagitty, but may be a weight or half of a name."""
+    edges = reader.draft.edges
+    joined = {node for kind in edges.values() for edge in kind for node in edge}
+    breaks = [mark.start() for mark in re.finditer(r"[;\n]", text)] if reader.lone_words else []
+    with_arrow = {bisect(breaks, arrow.start_pos) for arrow in reader.arrows}
+    strays = {
+        str(word): word.line
+        for word in reader.lone_words
+        if bisect(breaks, word.start_pos) in with_arrow and not (is_declared and word in joined)
+    }
+    if strays and is_declared:
+        names = tg.some(map(quoted, strays), 3)
+        reader.document.assume(f"A word beside an edge is a node of its own: {names}.")
+    elif strays:
+        word, line = next(iter(strays.items()))
+        raise reader.document.error(
+            f"{quoted(word)} stands beside an edge and is not part of it. Quote a name that has "
+            "spaces, write a weight as [beta=0.5], and give a lone node a line of its own.",
+            line,
+        )
+
+
 class _Reader:
-    def __init__(self, document: tg.Document) -> None:
+    def __init__(self, document: tg.Document, *, is_dot: bool) -> None:
         self.document, self.draft = document, Draft(document, restate=True)
+        #: The words that start a statement of settings, and name no node.
+        self.keywords = ("graph", "node", "edge") if is_dot else ("graph",)
+        self.is_dot = is_dot
+        self.lone_words: list[Any] = []
+        self.arrows: list[Any] = []
         self.ignored: dict[str, None] = {}
         self.hyphenated: dict[str, None] = {}
 
-    def statements(self, statements: list[Any]) -> list[str]:
+    def statements(self, statements: list[Any], *, is_operand: bool = False) -> list[str]:
         """Add these statements, and return the nodes that they name."""
         named: dict[str, None] = {}
         for statement in statements:
             if statement.data == "chain":
                 named.update(dict.fromkeys(self.chain(*statement.children)))
+                first, *rest = statement.children
+                if rest == [None] and isinstance(first, str) and not is_operand:
+                    self.note_lone(first)
             else:
                 self.ignored[_text(statement.children[0]).lower()] = None
         return list(named)
 
+    def note_lone(self, word: Any) -> None:
+        if self.is_dot and word == "subgraph":
+            raise self.document.error("dagitty has no subgraphs. Remove this one.", word.line)
+        if word.type == "NAME":
+            self.lone_words.append(word)
+
     def chain(self, *parts: Any) -> list[str]:
         operands, arrows, attributes = parts[:-1:2], parts[1:-1:2], self.attributes(parts[-1])
-        if not arrows and operands[0] == "graph" and parts[-1] is not None:
+        if (way := attributes.get("dir", ("forward", 0)))[0] != "forward":
+            raise self.document.error("dagitty has no dir. Write the edge with <- or <->.", way[1])
+        if not arrows and operands[0] in self.keywords and parts[-1] is not None:
             self.ignored |= dict.fromkeys(attributes)
             return []
-        groups = [self.operand(operand) for operand in operands]
+        groups = [self.operand(operand, len(parts) > 2 or bool(parts[-1])) for operand in operands]
         if arrows:
+            self.arrows += arrows
             weight = self.weight(attributes.pop("beta", None))
             for left, arrow, right in zip(groups, arrows, groups[1:], strict=False):
                 self.edges(left, arrow, right, weight)
@@ -129,9 +175,9 @@ class _Reader:
         self.ignored |= dict.fromkeys(attributes)
         return [node for group in groups for node in group]
 
-    def operand(self, operand: Any) -> list[str]:
+    def operand(self, operand: Any, is_used: bool) -> list[str]:
         if not isinstance(operand, str):
-            return self.statements(operand.children)
+            return self.statements(operand.children, is_operand=is_used)
         token: Any = operand
         name = _text(token)
         if token.type == "NAME" and "-" in name[1:]:

@@ -5,33 +5,39 @@ from collections.abc import Iterator
 from itertools import chain
 
 import trekgraph as tg
-from trekgraph_plugins.formats import headers, tables, workbook
+from trekgraph_plugins.formats import edge_lines, headers, tables, workbook
 from trekgraph_plugins.formats.arrays import read_noise
 from trekgraph_plugins.formats.cells import Numbers, is_missing, is_number, is_value
 from trekgraph_plugins.formats.draft import Draft, Kind
+from trekgraph_plugins.formats.labels import numbering
 from trekgraph_plugins.formats.square import with_noise
 from trekgraph_plugins.formats.text import quoted
 
 COLUMNS = ("source", "target", "weight", "kind")
 KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("", "directed", "->", "-->", "→"), "directed"),
-    **dict.fromkeys(("blunt", "bidirected", "<->", "↔", "⊢⊣"), "blunt"),
+    **dict.fromkeys(("", "directed", *edge_lines.FORWARD), "directed"),
+    **dict.fromkeys(("blunt", "bidirected", *edge_lines.BLUNT), "blunt"),
 }
+#: Cells which say that an edge does not run from its source to its target.
+_NOT_FORWARD = {*edge_lines.BACKWARD, *edge_lines.BLUNT, "--", "blunt", "bidirected", "undirected"}
 
 
 class EdgeList(tg.Format):
     """The columns source and target, and optionally weight and kind."""
 
     name = "edges"
-    extensions = (*tables.EXTENSIONS, "xlsx", "edges")
+    extensions = (*tables.EXTENSIONS, "xlsx", "edges", "edgelist")
 
     def recognizes(self, document: tg.Document) -> bool:
-        return any(map(_is_like_edges, tables.heads(document)))
+        return edge_lines.recognizes(document) or any(map(_is_like_edges, tables.heads(document)))
 
     def read(
         self, document: tg.Document, *, noise: tg.Document | None = None, sheet: str | None = None
     ) -> tg.Model:
-        draft = _read_rows(document, tables.rows(document, sheet))
+        if sheet is None and edge_lines.fits(document):
+            draft = edge_lines.read(document)
+        else:
+            draft = _read_rows(document, tables.rows(document, sheet))
         _note_lookalikes(draft)
         if noise is None:
             return draft.model()
@@ -51,11 +57,15 @@ def _is_like_edges(head: list[tables.Row]) -> bool:
         return not headers.has_labels_on_both_sides(head)
     if not rows or not all(2 <= len(cells) <= 4 and all(cells[:2]) for cells in rows):
         return False
+    if headers.is_of_triplets(rows[0]) and all(c.isdigit() for r in rows[1:] for c in r[:2]):
+        return len(rows) == 4  # three of them would pass for a matrix
     if all(cell.isdigit() for cells in rows for cell in cells[:2]):
-        # Numbered edges that make a square are as good a matrix; claiming them makes the user say.
+        # Numbered edges that make a square, with or without the first as its header, are as good
+        # a matrix; claiming them makes the user say.
         pairs = {(cells[0], cells[1]) for cells in rows if cells[0] != cells[1]}
         weighted = all(cell.strip("0.") for cells in rows for cell in cells[2:])
-        return weighted and all(len(cells) == len(pairs) == len(rows) for cells in rows)
+        size = len(rows) - (len(rows) > len(rows[0]) and bool(numbering(rows[0])))
+        return weighted and len(pairs) == len(rows) and all(len(cells) == size for cells in rows)
     names = all(_is_name(cell) for cells in rows for cell in cells[:2])
     is_list = len(rows) > 1 or any(map(is_number, rows[0]))
     return (
@@ -92,8 +102,10 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
     if header is None:
         header, rows = _unheaded(document, taken), chain(taken, rows)
     places = headers.column_places(document, header, COLUMNS, taken[0][0])
-    if others := [quoted(name) for name in header if name and name not in COLUMNS]:
-        document.assume(f"Ignored the columns {tg.some(others, 5)}; read {', '.join(places)}.")
+    unread = [place for place, name in enumerate(header) if name and name not in COLUMNS]
+    if unread:
+        others = tg.some((quoted(header[place]) for place in unread), 5)
+        document.assume(f"Ignored the columns {others}; read {', '.join(places)}.")
     source, target = places["source"], places["target"]
     weight_at, kind_at = places.get("weight"), places.get("kind")
     draft, numbers = Draft(document), Numbers(document, tables.delimiter(document))
@@ -108,8 +120,16 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
         if (kind := KINDS.get(word) or KINDS.get(tables.label(word).lower())) is None:
             raise document.error(f"The kind {quoted(word)} is neither directed nor blunt.", line)
         cell = "" if weight_at is None else cells[weight_at]
-        if (cell and cell.lower() in KINDS) or b in ("->", "<-", "<->"):
+        if (cell and cell.lower() in KINDS) or b in edge_lines.ARROWS:
             raise document.error(f"The cells are not in the order {tg.some(places)}.", line)
+        for place in unread if kind == "directed" else ():
+            said = tables.label(cells[place]).lower()
+            if said in _NOT_FORWARD or (header[place], said) == ("directed", "false"):
+                raise document.error(
+                    f"{quoted(cells[place])} in the column {quoted(header[place])} says that this "
+                    "edge is not source → target. Mark blunt edges in a column named kind.",
+                    line,
+                )
         weight = None if not cell or is_missing(cell) else numbers.read(cell, line)
         draft.edge(kind, tables.label(a), tables.label(b), weight, line)
     numbers.finish()
@@ -119,7 +139,8 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
 def _note_lookalikes(draft: Draft) -> None:
     alike = defaultdict(list)
     for node in map(str, draft.nodes):
-        alike[" ".join(node.casefold().split())].append(node)
+        # A column of numerals that has passed through floats has 2.0 for 2.
+        alike[" ".join(node.casefold().removesuffix(".0").split())].append(node)
     if pairs := [" and ".join(map(quoted, nodes[:2])) for nodes in alike.values() if nodes[1:]]:
         draft.document.assume(f"These are read as different nodes: {tg.some(pairs, 3)}.")
     if words := [quoted(str(node)) for node in draft.nodes if is_missing(str(node))]:

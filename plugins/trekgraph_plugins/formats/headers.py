@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 import trekgraph as tg
+from trekgraph_plugins.formats.cells import is_number
 from trekgraph_plugins.formats.tables import MAX_TITLE, Row, delimiter, used
 from trekgraph_plugins.formats.text import count, quoted
 
@@ -28,6 +29,12 @@ def edge_columns(cells: list[str]) -> list[str] | None:
     if roles.count("target") > 1 and "effect" in words:
         roles[words.index("effect")] = "effect"
     return roles if {"source", "target"} <= set(roles) else None
+
+
+def is_of_triplets(cells: list[str]) -> bool:
+    """Whether this is a header such as i,j,x or Var1,Var2,value, which names no direction."""
+    words = _words(cells[:100])
+    return words == ["i", "j", "x"] or (len(words) == 3 and words[2] in _EDGE_WORDS["weight"])
 
 
 def lavaan_columns(cells: list[str]) -> list[str] | None:
@@ -83,9 +90,11 @@ def body(document: tg.Document, rows: Iterator[Row], header: list[str]) -> Itera
     for line, cells in rows:
         if not any(cells):
             continue
-        if numbered is None:  # write.table numbers the rows, and gives that column no header
+        if numbered is None:  # R and pandas number the rows, and give that column no header
             is_long = used(cells) == width + 1 and bool(header[0])
-            numbered = is_long and cells[0] == "1" and not has_commas
+            numbered = is_long and cells[0] in ("0", "1") and not has_commas
+            if numbered and is_number(cells[1]):  # or it is the header that lacks a last column
+                document.assume("The header is one cell short, so each row starts with its number.")
         if numbered and cells[0].isdigit():
             cells = cells[1:]
         if len(cells) > width and used(cells) > width:

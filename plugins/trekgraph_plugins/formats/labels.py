@@ -30,6 +30,8 @@ def numbering(cells: Sequence[str]) -> list[int] | None:
 
 def distinct(document: tg.Document, cells: list[tuple[int, str]]) -> list[str]:
     """The labels in these cells, each with its line. None may be there twice."""
+    if all(re.fullmatch(r"\[(?:,\d++|\d++,)\]", cell) for _, cell in cells):  # R prints [1,] for 1
+        cells = [(line, cell.strip("[,]")) for line, cell in cells]
     seen: dict[str, None] = {}
     for line, cell in cells:
         if label(cell) in seen:

@@ -10,6 +10,7 @@ from trekgraph_plugins.formats.draft import Draft
 from trekgraph_plugins.formats.headers import lavaan_columns
 from trekgraph_plugins.formats.lavaan_syntax import NAME, Syntax, source_text
 from trekgraph_plugins.formats.lavaan_terms import Parameter, add_parameters, note_left_out
+from trekgraph_plugins.formats.rscript import account_for_script
 from trekgraph_plugins.formats.text import HEAD, spell
 
 #: The most zero covariances that are written out to keep sem() from adding them.
@@ -17,7 +18,7 @@ MAX_ZEROS = 10_000
 
 _FORMULA = re.compile(rf"(?m)^[ \t]*+{NAME}(?:[ \t]*+\+[ \t]*+{NAME})*+\s*+(?:=~|<~|~)")
 _RESERVED = {"NA", "NaN", "Inf", "NULL", "TRUE", "FALSE", "if", "else", "for", "in", "while"}
-_RESERVED |= {"repeat", "break", "next", "function", "na", "nan"}
+_RESERVED |= {"repeat", "break", "next", "function", "na", "nan", "."}
 
 
 class Lavaan(tg.Format):
@@ -32,6 +33,7 @@ class Lavaan(tg.Format):
         return not any(lavaan_columns(row) for head in tables.heads(document) for _, row in head)
 
     def read(self, document: tg.Document, *, group: str | int | None = None) -> tg.Model:
+        account_for_script(document)
         syntax = Syntax(draft := Draft(document))
         syntax.read(group)
         add_parameters(draft, syntax.parameters)
@@ -89,6 +91,8 @@ def _note_differences(syntax: Syntax) -> None:
         )
     if syntax.has_starts:
         document.note("Starting values and bounds are not weights, and are left out.")
+    if both := [f"{p.label}*{p.rhs}" for p in syntax.parameters if p.label in draft.nodes]:
+        document.assume(f"Before *, a node's name is a label and no product: {tg.some(both, 3)}.")
     if products := [node for node in nodes if ":" in node]:
         document.assume(f"A product is read as a node of its own: {tg.some(products, 3)}.")
 

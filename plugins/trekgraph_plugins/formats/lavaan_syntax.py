@@ -11,7 +11,8 @@ import trekgraph as tg
 from trekgraph_plugins.formats.draft import Draft
 from trekgraph_plugins.formats.grammar import parse
 from trekgraph_plugins.formats.lavaan_terms import EDGE_OPERATORS, Parameter, choose_group
-from trekgraph_plugins.formats.text import MINUS, quoted, tidy, without_r_string
+from trekgraph_plugins.formats.rscript import model_text
+from trekgraph_plugins.formats.text import MINUS, quoted
 
 NAME = r"(?:[^\W\d_]|\.(?!\d))[\w.]*+"
 GRAMMAR = rf"""
@@ -40,7 +41,7 @@ _FITTING = ("start", "lower", "upper", "prior")
 
 def source_text(document: tg.Document) -> str:
     """The syntax without its comments."""
-    text = without_r_string(tidy(document.text))
+    text = model_text(document)
     text = text if text.isascii() else text.translate(MINUS).replace("˜", "~").replace("∼", "~")
     return re.sub(r"[#!].*", "", text)
 
@@ -116,6 +117,8 @@ class Syntax:
             self.draft.node(str(lhs))
             for *modifiers, rhs in (term.children for term in right.children):
                 parameter = Parameter(str(lhs), str(op), str(rhs), first_line + rhs.line - 1)
+                if rhs == ".":
+                    raise error("A dot stands for no nodes here. Name each one.", parameter.line)
                 if rhs.type == "NAME":
                     self.draft.node(parameter.rhs)
                     freed = [self._modify(parameter, modifier) for modifier in modifiers]

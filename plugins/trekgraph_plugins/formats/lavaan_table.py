@@ -19,6 +19,7 @@ from trekgraph_plugins.formats.text import quoted
 
 VALUES = ("est", "est.std", "ustart")
 _COLUMNS = ("lhs", "op", "rhs", "label", "free", "group", "level", "block", *VALUES)
+_BLANK = "A cell is blank, and white space does not show which. Save the table as CSV."
 _Entry = tuple[int, dict[str, str]]
 
 
@@ -68,14 +69,15 @@ def _entries(document: tg.Document, sheet: str | None, group: str | int | None) 
         if op in OTHER_OPERATORS or (op == "~" and entry["rhs"] == "1"):
             left_out.append(op if op != "~" else "~1")
             continue
+        # A printed table has row numbers, so one blank cell in its first row shifts the operator.
+        is_shifted = op not in EDGE_OPERATORS and entry["rhs"] in EDGE_OPERATORS
+        if is_spaced and (is_shifted or len(cells) < len(header)):
+            raise document.error(_BLANK, line)
         if op not in EDGE_OPERATORS:
             hint = " A spreadsheet may have run =~ as a formula." * op.startswith(("#", "Err"))
             raise document.error(f"{quoted(op)} is not an operator of lavaan.{hint}", line)
         if not (entry["lhs"] and entry["rhs"]):
             raise document.error(f"{op} needs a node in lhs and one in rhs.", line)
-        if is_spaced and len(cells) < len(header):
-            message = "A cell is blank, and white space does not show which. Save the table as CSV."
-            raise document.error(message, line)
         parts = [entry[name] for name in ("group", "level") if name in entry]
         groups["/".join(parts) or entry.get("block", "1")].append((line, entry))
     if not groups:

@@ -52,7 +52,7 @@ def find_layout(document: tg.Document, table: list[Row]) -> tuple[list[str] | No
     """The labels if there are any, and the rows of weights in the order of the columns."""
     rows = [row for row in table if any(row[1])]
     if not rows:
-        raise document.error("The table is empty.")
+        raise document.error("The table is empty, or has only comments (#).")
     if len(rows) > max(len(cells) for _, cells in rows) + 2 * MAX_TITLE:
         raise _not_square(document, rows)
     titles = len([*takewhile(_is_prose, (cells for _, cells in rows[:MAX_TITLE]))])

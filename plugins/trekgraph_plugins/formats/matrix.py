@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import trekgraph as tg
-from trekgraph_plugins.formats import headers, tables, workbook
+from trekgraph_plugins.formats import edge_lines, headers, tables, workbook
 from trekgraph_plugins.formats.arrays import read_noise
 from trekgraph_plugins.formats.cells import is_number, is_value
 from trekgraph_plugins.formats.limits import require
@@ -17,8 +17,9 @@ class Matrix(tg.Format):
     extensions = ("xlsx", *tables.EXTENSIONS)
 
     def recognizes(self, document: tg.Document) -> bool:
-        is_old_workbook = document.content.startswith(workbook.OLD)  # `read` says what to do
-        return is_old_workbook or any(map(_is_like_matrix, tables.heads(document)))
+        if document.content.startswith(workbook.OLD):
+            return True  # `read` says what to do
+        return any(map(_is_like_matrix, tables.heads(document))) and not edge_lines.fits(document)
 
     def read(
         self,
@@ -33,7 +34,8 @@ class Matrix(tg.Format):
             sheets = {name.lower(): name for name in workbook.sheets(document)}
             for drift, own in (("m", "c"), ("b", "omega")):
                 if sheets.keys() == {drift, own}:
-                    sheet, second = sheets[drift], second or read_table(document, sheets[own])
+                    sheet = sheets[drift]
+                    second = second or read_table(document, sheets[own], symmetric=True)
         return matrix_model(read_table(document, sheet), second, orientation)
 
     def write(self, model: tg.Model, extension: str) -> str | bytes:

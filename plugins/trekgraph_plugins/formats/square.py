@@ -26,14 +26,19 @@ class Square:
     labels: Sequence[tg.Node] | None = None
 
 
-def read_table(document: tg.Document, sheet: str | None = None) -> Square:
-    """The matrix in a text table or a sheet."""
+def read_table(
+    document: tg.Document, sheet: str | None = None, *, symmetric: bool = False
+) -> Square:
+    """The matrix in a text table or a sheet. If `symmetric`, its lower triangle is enough."""
     table = list(tables.rows(document, sheet))
-    if workbook.is_workbook(document):  # a sheet does not store the blanks that end a row
+    # A sheet does not store the blanks that end a row, nor does a printed triangle have them.
+    if workbook.is_workbook(document) or (symmetric and _is_triangle(table)):
         width = max((len(cells) for _, cells in table), default=0)
         require(width * len(table), "cells in a table")
         table = [(line, cells + [""] * (width - len(cells))) for line, cells in table]
     labels, body = find_layout(document, table)
+    if symmetric and not any(any(cells[k + 1 :]) for k, (_, cells) in enumerate(body)):
+        body = _mirrored(document, body)
     numbers = Numbers(document, tables.delimiter(document))
     size = len(body)
     zeros: set[str] = set()
@@ -67,6 +72,22 @@ def read_table(document: tg.Document, sheet: str | None = None) -> Square:
     return Square(document, values, labels)
 
 
+def _is_triangle(table: list[tables.Row]) -> bool:
+    """Whether the rows grow by a cell at a time, from one weight to the width of the matrix."""
+    widths = [len(cells) for _, cells in table]
+    last = widths[-1] if widths else 0
+    return last > 1 and widths[-(last - 1) :] == [*range(2, last + 1)]
+
+
+def _mirrored(document: tg.Document, body: list[tables.Row]) -> list[tables.Row]:
+    if any(any(cells[:k]) for k, (_, cells) in enumerate(body)):
+        document.note("The upper triangle is blank, so it mirrors the lower.")
+    return [
+        (line, cells[: k + 1] + [below[k] for _, below in body[k + 1 :]])
+        for k, (line, cells) in enumerate(body)
+    ]
+
+
 def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -> tg.Model:
     """The model of a matrix of directed edges and one of noise, with notes on their reading."""
     document, values, labels = drift.document, drift.values, drift.labels
@@ -76,6 +97,9 @@ def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -
         values = values.T
     if labels is None and noise is not None and noise.values.shape == values.shape:
         labels = noise.labels
+        if labels is not None:
+            order = tg.some(labels, 3)
+            document.assume(f"With no labels, the matrix is taken in the noise's order: {order}.")
     if labels is None:
         document.note(f"The matrix has no labels, so the nodes are 0 to {values.shape[0] - 1}.")
     is_lan = not any(weight != 0 for weight in values.diagonal())

@@ -23,6 +23,7 @@ MAX_TITLE = 30
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "white space"}
 _QUOTED = re.compile(r'"[^"]*+"')
 _WORD_WITH_COMMA = re.compile(r"[-−]?\d++,\d++(?:[eE][-+−]?\d++)?|\[,?\d++,?\]")
+_SPARSE_TITLE = re.compile(r"\d++ x \d++ (?:sparse )?Matrix of class ")
 _END = "\0"  # no text has it
 
 
@@ -83,6 +84,7 @@ def _text_rows(document: tg.Document, text: str, mark: str) -> Iterator[Row]:
     require(text.count(mark) if mark != " " else 0, "cells in a table")
     lines: Iterable[str] = _lines(text)
     if mark == " ":
+        lines = ("\n" if _SPARSE_TITLE.match(line) else line for line in lines)
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
         lines = ("\n" if line.startswith("#") else line for line in lines)
     reader = csv.reader(chain(lines, [_END]), delimiter=mark, skipinitialspace=True)

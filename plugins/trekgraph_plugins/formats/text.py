@@ -12,11 +12,6 @@ HEAD = 100_000
 MINUS = str.maketrans("−–‐‑", "----")
 
 _SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
-_R_STRING = re.compile(
-    r"""(?:[ \t]*+(?:\#.*+)?\n)*+ [ \t]*+ [\w.]++ [ \t]*+ (?:<-|=) \s*+
-    (?:(?:dagitty::)?dagitty\(\s*+)? (?P<quote>['"])""",
-    re.VERBOSE,
-)
 
 
 def tidy(text: str) -> str:
@@ -28,19 +23,6 @@ def tidy(text: str) -> str:
         .replace("\u200b", "")
         .replace("\ufeff", "")
     )
-
-
-def without_r_string(text: str) -> str:
-    """The model inside an R assignment that was pasted with it, on the same lines.
-
-    >>> without_r_string("model <- 'y ~ x'")
-    'y ~ x'
-    """
-    if start := _R_STRING.match(text):
-        body = text[start.end() :].rstrip(") \t\n")
-        if body.endswith(start["quote"]) and start["quote"] not in body[:-1]:
-            return "\n" * start[0].count("\n") + body[:-1]
-    return text
 
 
 def quoted(text: str) -> str:
