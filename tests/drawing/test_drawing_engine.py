@@ -8,6 +8,7 @@ import pytest
 
 import trekgraph as tg
 from svg_drawing import Drawing
+from trekgraph_plugins.renderers import fonts
 
 PAIR = tg.Model.from_edges({("a", "b"): 1})
 PLACED = tg.examples.path(2)
@@ -59,6 +60,23 @@ def test_a_graph_past_the_size_limit_can_still_be_drawn_in_part():
     with pytest.raises(tg.LimitError, match=r"501 nodes .* 500 nodes .*--focus"):
         tg.render(model)
     assert b"p0-d1-2" in tg.render(model, format="dot", focus=(2, 3))
+
+
+def test_the_size_is_checked_before_shares_are_worked_out(monkeypatch):
+    why = tg.explain(tg.examples.path(6), 1, 6)
+    monkeypatch.setattr("trekgraph_plugins.renderers.graph.staging.MAX_NODES", 5)
+    monkeypatch.setattr(tg.Explanation, "by_edge", lambda _: pytest.fail("worked out in vain"))
+    with pytest.raises(tg.LimitError, match="6 nodes"):
+        tg.render(why)
+
+
+def test_a_letter_that_no_font_has_is_named():
+    model = tg.Model.from_edges([("β₁ ℝ", "\U00013000")])
+    if fonts.face_for("\U00013000"):
+        pytest.skip("a font on this machine has hieroglyphs")
+    with pytest.warns(tg.RenderWarning, match="No font on this machine has \U00013000[.]"):
+        tg.render(model, format="png", dpi=20)
+    assert "\U00013000" in tg.render(model, format="dot").decode()  # without a warning
 
 
 def test_a_name_past_the_limit():

@@ -20,6 +20,8 @@ from trekgraph_plugins.renderers.graph.views import tell
 
 #: The most pixels in a PNG, and along one side of it.
 MAX_PIXELS, MAX_SIDE = 25_000_000, 16_000
+#: Letters beyond Latin, Greek, Cyrillic and the signs of mathematics, which the bundled fonts have.
+_UNUSUAL = re.compile("[^\0-\u04ff\u2010-\u2027\u2070-\u208e\u2190-\u22ff]")
 
 
 class Picture(NamedTuple):
@@ -54,6 +56,8 @@ def render(subject: Any, format: str, given: Mapping[str, Any]) -> bytes:
     dpi = _resolution(sheet, options.dpi, notes) if format == "png" else None
     source = write_dot(scene, plan, sheet, dpi)
     content = source.encode() if format == "dot" else run([Job(source, "nop2", format)], clock)[0]
+    if format in ("pdf", "png"):
+        _note_lacking_letters(source, notes)
     for note in notes:
         warnings.warn(note, tg.RenderWarning, stacklevel=4)
     return _with_hints(content.decode(), scene).encode() if format == "svg" else content
@@ -68,6 +72,14 @@ def _resolution(sheet: Sheet, dpi: float, notes: list[str]) -> float:
             f"{MAX_SIDE:,} a side. SVG and PDF have no such limit."
         )
     return min(dpi, most)
+
+
+def _note_lacking_letters(text: str, notes: list[str]) -> None:
+    if unusual := sorted(set(_UNUSUAL.findall(text))):
+        from trekgraph_plugins.renderers import fonts  # matplotlib is slow to load
+
+        if lacking := [letter for letter in unusual if fonts.face_for(letter) is None]:
+            notes.append(fonts.lacking_note(lacking))
 
 
 def _with_hints(svg: str, scene: Scene) -> str:

@@ -10,7 +10,7 @@ from trekgraph_plugins.renderers.graph.marks import Painter
 from trekgraph_plugins.renderers.graph.notation import LONGEST_FORMULA, is_cut
 from trekgraph_plugins.renderers.graph.options import Options
 from trekgraph_plugins.renderers.graph.scene import Panel, Scene
-from trekgraph_plugins.renderers.graph.views import Story, View
+from trekgraph_plugins.renderers.graph.views import Story, View, with_shares
 
 #: The most that one panel may hold. Self-loops are not counted.
 MAX_NODES, MAX_EDGES = 500, 1000
@@ -71,7 +71,7 @@ def stage(story: Story, options: Options, notes: list[str]) -> Scene:
         signs=unlabelled if options.signs is None else options.signs,
     )
 
-    views = story.views
+    views = [with_shares(view, options, notes) for view in story.views]
     if story.variances if options.variances is None else options.variances:
         views = [view if view.trek else _with_variances(view, list(nodes)) for view in views]
     painter = Painter(nodes, options)

@@ -23,7 +23,8 @@ class View:
     """One panel: a model as a rule reads it, and what is known about it.
 
     `solve` gives the covariance of some nodes, and `variances` holds those that are shown.
-    `shares` are the sums of the terms by directed edge and by top.
+    `shares` are the sums of the terms of `why` by directed edge and by top. Both variances and
+    shares cost a solve, so they are left for `stage` to add, once the size is known to be fit.
     """
 
     model: tg.Model
@@ -34,6 +35,7 @@ class View:
     pair: tg.Edge | None = None
     covariance: tg.Scalar = None
     correlation: tg.Scalar = None
+    why: tg.Explanation | None = None
     shares: tuple[ByEdge, ByEdge] | None = None
     shaded: bool = False
     trek: tg.Trek | None = None
@@ -62,7 +64,7 @@ def tell(subject: object, options: Options, notes: list[str]) -> Story:
     elif options.rules is not None:
         raise tg.ArgumentError("The option rules is for a model: a result has its own rules.")
     elif isinstance(subject, tg.Explanation):
-        story = _of_explanation(subject, options, notes)
+        story = _of_explanation(subject, options)
     else:
         assert isinstance(subject, tg.Comparison)
         story = _of_comparison(subject, options, notes)
@@ -114,8 +116,8 @@ def _require_trek(trek: tg.Trek, models: list[tg.Model]) -> None:
         raise tg.ArgumentError(f"{trek!r} is not a trek of this model.")
 
 
-def _of_explanation(why: tg.Explanation, options: Options, notes: list[str]) -> Story:
-    overview = _overview(_view(why.model, why.rule), why, options, notes)
+def _of_explanation(why: tg.Explanation, options: Options) -> Story:
+    overview = _overview(_view(why.model, why.rule), why)
     count = options.gallery
     if count is None:
         count = GALLERY if options.highlight else 0
@@ -142,7 +144,7 @@ def _of_comparison(both: tg.Comparison, options: Options, notes: list[str]) -> S
     if both.pair is None:
         return story
     whys = [both.explanations[rule.label] for rule in both.rules]
-    views = [_overview(view, why, options, notes) for view, why in zip(views, whys, strict=True)]
+    views = [_overview(view, why) for view, why in zip(views, whys, strict=True)]
     if numeric and both.pair[0] != both.pair[1]:
         correlations = (both[rule.label].correlation()[both.pair] for rule in both.rules)
         views = [
@@ -166,13 +168,19 @@ def _known(covariance: tg.Covariance, _: Sequence[tg.Node]) -> tg.Covariance:
     return covariance
 
 
-def _overview(view: View, why: tg.Explanation, options: Options, notes: list[str]) -> View:
-    """The view with the pair's covariance, and the share of each edge in it."""
+def _overview(view: View, why: tg.Explanation) -> View:
+    """The view with the pair's covariance."""
     if value_of(why.covariance) is None:  # the edges bear the names that the formulas use
         view = replace(view, model=why.rule.reading(why.model.with_values({})))
-    view = replace(view, pair=(why.i, why.j), covariance=why.covariance)
+    return replace(view, pair=(why.i, why.j), covariance=why.covariance, why=why)
+
+
+def with_shares(view: View, options: Options, notes: list[str]) -> View:
+    """The view with each edge's share in its covariance, if it has one and they are to be shown."""
+    if (why := view.why) is None:
+        return view
     shade = options.highlight and value_of(why.covariance) is not None
-    if options.trek is not None or not (shade or options.labels == "shares"):
+    if not (shade or options.labels == "shares"):
         return view
     try:
         shares = why.by_edge(), why.by_source()

@@ -15,6 +15,7 @@ from matplotlib.transforms import Bbox
 
 import trekgraph as tg
 from trekgraph.display import printable
+from trekgraph_plugins.renderers.fonts import lacking_note
 from trekgraph_plugins.renderers.plots import lettering, style
 
 #: The most pixels in a PNG.
@@ -57,7 +58,7 @@ def paint(
                 file, format=format, dpi=min(dpi, most), bbox_inches=box, metadata=_UNDATED[format]
             )
     if lacking:
-        _warn(f"No font on this machine has {tg.some(lacking)}. An SVG keeps them as text.")
+        _warn(lacking_note(lacking))
     if format == "png" and most < dpi:
         _warn(f"The PNG has {most:.3g} dpi, not {dpi}, to stay within {MAX_PIXELS:,} pixels.")
     return _for_viewers(file.getvalue().decode()).encode() if format == "svg" else file.getvalue()

@@ -13,6 +13,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import Formatter
 
 from trekgraph.display import printable
+from trekgraph_plugins.renderers.fonts import face_for, has_letter
 from trekgraph_plugins.renderers.plots import style
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -129,28 +130,13 @@ def find_faces(texts: Iterable[Text]) -> str:
     """Add installed faces for letters that the usual ones lack, and return those that none has."""
     lacking: set[str] = set()
     for text in texts:
-        found = {x: _face_for(x) for x in text.get_text() if x != "\n" and not _is_bundled(x)}
+        found = {x: face_for(x) for x in text.get_text() if x != "\n" and not _is_bundled(x)}
         lacking.update(letter for letter, face in found.items() if face is None)
         if extra := sorted(set(filter(None, found.values()))):
             text.set_fontfamily([*style.FACES, *extra])
     return "".join(sorted(lacking))
 
 
-def _has(path: str, letter: str) -> bool:
-    try:
-        return bool(font_manager.get_font(path).get_char_index(ord(letter)))
-    except (OSError, RuntimeError):  # removed since matplotlib listed it, or unreadable
-        return False
-
-
 @cache
 def _is_bundled(letter: str) -> bool:
-    return any(_has(font_manager.findfont(face), letter) for face in style.FACES)
-
-
-@cache
-def _face_for(letter: str) -> str | None:
-    fonts = sorted(font_manager.fontManager.ttflist, key=lambda font: font.name)
-    # The last resort has a box for every letter.
-    plain = (f for f in fonts if f.style == "normal" and "last resort" not in f.name.lower())
-    return next((font.name for font in plain if _has(font.fname, letter)), None)
+    return any(has_letter(font_manager.findfont(face), letter) for face in style.FACES)
