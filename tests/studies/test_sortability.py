@@ -127,3 +127,8 @@ def test_refusals():
         tg.varsortability(tg.Model.from_lyapunov([[-1, 2], [2, -1]]))
     with pytest.raises(tg.ArgumentError, match="must be a Model"):
         tg.r2_sortability(nx.DiGraph([(1, 2)]))
+
+
+def test_a_forecast_of_the_work_lets_a_quick_exact_solve_through(monkeypatch):
+    monkeypatch.setattr("trekgraph.analysis.precision._SURELY_QUICK", 0)
+    assert tg.varsortability(tg.examples.path(50, 0.5), "lan") == 1

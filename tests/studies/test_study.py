@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import trekgraph as tg
+from trekgraph.analysis import precision
 from trekgraph_plugins.renderers.plots.study import StudyPlot
 
 SMALL = ["study", "-d", "6,8", "--graph", "erdos-renyi,cyclic", "--models", 7, "--seed", 5]
@@ -136,3 +137,18 @@ def test_the_command_saves_the_plot(cli, tmp_path):
     assert cli(*SMALL, "-o", tmp_path / "study.svg").status == 0
     picture = (tmp_path / "study.svg").read_text(encoding="utf-8")
     assert all(text in picture for text in ("R²-sortability", "lyapunov", "7 models a setting"))
+
+
+def test_a_dense_study_foresees_that_exact_arithmetic_is_too_slow(monkeypatch):
+    solved, solve = [], precision.covariance
+
+    def watched(model, rule, arithmetic="float", **options):
+        solved.extend([len(model.nodes)] * (arithmetic == "exact"))
+        assert max(solved, default=0) <= 15  # all 80 would take minutes
+        return solve(model, rule, arithmetic, **options)
+
+    monkeypatch.setattr(precision, "covariance", watched)
+    result = tg.study(80, edges_per_node=39, rates=(0.5, 2), models=2, rules="lyapunov")
+    assert solved
+    assert result.means[0, 0, 0] > 0.95
+    assert "cannot reach in seconds" in result.notes[0]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -27,11 +28,15 @@ from trekgraph.model.trek import Node
 
 #: The most nodes, with their ancestors, that are solved again in exact arithmetic.
 MAX_EXACT = 300
+#: The most work in one exact solve, as `_work` counts it: about a minute's.
+MAX_WORK = 2e13
 NO_EXACT = "Exact arithmetic cannot help: the rule has none, or the model is too large for it."
 
 _EPS = float(np.finfo(float).eps)
 # One trial can understate the error by luck, but hardly by this factor at every entry.
 _SAFETY = 16
+# Nodes times edges, below which an exact solve is not worth a forecast.
+_SURELY_QUICK = 4000
 # The filters of warnings belong to the whole process, so threads take turns to change them.
 _FILTERS = threading.RLock()
 
@@ -104,14 +109,48 @@ def _jittered(model: Model) -> Model:
     )
 
 
-def exact_block(model: Model, rule: Rule, nodes: Sequence[Node]) -> NDArray[Any] | None:
+def exact_block(
+    model: Model, rule: Rule, nodes: Sequence[Node], max_work: float = MAX_WORK
+) -> NDArray[Any] | None:
     """The covariance of these nodes in fractions, or None where that is not to be had."""
-    if len((model.ancestral(nodes) if rule.local else model).nodes) > MAX_EXACT:
+    needed = model.ancestral(nodes) if rule.local else model
+    if len(needed.nodes) > MAX_EXACT:
         return None
     try:
+        if any(work > max_work for work in _forecasts(needed, rule)):
+            return None
         return covariance(model, rule, "exact", nodes=nodes).matrix
     except (LimitError, ModelError, NotApplicableError, SeriesError):
         return None
+
+
+def _forecasts(model: Model, rule: Rule) -> Iterator[float]:
+    """Ever better guesses at the work of an exact solve, from ever larger upstream parts.
+
+    A solver finds out late that its fractions grow too long, since the last nodes cost the most.
+    On dense graphs, the work grows at least as the fifth power of the number of nodes.
+    """
+    import networkx as nx
+
+    d = len(model.nodes)
+    if d * len(model.edges) < _SURELY_QUICK:
+        return
+    digraph = model.graph.digraph
+    upstream = sorted(model.nodes, key=lambda node: len(nx.ancestors(digraph, node)))
+    for share in (0.125, 0.25, 0.5, 0.7):
+        part = model.ancestral(upstream[: math.ceil(share * d)])
+        if len(part.nodes) > 0.8 * d:  # a long cycle has brought in nearly everything
+            return
+        yield _work(part, covariance(part, rule, "exact").matrix) * (d / len(part.nodes)) ** 5
+
+
+def _work(model: Model, Sigma: NDArray[Any]) -> float:
+    """A step for each node and edge, at the square of a fraction's bits.
+
+    A count, unlike a clock, gives a study the same result on every machine.
+    """
+    bits = np.array([x.denominator.bit_length() for x in Sigma.flat], dtype=float)
+    return len(model.nodes) * len(model.edges) * float(np.mean(bits**2))
 
 
 def decimal_correlations(Sigma: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

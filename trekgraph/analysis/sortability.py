@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.analysis.precision import (
+    MAX_WORK,
     NO_EXACT,
     cholesky,
     decimal_correlations,
@@ -26,6 +27,7 @@ from trekgraph.analysis.setup import require_model
 from trekgraph.errors import AccuracyError, AccuracyWarning, NotApplicableError, some
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
+from trekgraph.model.trek import Node
 from trekgraph.model.weights import require_dense
 from trekgraph.progress import track
 from trekgraph.registry import get_rule
@@ -88,10 +90,14 @@ def _reported(score: Score) -> float:
 
 
 class Sorter:
-    """Scores one model under one rule, sharing the work between the two measures."""
+    """Scores one model under one rule, sharing the work between the two measures.
 
-    def __init__(self, model: Model, rule: Rule) -> None:
-        self._model, self._rule = model, rule
+    If `hurried`, as among many models, exact arithmetic gets about a second, and up to some ten
+    when much of the score hangs on it.
+    """
+
+    def __init__(self, model: Model, rule: Rule, *, hurried: bool = False) -> None:
+        self._model, self._rule, self._hurried = model, rule, hurried
         counts = _path_lengths(model)
         if not counts.any():
             raise NotApplicableError("Sortability needs a directed edge, and the model has none.")
@@ -100,7 +106,7 @@ class Sorter:
         self._floats = estimate(model, rule)
         self._exact = None
         if self._floats is None or self._floats.caveat:
-            self._exact = exact_block(model, rule, model.nodes)
+            self._exact = self._solve_exactly(model.nodes, 1)
             if self._exact is not None:
                 self._floats = None
             elif self._floats is None:
@@ -141,12 +147,16 @@ class Sorter:
             if self._exact is not None:
                 Sigma = self._exact[np.ix_(members, members)]
             elif not shaky:  # else it has been tried
-                Sigma = exact_block(self._model, self._rule, nodes)
+                Sigma = self._solve_exactly(nodes, len(pairs) / len(points))
             if Sigma is not None:
                 points[pairs] = decide(Sigma, *self._within(members, pairs), nodes)
         total = int(self._counts.sum())
         value = float(np.nan_to_num(points, nan=0.5) @ self._counts) / total
         return Score(value, int(self._counts[np.isnan(points)].sum()) / 2 / total, shaky)
+
+    def _solve_exactly(self, nodes: Sequence[Node], at_stake: float) -> NDArray[Any] | None:
+        share = max(at_stake, 0.05) / 4 if self._hurried else 1
+        return exact_block(self._model, self._rule, nodes, share * MAX_WORK)
 
     @cached_property
     def _part_of(self) -> NDArray[Any]:

@@ -171,7 +171,7 @@ def _score(design: Design, rules: Sequence[Rule], seed: int, batch: range) -> li
     for k in batch:
         model = design.draw(generator((seed, k)))
         try:
-            sorters = [Sorter(model, rule) for rule in rules]
+            sorters = [Sorter(model, rule, hurried=True) for rule in rules]
             scored.append([(sorter.by_variance(), sorter.by_r2()) for sorter in sorters])
         except TrekgraphError as error:
             where = f"{design.graph}, d = {design.d}, seed=({seed}, {k})"
@@ -187,14 +187,14 @@ def _notes(
         if count := np.count_nonzero(shaky[s, r, 0]):
             yield (
                 f"{where}, the covariance has lost digits in {count} of the models and exact "
-                "arithmetic cannot reach it, so close pairs may be misordered."
+                "arithmetic cannot reach it in seconds, so close pairs may be misordered."
             )
         for measure, doubt in zip(MEASURES, doubts[s, r], strict=True):
             if count := np.count_nonzero(doubt):
                 yield (
                     f"{where}, {count} of the models have pairs that floats cannot order and exact "
-                    "arithmetic cannot reach. They count as ties, which may move the mean "
-                    f"{measure} by up to {doubt.mean():.2g}."
+                    "arithmetic cannot reach in seconds. They count as ties, which may move the "
+                    f"mean {measure} by up to {doubt.mean():.2g}."
                 )
     if any(setting.graph == "cyclic" for setting in settings):
         yield (
