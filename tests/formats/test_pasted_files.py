@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import trekgraph as tg
-from format_tools import arrows, assumptions, load, named
+from format_tools import arrows, assumptions, load, named, workbook
 
 CHAIN = tg.Model.from_edges({("a", "b"): 0.5, ("b", "c"): -2})
 
@@ -102,3 +102,23 @@ def test_a_triangle_with_written_zeros_may_be_a_cholesky_factor():
 def test_labels_from_the_noise_are_pointed_out():
     model = load("-1,0\n0.5,-1", noise=named(",b,a\nb,1,0\na,0,2", "c.csv"))
     assert "the noise's order: b, a" in assumptions(model)
+
+
+def test_the_noise_sheet_goes_with_its_matrix_among_other_sheets():
+    M, C = [[-1, 0], [0.5, -1]], [[2, 0], [0, 3]]
+    book = workbook(notes=[["by", "me"]], M=M, C=C)
+    assert load(book, sheet="M").C.tolist() == C
+    assert load("-1,0\n0.5,-1", noise=named(book, "c.xlsx")).C.tolist() == C
+    with pytest.raises(tg.FormatError, match="Choose a sheet"):
+        load(book)
+
+
+def test_a_list_of_variances_is_told_where_to_go():
+    with pytest.raises(tg.FormatError, match="variances go on the diagonal"):
+        load("a,b,0.5", noise=named("a,1\nb,2", "c.csv"))
+
+
+def test_the_noise_is_not_written_to_a_file_named_for_standard_output(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run = cli("convert", "example:path", "m.csv", "--to", "matrix", "--noise-out", "-")
+    assert (run.status, list(tmp_path.iterdir())) == (2, [])

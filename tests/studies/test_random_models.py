@@ -66,7 +66,7 @@ def test_seeds(graph):
     ("options", "message"),
     [
         ({"d": 0}, "at least 1"),
-        ({"d": 4}, "at most 1.5 edges a node"),
+        ({"d": 4}, "edges_per_node .* at most 1.5"),
         ({"graph": "er"}, "Unknown kind of graph"),
         ({"graph": "scale-free", "edges_per_node": 1.5}, "whole number"),
         ({"graph": "cyclic", "edges_per_node": 0.1}, "two edges"),

@@ -100,7 +100,8 @@ class Constraints(Result):
             [kind, tested, *(self._count(kind, *rules) for rules in groups.values())]
             for kind, tested in self.tested.items()
         ]
-        title = f"What the graph implies among {len(self.nodes):,} nodes"
+        size = len(self.nodes)
+        title = f"What the graph implies among {size:,} node{'s' * (size != 1)}"
         if "independence" in self.tested:
             title += f", given up to {self.max_given}"
         summary = Table(["kind", "tested", *groups], counts, title)

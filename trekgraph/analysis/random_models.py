@@ -104,8 +104,8 @@ class Design:
                 )
         elif k > most:
             raise ArgumentError(
-                f"With {d} nodes, this kind of graph has at most {most:g} edges a node, not {k:g}. "
-                "Lower edges_per_node (--edges-per-node)."
+                f"With {d} nodes, edges_per_node (--edges-per-node) can be at most {most:g} for "
+                f"this kind of graph, not {k:g}."
             )
         elif self.graph == "cyclic" and self.edges < 2:
             raise ArgumentError(f"A cycle needs two edges, and {k:g} a node gives {self.edges}.")

@@ -30,6 +30,8 @@ def convert(
     numbers: Numbers,
 ) -> None:
     """Save in another format, saying what it cannot hold."""
+    if noise_out == "-":
+        raise tg.ArgumentError("--noise-out needs the name of a file. Only OUT can be -.")
     model = source.load(numbers)
     if out != "-":
         tg.write(model, out, to, noise=noise_out)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph_plugins.formats.limits import require
-from trekgraph_plugins.formats.square import Square, matrix_model, read_table
+from trekgraph_plugins.formats.square import Square, matrix_model, read_table, sheet_pairs
 from trekgraph_plugins.formats.text import quoted
 from trekgraph_plugins.formats.workbook import ZIP, require_small_archive, undamaged
 
@@ -62,7 +62,8 @@ class NumPy(tg.Format):
 def read_noise(document: tg.Document) -> Square:
     """The matrix in a file that is given as the noise: an array or a table."""
     if not _is_arrays(document):
-        return read_table(document, symmetric=True)
+        pairs = sheet_pairs(document)
+        return read_table(document, pairs[0][1] if len(pairs) == 1 else None, symmetric=True)
     first, second = _squares(document)
     return second or first
 

@@ -10,7 +10,7 @@ from trekgraph_plugins.formats.arrays import read_noise
 from trekgraph_plugins.formats.cells import Numbers, is_missing, is_number, is_value
 from trekgraph_plugins.formats.draft import Draft, Kind
 from trekgraph_plugins.formats.labels import numbering
-from trekgraph_plugins.formats.square import with_noise
+from trekgraph_plugins.formats.square import sheet_pairs, with_noise
 from trekgraph_plugins.formats.text import quoted
 
 COLUMNS = ("source", "target", "weight", "kind")
@@ -29,6 +29,8 @@ class EdgeList(tg.Format):
     extensions = (*tables.EXTENSIONS, "xlsx", "edges", "edgelist")
 
     def recognizes(self, document: tg.Document) -> bool:
+        if sheet_pairs(document):  # a small matrix can look like numbered edges
+            return any(headers.edge_columns(c) for head in tables.heads(document) for _, c in head)
         return edge_lines.recognizes(document) or any(map(_is_like_edges, tables.heads(document)))
 
     def read(

@@ -228,6 +228,8 @@ def _not_square(document: tg.Document, rows: list[Row]) -> tg.FormatError:
         advice += " If these are observations, note that trekgraph reads models and fits none."
     if {"lhs", "op", "rhs"}.intersection(map(str.lower, first)):
         advice = "A lavaan table needs the columns lhs, op and rhs."
+    elif min(columns, len(body)) == 1 and all(is_number(c[used(c) - 1]) for _, c in body):
+        advice += " Noise variances go on the diagonal of one."
     elif columns + has_stub <= 4:
         advice += " An edge list needs the columns source and target, or --from edges."
     shape = f"{count(len(body), 'row')} and {count(columns, 'column')}"

@@ -7,7 +7,7 @@ from trekgraph_plugins.formats import edge_lines, headers, tables, workbook
 from trekgraph_plugins.formats.arrays import read_noise
 from trekgraph_plugins.formats.cells import is_number, is_value
 from trekgraph_plugins.formats.limits import require
-from trekgraph_plugins.formats.square import matrix_model, read_table
+from trekgraph_plugins.formats.square import matrix_model, read_table, sheet_pairs
 
 
 class Matrix(tg.Format):
@@ -30,12 +30,9 @@ class Matrix(tg.Format):
         sheet: str | None = None,
     ) -> tg.Model:
         second = None if noise is None else read_noise(noise)
-        if sheet is None and workbook.is_workbook(document):
-            sheets = {name.lower(): name for name in workbook.sheets(document)}
-            for drift, own in (("m", "c"), ("b", "omega")):
-                if sheets.keys() == {drift, own}:
-                    sheet = sheets[drift]
-                    second = second or read_table(document, sheets[own], symmetric=True)
+        for drift, own in sheet_pairs(document):
+            if sheet == drift or (sheet is None and len(workbook.sheets(document)) == 2):
+                sheet, second = drift, second or read_table(document, own, symmetric=True)
         return matrix_model(read_table(document, sheet), second, orientation)
 
     def write(self, model: tg.Model, extension: str) -> str | bytes:

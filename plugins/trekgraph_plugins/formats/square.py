@@ -72,6 +72,14 @@ def read_table(
     return Square(document, values, labels)
 
 
+def sheet_pairs(document: tg.Document) -> list[tuple[str, str]]:
+    """The sheets of a workbook that are named as a matrix and its noise."""
+    names = workbook.sheets(document) if workbook.is_workbook(document) else []
+    sheets = {name.lower(): name for name in names}
+    pairs = (("m", "c"), ("b", "omega"))
+    return [(sheets[drift], sheets[own]) for drift, own in pairs if sheets.keys() >= {drift, own}]
+
+
 def _is_triangle(table: list[tables.Row]) -> bool:
     """Whether the rows grow by a cell at a time, from one weight to the width of the matrix."""
     widths = [len(cells) for _, cells in table]

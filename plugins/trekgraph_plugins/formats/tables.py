@@ -20,6 +20,8 @@ Row: TypeAlias = tuple[int, list[str]]
 EXTENSIONS = ("csv", "tsv", "txt", "csv2", "tab", "dat")
 #: How many rows may stand above a header.
 MAX_TITLE = 30
+# Every format looks at the head, so none may go through a whole file of blank lines.
+_HEAD_LINES = 10_000
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "white space"}
 _QUOTED = re.compile(r'"[^"]*+"')
 _WORD_WITH_COMMA = re.compile(r"[-−]?\d++,\d++(?:[eE][-+−]?\d++)?|\[,?\d++,?\]")
@@ -57,7 +59,7 @@ def rows(document: tg.Document, sheet: str | None = None) -> Iterator[Row]:
         raise tg.ArgumentError(f"{document.name} is not a workbook, so it has no sheets.")
     mark = delimiter(document)
     document.note(f"Cells are parted by {_DELIMITERS[mark]}.")
-    return _text_rows(document, document.text, mark)
+    return _text_rows(document, mark)
 
 
 def heads(document: tg.Document) -> Iterator[list[Row]]:
@@ -67,7 +69,7 @@ def heads(document: tg.Document) -> Iterator[list[Row]]:
     elif is_object(document):
         return
     else:
-        tables = [_text_rows(document, document.text, delimiter(document))]
+        tables = [_text_rows(document, delimiter(document), _HEAD_LINES)]
     for table in tables:
         found: list[Row] = []
         with suppress(tg.FormatError):  # it is reported when the table is read
@@ -80,9 +82,10 @@ def _lines(text: str) -> Iterator[str]:
         yield tidy(line[0])
 
 
-def _text_rows(document: tg.Document, text: str, mark: str) -> Iterator[Row]:
+def _text_rows(document: tg.Document, mark: str, most_lines: int | None = None) -> Iterator[Row]:
+    text = document.text
     require(text.count(mark) if mark != " " else 0, "cells in a table")
-    lines: Iterable[str] = _lines(text)
+    lines: Iterable[str] = islice(_lines(text), most_lines)
     if mark == " ":
         lines = ("\n" if _SPARSE_TITLE.match(line) else line for line in lines)
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
