@@ -72,3 +72,15 @@ def test_a_long_formula_is_cut_and_says_so():
     drawing = Drawing(tg.Model.from_edges({(0, 1): sum(sympy.symbols("x:40"))}))
     assert drawing["p0-d0-1"].text.endswith("…")
     assert "cut short" in drawing.notes
+
+
+def test_right_to_left_names_cannot_swap_round_an_arrow():
+    a, b = "\u05d0", "\u05d1"
+    drawing = Drawing(tg.explain(tg.Model.from_edges({(a, b): 1}), a, b), trek=1)
+    assert drawing.lines("p0-heading")[0].replace("\u200e", "|") == f"|{a}| ⊢⊣ |{a}| → |{b}|"
+
+
+def test_a_symbolic_comparison_names_the_edges_as_its_formulas_do():
+    both = tg.compare(tg.Model.from_edges([(1, 2)]), arithmetic="symbolic")
+    drawing = Drawing(both)
+    assert drawing["p0-d0-1"].text == drawing["p1-d0-1"].text == "m21"

@@ -1,5 +1,7 @@
 """The text above a panel: its title, and its numbers."""
 
+import unicodedata
+
 import trekgraph as tg
 from trekgraph.display import printable
 from trekgraph_plugins.renderers.graph import style
@@ -16,13 +18,20 @@ def heading(view: View, title: str | None, digits: int) -> tuple[Line, ...]:
         if view.term is not None:
             lines.append(_term(view.term, digits + 1))
     elif view.pair is not None and view.covariance is not None:
-        i, j = map(printable, view.pair)
+        i, j = map(_name, view.pair)
         entry = f"Var({i})" if view.pair[0] == view.pair[1] else f"Cov({i}, {j})"
         parts = [_text(f"{entry} = "), *_number(view.covariance, digits + 1)]
         if view.correlation is not None and not is_cut(view.correlation):
             parts += [_text(", correlation "), *_number(view.correlation, digits)]
         lines.append(joined(parts))
     return tuple(lines)
+
+
+def _name(node: tg.Node) -> str:
+    """Fenced by left-to-right marks, if in Hebrew or Arabic: else names swap round an arrow."""
+    text = printable(node)
+    is_reversed = any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
+    return f"\u200e{text}\u200e" if is_reversed else text
 
 
 def _text(text: str, colour: str = "black") -> Span:
@@ -34,7 +43,7 @@ def _number(scalar: tg.Scalar, digits: int) -> Line:
 
 
 def _trek(trek: tg.Trek) -> Line:
-    left, right = ([printable(node) for node in walk] for walk in trek)
+    left, right = ([_name(node) for node in walk] for walk in trek)
     return joined(
         [
             _text("".join(f"{name} ← " for name in reversed(left[1:])), style.LEFT),

@@ -50,7 +50,7 @@ Line: TypeAlias = tuple[Span, ...]
 
 
 def _letter_width(letter: str) -> float:
-    if unicodedata.combining(letter):
+    if unicodedata.combining(letter) or unicodedata.category(letter) == "Cf":
         return 0.0
     base = unicodedata.normalize("NFD", letter)[0]
     if base in _WIDTHS:

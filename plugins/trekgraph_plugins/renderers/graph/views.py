@@ -140,6 +140,9 @@ def _of_comparison(both: tg.Comparison, options: Options, notes: list[str]) -> S
         for rule in both.rules
     ]
     numeric = all(both[rule.label].arithmetic != "symbolic" for rule in both.rules)
+    if not numeric:  # the edges bear the names that the formulas use
+        named = (rule.reading(both.models[rule.label].with_values({})) for rule in both.rules)
+        views = [replace(view, model=model) for view, model in zip(views, named, strict=True)]
     story = Story(both.model, views, both.pair, remarks, variances=numeric)
     if both.pair is None:
         return story
