@@ -13,8 +13,8 @@ def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.parent / f".trekgraph-{secrets.token_hex(6)}.tmp"
     try:
-        if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
-            target.write_bytes(content)
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe cannot be replaced
+            Path(path).write_bytes(content)
             return
         try:
             with draft.open("xb") as file:

@@ -121,6 +121,12 @@ ENDLESS = [*PROGRAM, "treks", FIVE, "1", "3", "--max-length", "100000"]
 
 
 @posix
+def test_a_file_may_be_a_pipe():
+    command = [*PROGRAM, "convert", "example:path", "/dev/stdout", "--to", "edges"]
+    assert subprocess.run(command, capture_output=True).stdout.startswith(b"source,target")
+
+
+@posix
 def test_a_closed_pipe_ends_a_listing_quietly():
     with subprocess.Popen(ENDLESS, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.readline()

@@ -84,16 +84,23 @@ class Table:
     def to_html(self) -> str:
         """A ``<table>`` element."""
 
-        def cell(tag: str, value: object) -> str:
-            side = "right" if is_numeric(value) or tag == "th" else "left"
+        sides = [
+            "right" if _all_numeric([row[k] for row in self.rows]) else "left"
+            for k in range(len(self.columns))
+        ]
+
+        def cell(tag: str, value: object, side: str) -> str:
             text = html.escape(cell_text(value, self.digits))
             return f'<{tag} style="text-align:{side}">{text}</{tag}>'
 
         caption = f"<caption>{html.escape(printable(self.title))}</caption>" if self.title else ""
-        head = "".join(cell("th", name) for name in self.columns)
+        head = "".join(cell("th", name, sides[k]) for k, name in enumerate(self.columns))
         body = "".join(
             "<tr>"
-            + "".join(cell("th" if self.matrix and not k else "td", x) for k, x in enumerate(row))
+            + "".join(
+                cell("th" if self.matrix and not k else "td", x, sides[k])
+                for k, x in enumerate(row)
+            )
             + "</tr>"
             for row in self.rows
         )
@@ -163,10 +170,14 @@ def pandas() -> Any:
     return pandas
 
 
+def _all_numeric(cells: list[Any]) -> bool:
+    return any(map(is_numeric, cells)) and all(x is None or is_numeric(x) for x in cells)
+
+
 def _align(head: str, cells: list[Any], digits: int) -> list[str]:
     """The head and the cells at one width: numbers line up at their points, and text goes left."""
     texts = [cell_text(cell, digits) for cell in cells]
-    numeric = any(map(is_numeric, cells)) and all(x is None or is_numeric(x) for x in cells)
+    numeric = _all_numeric(cells)
     if numeric:
         tails = [len(re.sub(r"^[^./e]*", "", text)) for text in texts]
         longest = max(tails)
