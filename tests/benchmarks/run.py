@@ -229,6 +229,26 @@ def start():
     yield Row("`trekgraph --help`", seconds, None, checks)
 
 
+def without_rounding():
+    from sympy.core.cache import clear_cache
+
+    five, ring = tg.examples.five_node(), (workloads.cyclic(36) - np.eye(36)).round(2)
+    for work, arithmetic, model, most in (
+        ("path, d = 60", "exact", tg.examples.path(60, 2, 2), None),
+        ("one cyclic component, d = 36, two decimals", "exact", tg.Model.from_lyapunov(ring), None),
+        ("Example 1.2, seven free edges", "symbolic", five.with_symbols("edges"), 3),
+        ("path, d = 5, every weight free", "symbolic", tg.examples.path(5).with_symbols(), None),
+    ):
+
+        def ours(model=model, arithmetic=arithmetic):
+            clear_cache()
+            return tg.covariance(model, "lyapunov", arithmetic)
+
+        seconds, _ = best(ours)
+        checks = [("", f"≤ {most} s", seconds <= most)] if most else []
+        yield Row(f"Lyapunov, {arithmetic}, {work}", seconds, peak(ours), checks)
+
+
 ROWS = {
     "dag-1000": partial(dag, 1000, 15, 6),
     "dag-2000": partial(dag, 2000, 40, 0, floats=6),
@@ -241,6 +261,7 @@ ROWS = {
     "sparse": sparse,
     "path": path,
     "help": start,
+    "exact": without_rounding,
 }
 
 

@@ -23,7 +23,7 @@ _DIGITS = 300
 class Formulas(Field):
     """Rational functions in the symbols of a model, and in what else its weights hold, like √2."""
 
-    limit = 1e7
+    limit = 7e6
     refusal = (
         "The formulas of this model would grow too large to compute or to read. Give more of the "
         "weights numbers, or ask for nodes with fewer ancestors with nodes= (--nodes)."

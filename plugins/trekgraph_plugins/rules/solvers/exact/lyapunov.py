@@ -1,5 +1,6 @@
 """The Lyapunov equation in fractions or symbols, by substitution from the ancestors down."""
 
+from collections import deque
 from itertools import islice, product
 
 import numpy as np
@@ -81,6 +82,7 @@ class ExactLyapunov(System):
             terms += [weight * X[a][k] for k, weight in links[b] if X[a][k]]
             return field.settle(sum(terms, X[a][b]), len(terms)) if terms else X[a][b]
 
+        costs = deque([0.0], maxlen=4)
         for done, first in enumerate(tg.track(parts, "Solving", len(parts)), 1):
             rows, before = first[0], field.spent
             for second in parts[:done] if symmetric else parts:
@@ -91,8 +93,10 @@ class ExactLyapunov(System):
                     X[a][b] = value
                     if symmetric:
                         X[b][a] = value
-            if len(rows) == 1:  # later rows tend to cost more, so half of this is a low guess
-                field.expect((field.spent - before) * (len(parts) - done) / 2)
+            # Numbers grow down the graph, so the cheapest of the last few rows is a low guess.
+            costs.append(field.spent - before if len(rows) == 1 else 0)
+            longer = (len(parts) + done) / (2 * done) if symmetric else 1
+            field.expect(min(costs) * longer * (len(parts) - done))
         return elements(value for row in X for value in row).reshape(self.size, self.size)
 
     def _solve_pair(self, first: Part, second: Part, Q: list[Element]) -> list[Element]:

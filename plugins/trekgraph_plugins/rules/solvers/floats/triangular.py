@@ -19,6 +19,8 @@ from trekgraph_plugins.rules.solvers.floats.arrays import (
 
 #: The largest side of a block that is left to LAPACK's unblocked solver.
 _LEAF = 40
+#: Below this many multiplications BLAS uses one thread, and a full product costs next to nothing.
+_SMALL_PRODUCT = 2**18
 
 
 class Triangular:
@@ -36,7 +38,7 @@ class Triangular:
             symmetrize(X[span, span])
             return
         head, tail = slice(span.start, cut), slice(cut, span.stop)
-        link = self._link(head, tail)
+        link = self._link(head, tail, span.stop - span.start)
         self.lyapunov(X, tail)
         X[head, tail] -= link @ X[tail, tail]
         self.sylvester(X, head, tail)
@@ -68,25 +70,26 @@ class Triangular:
         if across is not None and (down is None or height >= width):
             head, tail = slice(rows.start, across), slice(across, rows.stop)
             self.sylvester(X, tail, columns)
-            X[head, columns] -= self._link(head, tail) @ X[tail, columns]
+            X[head, columns] -= self._link(head, tail, width) @ X[tail, columns]
             self.sylvester(X, head, columns)
         else:
             head, tail = slice(columns.start, down), slice(down, columns.stop)
             self.sylvester(X, rows, tail)
-            X[rows, head] -= (self._link(head, tail) @ X[rows, tail].T).T
+            X[rows, head] -= (self._link(head, tail, height) @ X[rows, tail].T).T
             self.sylvester(X, rows, head)
 
-    def _link(self, head: slice, tail: slice) -> Operator:
-        """T[head, tail], in sparse form where that is faster."""
+    def _link(self, head: slice, tail: slice, width: int) -> Operator:
+        """T[head, tail], in sparse form where that is the faster for so many columns."""
         link, key = self.T[head, tail], (head.start, tail.stop)
-        if min(link.shape) < 100:
+        if link.size * width < _SMALL_PRODUCT:
             return link
         if key not in self._links:
             present = link != 0
-            few = np.count_nonzero(present) < link.size / 50
-            at = np.divmod(np.flatnonzero(present), link.shape[1]) if few else None
-            self._links[key] = csr_array((link[at], at), link.shape) if at else link
-        return self._links[key]
+            if np.count_nonzero(present) < link.size / 12:
+                rows, columns = np.divmod(np.flatnonzero(present), link.shape[1])
+                starts = np.searchsorted(rows, np.arange(len(link) + 1))
+                self._links[key] = csr_array((link[rows, columns], columns, starts), link.shape)
+        return self._links.setdefault(key, link)
 
     def _cut(self, span: slice) -> int | None:
         """The cut nearest to the middle of the span, if it has one inside."""
