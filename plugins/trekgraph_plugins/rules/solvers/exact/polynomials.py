@@ -110,9 +110,9 @@ class Polynomials:
         prime = any(max(ns) == 1 and sum(ns) in (1, len(a) - 1) for ns in powers.values())
         box = math.prod(max(ns) + 1 for ns in powers.values())
         small = len(a) <= _MAX_TERMS and box <= _MAX_BOX and _bits(a) <= _MAX_BITS
-        if prime or not (powers and small and max(map(sum, a)) <= _MAX_DEGREE):
-            return [(a, 1)]
-        if (effort := box + 20 * (len(a) + 10) * (len(powers) + 1) ** 2) > self._factoring:
+        degree = max(map(sum, a))
+        effort = box + 20 * (len(a) + 10) * (len(powers) + 1) ** 2 + degree**3
+        if prime or not (powers and small) or degree > _MAX_DEGREE or effort > self._factoring:
             return [(a, 1)]
         self._factoring -= effort
         narrow = PolyRing([self.ring.symbols[k] for k in powers], ZZ)
