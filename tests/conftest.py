@@ -10,6 +10,9 @@ from hypothesis import HealthCheck, settings
 
 from trekgraph.cli import main
 
+# Before NumPy loads: the matrices are small, and test processes share the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -4,9 +4,9 @@ import ast
 import re
 from pathlib import Path
 
-import interface
 import pytest
 
+import interface
 import trekgraph as tg
 
 ROOT = Path(__file__).parent.parent

@@ -162,3 +162,8 @@ def test_streamed_terms_start_at_once_and_report_their_rescaling(cli):
     options = "--rule lyapunov-loops:s=0.5 --limit 2 --max-length 99999999999999999999"
     run = cli("treks", FIVE, 1, 3, *options.split())
     assert (len(run.out.splitlines()), "s = 0.5" in run.err) == (3, True)
+
+
+def test_lost_digits_are_said_once(cli):
+    run = cli("compare", "-", stdin=b",a,b\na,-1,0\nb,1,-1e-10\n")
+    assert (run.status, run.err.count("ill-conditioned")) == (0, 1)

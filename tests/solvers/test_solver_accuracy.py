@@ -8,6 +8,9 @@ import pytest
 from scipy.linalg import block_diag
 
 import trekgraph as tg
+
+#: Allows the warning that rates are far apart, but none that the solver has lost digits.
+stiff = pytest.mark.filterwarnings("ignore:.*Few digits are lost in solving")
 from solver_oracles import ORACLES, covariance, error, lan, lyapunov, mixed, nearly_singular
 
 
@@ -26,6 +29,7 @@ def test_units_of_the_nodes_do_not_matter(seed, rule):
 
 @pytest.mark.parametrize("sizes", [[1] * 5, [2, 1, 2], [5]])
 @pytest.mark.parametrize("seed", range(4))
+@stiff
 def test_stiff_rates_lose_nothing(seed, sizes):
     M, C = mixed(seed, sizes)
     M *= 10.0 ** np.random.default_rng(seed).integers(-6, 6, (5, 1))
@@ -33,6 +37,7 @@ def test_stiff_rates_lose_nothing(seed, sizes):
 
 
 @pytest.mark.parametrize("order", list(permutations(range(3))))
+@stiff
 def test_a_cycle_too_stiff_for_its_schur_form_is_right_or_refused(order):
     M = np.array([[-2e-13, 0, 0], [-1e11, -2e-11, 9e-30], [0, 9e6, -3e18]])[np.ix_(order, order)]
     turning = np.array([[0, 1e20, 0], [-1e20, -1, 1], [1e-3, 1e-3, -1e-12]])[np.ix_(order, order)]
@@ -49,6 +54,7 @@ def test_a_cycle_too_stiff_for_its_schur_form_is_right_or_refused(order):
         ([[-2e43, 0, 3e-105], [0, -1, 0], [3e-64, 0, -1e-57]], [1e77, 1, 1e-144]),
     ],
 )
+@stiff
 def test_an_edge_that_the_schur_form_drops_is_restored(M, noise):
     C = np.diag(noise)
     assert error(covariance(M, C, nodes=[2]), lyapunov(M, C)[2:, 2:]) < 1e-12
@@ -87,6 +93,7 @@ def test_far_from_normal():
         ([[-1, 0], [1e-140, -1]], np.diag([1, 0])),
     ],
 )
+@stiff
 def test_extreme_scales_are_right(M, C):
     found = covariance(M, C)
     assert error(found, lyapunov(M, C)) < 1e-13
@@ -128,11 +135,6 @@ def test_ill_conditioned_is_answered_with_a_warning(rule):
     assert found.notes == (str(caught[0].message),)
     assert "solver_oracles" in caught[0].filename
     assert error(found, ORACLES[rule](M, np.eye(2))) < 1e-5
-
-
-def test_a_slow_node_is_remarked_on_without_a_warning():
-    found = covariance([[-1, 0], [0.5, -1e-10]])
-    assert "real part -1e-10" in found.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -250,3 +252,15 @@ def test_a_faint_ancestor_without_a_covariance_is_noticed(rule):
 def test_lan_needs_no_convergent_series():
     M = [[-1, 3], [5, -1]]
     assert error(covariance(M, rule="lan"), lan(M, np.eye(2))) < 1e-14
+
+
+def test_a_slow_node_is_answered_in_full_with_a_warning():
+    with pytest.warns(tg.AccuracyWarning, match="about 10 of 16"):
+        assert covariance([[-1, 0], [1, -1e-10]])[1, 1] == pytest.approx(1e10, rel=1e-9)
+
+
+def test_a_path_that_underflows_halfway_is_not_halved():
+    edges = {(1, 2): 1e-200, (2, 3): 1e-200, (3, 4): 1e150, (4, 5): 1e150}
+    model = tg.Model.from_edges(edges, blunt={(k, k): 0 for k in range(2, 6)})
+    with pytest.raises(tg.AccuracyError):
+        tg.covariance(model, "lan", nodes=[1, 5])

@@ -29,6 +29,7 @@ from trekgraph.model.trek import Node, Term, Trek
 MAX_PASSED_OVER = 20_000_000
 #: The most ways to interleave the two sides of a trek whose self-loops are symbols.
 MAX_INTERLEAVINGS = 3000
+_PLAIN = (float, int)
 
 
 def enumerate_treks(
@@ -129,7 +130,7 @@ class TrekSum:
         if self.arithmetic != "float":
             return self._exact_term(trek)
         coefficient = self.rule.coefficient(self.model, trek)
-        if type(coefficient) in (float, int) and trek.length < self._safe_length:
+        if type(coefficient) in _PLAIN and len(trek[0]) + len(trek[1]) < self._safe_length:
             weight = self.reading.trek_weight(trek)
             value = weight * coefficient
             if 1e-300 < abs(value) < 1e300:

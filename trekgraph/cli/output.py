@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from trekgraph.display import Result
 
 
+#: The warnings of this run. A result repeats them among its notes.
+warned: set[str] = set()
+
+
 class Style(StrEnum):
     """The forms that a result can be printed in."""
 
@@ -75,9 +79,13 @@ def _context(result: Result) -> Iterator[str]:
 
 
 def note(message: str, kind: str = "Note") -> None:
-    """Say something on standard error."""
+    """Say something on standard error, unless a warning has said it."""
     from trekgraph.display import printable
 
+    if kind != "Error" and any(message.endswith(earlier) for earlier in warned):
+        return
+    if kind == "Warning":
+        warned.add(message)
     clear_progress()
     lines = "\n".join(map(printable, message.split("\n")))
     print(f"{kind}: {lines}", file=sys.stderr)

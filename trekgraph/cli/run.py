@@ -10,7 +10,7 @@ from contextlib import nullcontext
 import typer
 
 from trekgraph.cli.app import app
-from trekgraph.cli.output import note
+from trekgraph.cli.output import note, warned
 from trekgraph.cli.progress import showing_progress
 from trekgraph.errors import RenderWarning, TrekgraphError
 
@@ -22,12 +22,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # Files and pipes get UTF-8 whatever the locale; a terminal gets what it can show.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    said: set[str] = set()
+    warned.clear()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in said:
-            said.add(str(message))
-            note(str(message), kind="Note" if isinstance(message, RenderWarning) else "Warning")
+        note(str(message), kind="Note" if isinstance(message, RenderWarning) else "Warning")
 
     try:
         with (

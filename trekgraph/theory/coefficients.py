@@ -23,14 +23,16 @@ def K(left: Sequence[Scalar], right: Sequence[Scalar]) -> Scalar:
     """
     if not (len(left) and len(right)):
         raise ArgumentError("Each side of a trek has at least one node.")
-    left, right = _exactly(left), _exactly(right)
+    if type(left[0]) is not float or type(right[0]) is not float:
+        left, right = _exactly(left), _exactly(right)
     _require_decay(left, right)
     n, m = len(left) - 1, len(right) - 1
     if left.count(left[0]) > n and right.count(right[0]) > m:
         return _binomial_term(n, m, -(left[0] + right[0]))
-    row: list[Scalar] = [1] + [0] * m
+    zero = left[0] - left[0]  # of the same type, since mixing in ints is slower
+    row = [zero + 1] + [zero] * m
     for a in left:
-        entry, rate, place = 0, -a, 0
+        entry, rate, place = zero, -a, 0
         for b in right:
             row[place] = entry = (row[place] + entry) / (rate - b)
             place += 1  # noqa: SIM113 (a third faster than enumerate, in the hottest loop there is)
@@ -39,8 +41,6 @@ def K(left: Sequence[Scalar], right: Sequence[Scalar]) -> Scalar:
 
 def _exactly(values: Sequence[Scalar]) -> list[Scalar]:
     """The numbers as a list, with ints as fractions so that dividing them stays exact."""
-    if type(values[0]) is float:
-        return list(values)
     return [Fraction(int(x)) if _is_whole(x) and not is_expression(x) else x for x in values]
 
 
@@ -48,9 +48,11 @@ def _is_whole(value: object) -> bool:
     return isinstance(value, numbers.Integral)
 
 
-def _require_decay(left: list[Scalar], right: list[Scalar]) -> None:
+def _require_decay(left: Sequence[Scalar], right: Sequence[Scalar]) -> None:
     try:
-        sums = [max(left) + max(right)]
+        if (largest := max(left) + max(right)) < 0:
+            return
+        sums = [largest]
     except TypeError:  # symbols have no order
         sums = [a + b for a in left for b in right]
     for total in sums:

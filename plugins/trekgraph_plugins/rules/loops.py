@@ -39,7 +39,7 @@ class Loops(Stationary):
         return Loops(positive_s(self.name, options), given=True)
 
     def settled(self, model: tg.Model) -> Loops:
-        return replace(self, s=self._scale(model))
+        return self if self.given else Loops(lazy.spectra.best_scale(model.drift))
 
     def _scale(self, model: tg.Model) -> float:
         return self.s or lazy.spectra.best_scale(model.drift)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -32,23 +32,31 @@ class Stationary(tg.Rule):
         return lazy.ranks.LyapunovRanks(graph, equal_loops=equal_loops, seed=seed)
 
 
+@dataclass(frozen=True, repr=False)
 class Lyapunov(Stationary):
     """dX = MX dt + √C dW at steady state: base treks with coefficient 2^(−l−1) D."""
 
     name = "lyapunov"
+    #: Below this many nodes, a trek of the model that the rule is settled on needs no wide floats.
+    short: float = 0
 
     @property
     def title(self) -> str:
         return "Lyapunov"
 
+    def settled(self, model: tg.Model) -> "Lyapunov":
+        rates = -model.drift.diagonal()
+        if model.arithmetic != "float" or rates.min() <= 0:
+            return Lyapunov()
+        return Lyapunov(_longest_in_range(rates.min(), rates.max()))
+
     def coefficient(self, model: tg.Model, trek: tg.Trek) -> tg.Scalar:
-        loop_at = model.loops.__getitem__
-        left, right = [*map(loop_at, trek.left)], [*map(loop_at, trek.right)]
-        if model.arithmetic != "float":
+        loops = model.loops
+        left, right = [loops[a] for a in trek.left], [loops[b] for b in trek.right]
+        if (size := len(left) + len(right)) < self.short or model.arithmetic != "float":
             return K(left, right)
-        # Every entry of K's grid lies between powers of the extreme denominators.
-        largest, smallest = -min(left) - min(right), -max(left) - max(right)
-        if smallest <= 0 or (trek.length + 1) * math.log10(max(largest, 2 / smallest)) < 290:
+        slow, fast = -(max(left) + max(right)) / 2, -(min(left) + min(right)) / 2
+        if slow <= 0 or size < _longest_in_range(slow, fast):
             return K(left, right)
         return in_range(K([*map(Decimal, left)], [*map(Decimal, right)]))
 
@@ -69,3 +77,8 @@ class Lyapunov(Stationary):
 
     def _step(self, model: tg.Model, space: tg.TrekSpace) -> Step:
         return Step.of(model, space, model.drift.off_diagonal(), -model.drift.diagonal())
+
+
+def _longest_in_range(slow: float, fast: float) -> float:
+    """Every entry of K's grid lies between powers of 1 / slow and of 1 / (2 fast)."""
+    return 290 / max(math.log10(fast) + math.log10(2), -math.log10(slow))

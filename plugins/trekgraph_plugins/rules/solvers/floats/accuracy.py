@@ -135,6 +135,11 @@ def review(
             f"The model is so ill-conditioned{cause} that no digit of its covariance could be "
             f"trusted in floats; {USE_EXACT}."
         )
+    return warned(matrix, residual, note)
+
+
+def warned(matrix: Floats, residual: float, note: str) -> tg.Solution:
+    """The solution with a note, which is also raised as a warning."""
     warnings.warn(note, tg.AccuracyWarning, stacklevel=_caller())
     return tg.Solution(matrix, residual, (note,))
 

@@ -72,8 +72,8 @@ class FloatLan:
         slack[slack > 0] += EPS * TINY * spread.sum()  # for effects that underflow
         doubts = (2 * np.sqrt(np.abs(variances)) + slack) * slack + noise_slack
         error = float(np.fmax.reduce(doubts / np.abs(variances), initial=0))
-        if self._is_cyclic:  # Σᵢⱼ and Σⱼᵢ come from different solves, so they check each other
-            error = max(error, Doubt.of(variances, matrix - matrix.T, 0).error)
+        # Σᵢⱼ and Σⱼᵢ come from different solves, so they check each other.
+        error = max(error, Doubt.of(variances, matrix - matrix.T, 0).error)
         np.fill_diagonal(symmetrize(matrix), variances)
         doubt = Doubt(error, doubts, float(np.square(spread.max())))
         return review(self.model, at, matrix, residual, doubt)

@@ -1,7 +1,6 @@
 """The Lyapunov covariance in floats, refined and checked."""
 
 import math
-from dataclasses import replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -23,6 +22,7 @@ from trekgraph_plugins.rules.solvers.floats.accuracy import (
     reached,
     review,
     share,
+    warned,
 )
 from trekgraph_plugins.rules.solvers.floats.arrays import (
     Floats,
@@ -38,7 +38,7 @@ _REFINEMENTS = 12
 _GAIN = 2.0**26
 #: The most that an equation may be off, as a share of its terms.
 _BALANCED = 1e-10
-#: A ratio of the slowest rate to the fastest that is worth a remark.
+#: A ratio of the slowest rate to the fastest that is worth a warning.
 _STIFF = 1e-8
 
 
@@ -62,8 +62,14 @@ class FloatLyapunov:
         stiff = f"M has an eigenvalue with real part {-slow:.3g}" if slow <= _STIFF * fast else ""
         solution = review(self.model, at, matrix, residual, doubt, stiff and f" ({stiff})")
         if stiff and not solution.notes:
-            note = f"{stiff}, beside one with {-fast:.3g}. Few digits, if any, were lost to that."
-            return replace(solution, notes=(note,))
+            at_risk = min(16, round(math.log10(fast) - math.log10(max(slow, TINY))))
+            return warned(
+                matrix,
+                residual,
+                f"The model is ill-conditioned: {stiff}, beside one with {-fast:.3g}. Few digits "
+                f"are lost in solving, but about {at_risk} of 16 are if the slow rate came from "
+                "subtracting numbers the size of the fast one.",
+            )
         return solution
 
     def adjoint(self, i: int, j: int) -> Floats:
