@@ -78,8 +78,7 @@ def faster(name, ours, peer, least):
     return text, f"≥ {least:g} × {name}" if least else "", other / seconds >= least
 
 
-def within(name, seconds, peer, most):
-    other, _ = best(peer)
+def within(name, seconds, other, most):
     text = f"{seconds / other:.2f} × the time of {name} ({duration(other)})"
     return text, f"≤ {most:g} × the time", seconds / other <= most
 
@@ -115,9 +114,11 @@ def dag(d, over_scipy, over_slycot, floats=None):
 def cyclic(d, over_scipy):
     M = workloads.cyclic(d)
     ours, by_scipy, by_slycot = lyapunov_calls(M)
-    timed = best(ours)
+    # The two are close, so they take turns: a shared machine's speed drifts within seconds.
+    turns = [(best(ours), best(partial(scipy.linalg.schur, M))[0]) for _ in range(4)]
+    timed = min((ours for ours, _ in turns), key=lambda run: run[0])
     checks = [
-        within("one Schur form", timed[0], partial(scipy.linalg.schur, M), 1.5),
+        within("one Schur form", timed[0], min(schur for _, schur in turns), 1.5),
         faster("SciPy", timed, by_scipy, over_scipy),
         faster("slycot", timed, by_slycot, 1),
     ]
@@ -128,7 +129,7 @@ def small():
     for name, M in (("Example 1.2", tg.examples.five_node().M), ("DAG", workloads.acyclic(5))):
         ours, by_scipy, _ = lyapunov_calls(M)
         seconds, _ = best(ours)
-        checks = [within("SciPy", seconds, by_scipy, 5)]
+        checks = [within("SciPy", seconds, best(by_scipy)[0], 5)]
         yield Row(f"Lyapunov, {name}, d = 5", seconds, peak(ours), checks)
 
 
@@ -225,7 +226,7 @@ def start():
 
     seconds, _ = best(python("-m", "trekgraph", "--help"))
     imports = python("-c", "import numpy, scipy.linalg")
-    checks = [within("importing numpy and scipy.linalg", seconds, imports, 1.5)]
+    checks = [within("importing numpy and scipy.linalg", seconds, best(imports)[0], 1.5)]
     yield Row("`trekgraph --help`", seconds, None, checks)
 
 

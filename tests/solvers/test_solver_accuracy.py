@@ -8,10 +8,10 @@ import pytest
 from scipy.linalg import block_diag
 
 import trekgraph as tg
+from solver_oracles import ORACLES, covariance, error, lan, lyapunov, mixed, nearly_singular
 
 #: Allows the warning that rates are far apart, but none that the solver has lost digits.
 stiff = pytest.mark.filterwarnings("ignore:.*Few digits are lost in solving")
-from solver_oracles import ORACLES, covariance, error, lan, lyapunov, mixed, nearly_singular
 
 
 def in_units(M, C, units):

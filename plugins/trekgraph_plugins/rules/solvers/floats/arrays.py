@@ -4,6 +4,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.blas import dgemm
 from scipy.sparse import csr_array
 
 import trekgraph as tg
@@ -15,6 +16,8 @@ Operator: TypeAlias = Any
 
 #: The most nodes that a solver with full matrices takes on.
 MAX_NODES = 10_000
+#: Below this many multiplications BLAS uses one thread, and a full product costs next to nothing.
+SMALL_PRODUCT = 2**18
 #: The side of a tile that stays in the cache while it is transposed.
 _TILE = 128
 
@@ -47,6 +50,18 @@ def operator(matrix: tg.Weights, place: Indices) -> Operator:
         return dense(matrix, place)
     entries = matrix.values, (place[matrix.rows], place[matrix.columns])
     return csr_array(entries, shape=(matrix.size, matrix.size))
+
+
+def product(A: Operator, B: Floats) -> Floats:
+    """A B, by SciPy's BLAS when it is large.
+
+    NumPy has a BLAS of its own, whose threads would fight those of the Schur form for the cores.
+    """
+    if not isinstance(A, np.ndarray) or A.size * B.shape[1] < SMALL_PRODUCT:
+        return np.asarray(A @ B)
+    # BLAS works by columns, so it gets Bᵀ Aᵀ, each factor in the form that needs no reordering.
+    (b, turn_b), (a, turn_a) = ((X, 1) if X.strides[0] < X.strides[1] else (X.T, 0) for X in (B, A))
+    return np.asarray(dgemm(1.0, b, a, trans_a=turn_b, trans_b=turn_a)).T
 
 
 def block(matrix: Floats, at: Indices) -> Floats:

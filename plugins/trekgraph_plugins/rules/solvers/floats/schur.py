@@ -1,6 +1,7 @@
 """Bring a drift matrix to triangular form, one component at a time, and solve with it."""
 
 import numpy as np
+from scipy.linalg.blas import dsyr2k, dsyrk, dtrmm
 from scipy.linalg.lapack import dgebal, dgees
 
 import trekgraph as tg
@@ -16,6 +17,7 @@ from trekgraph_plugins.rules.solvers.floats.arrays import (
     dense,
     is_sparse,
     operator,
+    product,
     symmetrize,
 )
 from trekgraph_plugins.rules.solvers.floats.triangular import Triangular
@@ -43,9 +45,9 @@ class Schur:
             a, b = span.start, span.stop
             T[span, span], V, inverse, turning = _decompose(T[span, span])
             if a:
-                T[:a, span] = T[:a, span] @ V
+                T[:a, span] = product(T[:a, span], V)
             if b < size:
-                T[span, b:] = inverse @ T[span, b:]
+                T[span, b:] = product(inverse, T[span, b:])
             self._bases.append((span, V, inverse))
             # LAPACK lists the eigenvalue with the positive imaginary part of each pair first.
             cuts.update([k for k, part in enumerate(turning, a) if part >= 0], [b])
@@ -64,18 +66,18 @@ class Schur:
         """Overwrite X with the Y of M Y + Y Mᵀ + X = 0."""
         whole = slice(0, len(X))
         for span, _, inverse in self._bases:
-            _transform(X, span, inverse)
+            _transform(X, span, inverse, symmetric)
         if symmetric:
             self._triangular.lyapunov(X, whole)
         else:
             self._triangular.sylvester(X, whole, whole)
         for span, V, _ in self._bases:
-            _transform(X, span, V)
+            _transform(X, span, V, symmetric)
         return symmetrize(X) if symmetric and self._bases else X
 
     def flow(self, X: Floats) -> Floats:
         """M X + X Mᵀ, for a symmetric X."""
-        return add_transpose(self.M @ X)
+        return add_transpose(product(self.M, X))
 
     def check_margin(self) -> None:
         """Raise if a component is unstable although rounding made it look stable."""
@@ -134,11 +136,17 @@ def _unsorted(real: float, imaginary: float) -> bool:
     return False
 
 
-def _transform(X: Floats, span: slice, V: Floats) -> None:
+def _transform(X: Floats, span: slice, V: Floats, symmetric: bool) -> None:
     """Multiply these rows by V, and these columns by Vᵀ."""
-    if len(V) == len(X) > 100 and np.count_nonzero(X) == np.count_nonzero(X.diagonal() > 0):
-        half = V * np.sqrt(X.diagonal())  # for a diagonal noise, a quarter of the work
-        np.matmul(half, half.T, out=X)
+    if not (symmetric and len(V) == len(X) > 100):
+        X[span] = product(V, X[span])
+        X[:, span] = product(X[:, span], V.T)
         return
-    X[span] = V @ X[span]
-    X[:, span] = X[:, span] @ V.T
+    # BLAS fills one triangle of a symmetric product: a quarter of the work for a diagonal X, and
+    # three quarters for any X = U + Uᵀ with U triangular.
+    if np.count_nonzero(X) == np.count_nonzero(X.diagonal() > 0):
+        X[...] = dsyrk(1.0, V * np.sqrt(X.diagonal())).T
+    else:
+        X.flat[:: len(X) + 1] /= 2
+        X[...] = dsyr2k(1.0, dtrmm(1.0, X.T, V, side=1), V).T
+    add_transpose(X).flat[:: len(X) + 1] /= 2

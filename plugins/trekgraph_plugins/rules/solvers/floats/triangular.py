@@ -11,16 +11,16 @@ from scipy.linalg.lapack import dtrsyl
 from scipy.sparse import csr_array
 
 from trekgraph_plugins.rules.solvers.floats.arrays import (
+    SMALL_PRODUCT,
     Floats,
     Operator,
     add_transpose,
+    product,
     symmetrize,
 )
 
 #: The largest side of a block that is left to LAPACK's unblocked solver.
 _LEAF = 40
-#: Below this many multiplications BLAS uses one thread, and a full product costs next to nothing.
-_SMALL_PRODUCT = 2**18
 
 
 class Triangular:
@@ -40,10 +40,10 @@ class Triangular:
         head, tail = slice(span.start, cut), slice(cut, span.stop)
         link = self._link(head, tail, span.stop - span.start)
         self.lyapunov(X, tail)
-        X[head, tail] -= link @ X[tail, tail]
+        X[head, tail] -= product(link, X[tail, tail])
         self.sylvester(X, head, tail)
         X[tail, head] = X[head, tail].T
-        X[head, head] -= add_transpose(link @ X[tail, head])
+        X[head, head] -= add_transpose(product(link, X[tail, head]))
         self.lyapunov(X, head)
 
     def sylvester(self, X: Floats, rows: slice, columns: slice) -> None:
@@ -70,18 +70,18 @@ class Triangular:
         if across is not None and (down is None or height >= width):
             head, tail = slice(rows.start, across), slice(across, rows.stop)
             self.sylvester(X, tail, columns)
-            X[head, columns] -= self._link(head, tail, width) @ X[tail, columns]
+            X[head, columns] -= product(self._link(head, tail, width), X[tail, columns])
             self.sylvester(X, head, columns)
         else:
             head, tail = slice(columns.start, down), slice(down, columns.stop)
             self.sylvester(X, rows, tail)
-            X[rows, head] -= (self._link(head, tail, height) @ X[rows, tail].T).T
+            X[rows, head] -= product(self._link(head, tail, height), X[rows, tail].T).T
             self.sylvester(X, rows, head)
 
     def _link(self, head: slice, tail: slice, width: int) -> Operator:
         """T[head, tail], in sparse form where that is the faster for so many columns."""
         link, key = self.T[head, tail], (head.start, tail.stop)
-        if link.size * width < _SMALL_PRODUCT:
+        if link.size * width < SMALL_PRODUCT:
             return link
         if key not in self._links:
             present = link != 0
