@@ -129,7 +129,9 @@ def _decompose(A: Floats) -> tuple[Floats, Floats, Floats, list[float]]:
     T, _, _, turning, Q, _, info = dgees(_unsorted, balanced, lwork=room, overwrite_a=True)
     if info:
         raise out_of_range()
-    return T, scale[:, None] * Q, Q.T / scale, turning.tolist()
+    inverse = Q.T / scale
+    Q *= scale[:, None]
+    return T, Q, inverse, turning.tolist()
 
 
 def _unsorted(real: float, imaginary: float) -> bool:
@@ -145,8 +147,12 @@ def _transform(X: Floats, span: slice, V: Floats, symmetric: bool) -> None:
     # BLAS fills one triangle of a symmetric product: a quarter of the work for a diagonal X, and
     # three quarters for any X = U + Uᵀ with U triangular.
     if np.count_nonzero(X) == np.count_nonzero(X.diagonal() > 0):
-        X[...] = dsyrk(1.0, V * np.sqrt(X.diagonal())).T
+        half = np.multiply(V, np.sqrt(X.diagonal()), order="C")
+        X.T[...] = dsyrk(1.0, half.T, trans=1, c=X.T, overwrite_c=True)
     else:
         X.flat[:: len(X) + 1] /= 2
-        X[...] = dsyr2k(1.0, dtrmm(1.0, X.T, V, side=1), V).T
+        V = np.asfortranarray(V)
+        half = dtrmm(1.0, X.T, V, side=1)
+        X.fill(0)
+        X.T[...] = dsyr2k(1.0, half, V, c=X.T, overwrite_c=True)
     add_transpose(X).flat[:: len(X) + 1] /= 2
