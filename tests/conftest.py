@@ -12,6 +12,8 @@ from trekgraph.cli import main
 
 # Before NumPy loads: the matrices are small, and test processes share the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Whatever else is installed here must not change what the tests see.
+os.environ["TREKGRAPH_DISABLE_PLUGINS"] = "1"
 
 settings.register_profile(
     "seeded",

@@ -94,7 +94,11 @@ def compare(
         reasons = "".join(f"\n  {label}: {reason}" for label, reason in skipped.items())
         raise NotApplicableError(f"None of the rules applies to this model.{reasons}")
     for results in (covariances, explanations):
-        notes += (f"{label}: {note}" for label, result in results.items() for note in result.notes)
+        notes += (
+            note if note.startswith(f"The rule {label} ") else f"{label}: {note}"
+            for label, result in results.items()
+            for note in result.notes
+        )
     return Comparison(
         model=model,
         rules=tuple(applied),
