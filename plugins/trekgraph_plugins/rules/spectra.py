@@ -1,5 +1,7 @@
 """Eigenvalues of sparse weights, one strongly connected component at a time."""
 
+from __future__ import annotations
+
 import math
 from decimal import ROUND_FLOOR, Context
 from typing import Any
