@@ -1,7 +1,6 @@
 """Run a command: one plain message for a mistake, notes and progress on standard error."""
 
 import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -45,6 +44,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except (KeyboardInterrupt, typer.Abort):
         return 130
-    except BrokenPipeError:  # the reader has had enough, as head does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
