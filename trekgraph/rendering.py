@@ -5,7 +5,7 @@ import html
 import os
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 from trekgraph import registry
 from trekgraph.atomic import write_atomically
@@ -14,6 +14,10 @@ from trekgraph.errors import ArgumentError, PluginError, RenderWarning, Trekgrap
 from trekgraph.interfaces.renderer import Renderer
 
 
+@overload
+def render(subject: object, path: None = None, **options: Any) -> bytes: ...
+@overload
+def render(subject: object, path: str | os.PathLike[str], **options: Any) -> None: ...
 def render(
     subject: object,
     path: str | os.PathLike[str] | None = None,
@@ -21,8 +25,8 @@ def render(
     format: str | None = None,
     renderer: str | Renderer | None = None,
     **options: Any,
-) -> bytes:
-    """Make a picture or a page of a model or a result, and save it if there is a path.
+) -> bytes | None:
+    """Save a picture or a page of a model or a result, or without a path return its bytes.
 
     The format is the path's extension unless given, and SVG without either. The renderer is the
     first that accepts the subject and makes the format, unless named; the options are its own.
@@ -33,9 +37,10 @@ def render(
     content = chosen.render(subject, format, **options)
     if not isinstance(content, bytes):
         raise PluginError(f"The renderer {chosen.name!r} must return bytes.")
-    if path is not None:
-        write_atomically(path, content)
-    return content
+    if path is None:
+        return content
+    write_atomically(path, content)
+    return None
 
 
 def _choose(subject: object, format: str, wanted: str | Renderer | None) -> Renderer:

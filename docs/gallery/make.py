@@ -41,8 +41,8 @@ def main(folder=Path(__file__).parent):
     """Write the pictures, by default beside this script."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     for name, (subject, options) in pictures().items():
-        size = len(tg.render(subject, Path(folder, name), **options))
-        print(f"{name}: {size / 1000:.0f} kB")
+        tg.render(subject, path := Path(folder, name), **options)
+        print(f"{name}: {path.stat().st_size / 1000:.0f} kB")
 
 
 if __name__ == "__main__":
