@@ -6,6 +6,8 @@ import scipy.sparse
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, mixed
 from trekgraph_plugins.rules.solvers import components
+from trekgraph_plugins.rules.solvers.floats import lyapunov
+from trekgraph_plugins.rules.solvers.floats.schur import Schur
 
 SHAPES = {
     "one node": [1],
@@ -36,6 +38,27 @@ def test_agrees_with_scipy(shape, edges, rule):
     assert np.array_equal(found.matrix, found.matrix.T)
     assert found.residual < 1e-14
     assert not found.notes
+
+
+@pytest.mark.parametrize("sizes", [[130], [70, 65], [1] * 130])
+@pytest.mark.parametrize("noise", ["diagonal", "some nodes", "full", "rank two"])
+def test_dense_models_with_each_kind_of_noise(sizes, noise, monkeypatch):
+    # The slower method would cover up a fault in the products.
+    monkeypatch.setattr(lyapunov, "_MAX_DOUBLED", 0)
+    M, rng = mixed(1, sizes, edges=100)[0] - 5 * np.eye(sum(sizes)), np.random.default_rng(0)
+    root = rng.standard_normal((len(M), 2 if noise == "rank two" else 200))
+    C = root @ root.T
+    if noise in ("diagonal", "some nodes"):
+        C = np.diag(C.diagonal() * (noise == "diagonal" or np.arange(len(M)) % 2))
+    model, true = tg.Model.from_lyapunov(M, C), peer("lyapunov", M, C)
+    found = tg.covariance(model)
+    assert np.abs(found.matrix - true).max() < 1e-12 * true.max()
+    schur = Schur(model, model.drift)  # one solve, with no refinement to mend it
+    order = np.ix_(*[schur.parts.order] * 2)
+    assert np.abs(schur.solve(C[order]) - true[order]).max() < 1e-12 * true.max()
+    unit = np.outer(*np.eye(len(M))[[3, 8]])
+    G = peer("lyapunov", M.T, unit)
+    assert np.abs(lyapunov.FloatLyapunov(model).adjoint(3, 8) - G).max() < 1e-12 * np.abs(G).max()
 
 
 @pytest.mark.parametrize("rule", ["lyapunov", "lan", "lyapunov-horizon:s=3"])

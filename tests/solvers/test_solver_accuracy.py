@@ -80,6 +80,32 @@ def test_far_from_normal():
     assert error(covariance(M), lyapunov(M, np.eye(6))) < 1e-10
 
 
+def chain(size, forward, back):
+    return forward * np.eye(size, k=-1) + back * np.eye(size, k=1) - np.eye(size)
+
+
+def test_noise_that_fades_along_a_cycle_keeps_its_digits():
+    M, C = chain(14, 0.1, 0.1), np.diag([1] + [0] * 13)
+    model = tg.Model.from_lyapunov(M, C)
+    assert error(tg.covariance(model), tg.covariance(model, "lyapunov", "exact").matrix) < 1e-12
+    found, true = (tg.explain(model, 13, 13, top=0, arithmetic=x) for x in ("float", "exact"))
+    assert found.by_source() == pytest.approx(true.by_source(), rel=1e-11, abs=0)
+    assert found.by_edge() == pytest.approx(true.by_edge(), rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize(("forward", "back"), [(4, 0.01), (0.01, 4)])
+def test_a_long_chain_with_backflow_does_not_pass_for_unstable(forward, back):
+    M = chain(60, forward, back)  # the eigenvalues are real, and within 0.4 of −1
+    found = covariance(M).matrix
+    spread = np.sqrt(found.diagonal())
+    assert found.min() > 0
+    assert np.all(np.abs(M @ found + found @ M.T + np.eye(60)) < 1e-12 * np.outer(spread, spread))
+    shares = tg.explain(tg.Model.from_lyapunov(M), 30, 31, top=0).by_source()
+    assert sum(shares.values()) == pytest.approx(found[30, 31], rel=1e-11)
+    with pytest.raises(tg.NotApplicableError, match="not stable"):
+        covariance(M + 0.7 * np.eye(60))
+
+
 @pytest.mark.parametrize(
     ("M", "C"),
     [

@@ -7,18 +7,14 @@ import numpy as np
 
 import trekgraph as tg
 from trekgraph_plugins.rules.solvers.entries import ends, indices, top_entries, trek_edges
-from trekgraph_plugins.rules.solvers.floats.accuracy import (
-    EPS,
-    Doubt,
-    finite,
-    jitter,
-    norm,
-    quietly,
-    review,
-    share,
+from trekgraph_plugins.rules.solvers.floats.accuracy import Doubt, finite, quietly, review
+from trekgraph_plugins.rules.solvers.floats.arrays import Floats, block, require_room
+from trekgraph_plugins.rules.solvers.floats.doubling import (
+    gradient,
+    integrate,
+    integrate_twice,
+    residual,
 )
-from trekgraph_plugins.rules.solvers.floats.arrays import Floats, block, require_room, symmetrize
-from trekgraph_plugins.rules.solvers.floats.doubling import gradient, integrate
 
 
 def _drift(model: tg.Model, s: float) -> Floats:
@@ -44,19 +40,10 @@ def solve_horizon(model: tg.Model, nodes: Sequence[tg.Node], s: float) -> tg.Sol
     M, C, at = _drift(model, s), model.C, indices(model, nodes)
     if s == 0:
         return tg.Solution(np.zeros((len(at), len(at))), 0.0)
-    S, E = integrate(M, C, s)
-    symmetrize(S)
-    flow, last = M @ S, E @ C @ E.T
-    size = 2 * norm(np.abs(M) @ np.abs(S)) + norm(C) + norm(last)
-    residual = share(norm(flow + flow.T + C - last), size)
-
-    # The error is taken to be what a few roundings of each weight do to the answer.
-    nudge = 4 * EPS * jitter(len(M))
-    np.fill_diagonal(nudge, 4 * EPS)
-    other, _ = integrate(M + np.abs(M) * nudge, C + np.abs(C) * nudge, s)
+    S, E, change = integrate_twice(M, C, s)
     matrix = block(S, at)
-    doubt = Doubt.of(matrix.diagonal(), block(other - S, at), S.diagonal().max())
-    return review(model, at, matrix, residual, doubt)
+    doubt = Doubt.of(matrix.diagonal(), block(change, at), S.diagonal().max())
+    return review(model, at, matrix, residual(M, C, S, E), doubt)
 
 
 @quietly

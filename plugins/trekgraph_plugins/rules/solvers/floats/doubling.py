@@ -14,8 +14,15 @@ import numpy as np
 from scipy.sparse import csr_array
 
 import trekgraph as tg
-from trekgraph_plugins.rules.solvers.floats.accuracy import EPS, TINY, out_of_range
-from trekgraph_plugins.rules.solvers.floats.arrays import Floats, Operator, is_sparse
+from trekgraph_plugins.rules.solvers.floats.accuracy import (
+    EPS,
+    TINY,
+    jitter,
+    norm,
+    out_of_range,
+    share,
+)
+from trekgraph_plugins.rules.solvers.floats.arrays import Floats, Operator, is_sparse, symmetrize
 
 T = TypeVar("T")
 
@@ -29,6 +36,25 @@ def integrate(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats]:
     mean, growth = _total(_mean_terms(A, C)), _total(_growth_terms(A))
     [(S, unit, E)] = deque(_double(mean, growth, time, doublings), maxlen=1)
     return S * unit, E
+
+
+def integrate_twice(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats, Floats]:
+    """The integral for a symmetric C, e^{sM}, and a typical error of the integral.
+
+    The error is taken to be what a few roundings of each weight do to the answer.
+    """
+    S, E = integrate(M, C, s)
+    nudge = 4 * EPS * jitter(len(M))
+    np.fill_diagonal(nudge, 4 * EPS)
+    other, _ = integrate(M + np.abs(M) * nudge, C + np.abs(C) * nudge, s)
+    return symmetrize(S), E, other - S
+
+
+def residual(M: Floats, C: Floats, S: Floats, E: Floats) -> float:
+    """How far S is from M S + S Mᵀ + C = E C Eᵀ, relative to the size of the terms."""
+    flow, last = M @ S, E @ C @ E.T
+    size = 2 * norm(np.abs(M) @ np.abs(S)) + norm(C) + norm(last)
+    return share(norm(flow + flow.T + C - last), size)
 
 
 def gradient(M: Floats, C: Floats, s: float, weights: Floats) -> Floats:

@@ -1,13 +1,16 @@
 """The Lyapunov covariance in floats, refined and checked."""
 
 import math
+from contextlib import suppress
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
 import trekgraph as tg
 from trekgraph_plugins.rules.solvers.components import Indices
+from trekgraph_plugins.rules.solvers.floats import doubling
 from trekgraph_plugins.rules.solvers.floats.accuracy import (
     EPS,
     GOOD,
@@ -29,6 +32,7 @@ from trekgraph_plugins.rules.solvers.floats.arrays import (
     add_transpose,
     block,
     dense,
+    product,
     require_room,
 )
 from trekgraph_plugins.rules.solvers.floats.schur import Schur
@@ -40,6 +44,18 @@ _GAIN = 2.0**26
 _BALANCED = 1e-10
 #: A ratio of the slowest rate to the fastest that is worth a warning.
 _STIFF = 1e-8
+#: Doubling the time takes some twenty times as long as a Schur form. It is tried up to this many
+#: nodes, and not for rates further apart than this, where the trouble lies with the model.
+_MAX_DOUBLED, _MIN_RATIO = 1000, 1e-6
+
+
+class _Answer(NamedTuple):
+    """A block of Σ, its error unless provably small, and the sizes of the rates of M."""
+
+    matrix: Floats
+    residual: float
+    doubt: Doubt | None
+    rates: list[float]
 
 
 class FloatLyapunov:
@@ -51,14 +67,11 @@ class FloatLyapunov:
 
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
-        schur = Schur(self.model, self.model.drift)
-        X, residual, doubt = self._solve(schur, schur.place[at])
-        matrix = block(X, schur.place[at])
+        matrix, residual, doubt, rates = self._answer(at)
         if doubt is None:
             matrix += 0.0  # no −0.0
             return tg.Solution(matrix, residual)
-        del X
-        slow, fast = min(schur.rates), max(schur.rates)
+        slow, fast = min(rates), max(rates)
         stiff = f"M has an eigenvalue with real part {-slow:.3g}" if slow <= _STIFF * fast else ""
         solution = review(self.model, at, matrix, residual, doubt, stiff and f" ({stiff})")
         if stiff and not solution.notes:
@@ -75,27 +88,79 @@ class FloatLyapunov:
     def adjoint(self, i: int, j: int) -> Floats:
         """G with MᵀG + GM + eᵢeⱼᵀ = 0."""
         schur = Schur(self.model, self.model.drift.T)
-        schur.check_margin()
-        M, entry = schur.M, (schur.place[i], schur.place[j])
-        G, last = np.zeros(M.shape), math.inf
-        for _ in range(_REFINEMENTS if schur.is_cyclic else 1):
-            R = M @ G + (M @ G.T).T
-            R[entry] += 1
-            G += schur.solve(R, symmetric=False)
-            last, before = norm(R), last
-            if not (0 < last < before / 2 or self._is_graded):
-                break
+        stable, time = min(schur.rates) > 0, _long_time(schur)
+
+        def missed(G: Floats) -> Floats:
+            R = product(schur.M, G) + product(schur.M, G.T).T
+            R[schur.place[i], schur.place[j]] += 1
+            return R
+
+        def error(G: Floats) -> float:
+            """A bound for each sum by source, whose error is R summed against its part of Σ."""
+            spread = np.sqrt(np.abs(self._whole.diagonal()))
+            ordered = spread[schur.parts.order]
+            return share(float(ordered @ np.abs(missed(G)) @ ordered), spread[i] * spread[j])
+
+        G, last = np.zeros(schur.M.shape), math.inf
+        if stable:
+            schur.check_margin()
+            for _ in range(_REFINEMENTS if schur.is_cyclic else 1):
+                G += schur.solve(R := missed(G), symmetric=False)
+                last, before = norm(R), last
+                if not (0 < last < before / 2 or self._is_graded):
+                    break
+            if not (time and schur.is_cyclic) or error(G) <= GOOD:
+                return block(G, schur.place)
+        if time and (stable or schur.may_be_misled()):
+            with suppress(tg.AccuracyError):
+                M, unit = dense(self.model.drift.T, schur.place), missed(np.zeros_like(G))
+                other, left = doubling.integrate(M, unit, time)
+                if not (left.any() or (stable and error(G) <= error(other))):
+                    return block(other, schur.place)
+        if not stable:
+            raise schur.instability()
         return block(G, schur.place)
 
     def times_covariance(self, left: Floats, rows: Indices, columns: Indices) -> Floats:
         """These entries of the product of a matrix with Σ."""
-        schur = Schur(self.model, self.model.drift)
-        X, _, _ = self._solve(schur, schur.place)
-        return (left @ block(X, schur.place))[rows, columns]
+        return product(left, self._whole)[rows, columns]
 
     def results(self, values: Floats) -> list[float]:
         """The values as a caller gets them."""
         return list(finite(values).tolist())
+
+    @cached_property
+    def _whole(self) -> Floats:
+        return self._answer(np.arange(len(self.model.nodes))).matrix
+
+    def _answer(self, at: Indices) -> _Answer:
+        """The block by a Schur form, or by doubling where that form is what loses the digits."""
+        schur = Schur(self.model, self.model.drift)
+        if min(schur.rates) <= 0:
+            if schur.may_be_misled() and (answer := self._by_doubling(schur, at)):
+                return answer
+            raise schur.instability()
+        X, residual, doubt = self._solve(schur, schur.place[at])
+        answer = _Answer(block(X, schur.place[at]), residual, doubt, schur.rates)
+        if schur.is_cyclic and doubt and doubt.error > POOR:
+            return self._by_doubling(schur, at) or answer
+        return answer
+
+    def _by_doubling(self, schur: Schur, at: Indices) -> _Answer | None:
+        """The covariance at a time when e^{tM} has died out, if that comes out accurate.
+
+        No change of basis mixes the nodes, so a variance of 1e-70 survives beside one of 1.
+        """
+        if time := _long_time(schur):
+            with suppress(tg.AccuracyError):
+                M, C = self.model.M, self.model.C
+                X, left, change = doubling.integrate_twice(M, C, time)
+                matrix = block(X, at)
+                doubt = Doubt.of(matrix.diagonal(), block(change, at), X.diagonal().max())
+                if doubt.error <= GOOD and not left.any():
+                    rates = [abs(rate) for rate in schur.rates]
+                    return _Answer(matrix, doubling.residual(M, C, X, left), doubt, rates)
+        return None
 
     def _solve(self, schur: Schur, places: Indices) -> tuple[Floats, float, Doubt | None]:
         """Σ in the order of the Schur form, its residual, and its error unless provably small."""
@@ -194,6 +259,14 @@ class FloatLyapunov:
         change = block(R, places)
         change /= _GAIN
         return Doubt.of(X.diagonal()[places], change, X.diagonal().max())
+
+
+def _long_time(schur: Schur) -> float:
+    """A time by which e^{tM} is zero in floats if M is stable; 0 if doubling is not worth a try."""
+    rates = np.abs(schur.rates)
+    if len(rates) > _MAX_DOUBLED or not rates.min() > max(_MIN_RATIO * rates.max(), 1e-290):
+        return 0
+    return float(1e9 / rates.min())
 
 
 def _exceeds(noise: tg.Weights, floor: float) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.linalg.blas import dsyr2k, dsyrk, dtrmm
-from scipy.linalg.lapack import dgebal, dgees
+from scipy.linalg.lapack import dgebal, dgees, dtrsen
 
 import trekgraph as tg
 from trekgraph_plugins.rules.solvers import refusals
@@ -24,6 +24,8 @@ from trekgraph_plugins.rules.solvers.floats.triangular import Triangular
 
 #: An eigenvalue this small beside its component cannot be told from zero.
 _NOISE = 4 * EPS
+#: An eigenvalue this large beside its component is clear of the rounding in a normal matrix.
+_CLEAR = 1e-6
 
 
 class Schur:
@@ -54,8 +56,6 @@ class Schur:
         self._triangular = Triangular(T, sorted(cuts))
         #: The real parts of the eigenvalues of −M.
         self.rates: list[float] = T.diagonal().tolist()
-        if min(self.rates) <= 0:
-            raise self._instability()
 
     @property
     def is_cyclic(self) -> bool:
@@ -63,7 +63,7 @@ class Schur:
         return bool(self._bases)
 
     def solve(self, X: Floats, *, symmetric: bool = True) -> Floats:
-        """Overwrite X with the Y of M Y + Y Mᵀ + X = 0."""
+        """Overwrite X with the Y of M Y + Y Mᵀ + X = 0. Every rate must be positive."""
         whole = slice(0, len(X))
         for span, _, inverse in self._bases:
             _transform(X, span, inverse, symmetric)
@@ -87,23 +87,41 @@ class Schur:
             if len(rows) > MAX_DECIDED:
                 if margin < _NOISE:
                     raise refusals.unstable(self.model, rows, self._eigenvalue(span), sure=False)
-            elif margin < 1e-6 and not is_stable(self.model, rows):
+            elif margin < _CLEAR and not is_stable(self.model, rows):
                 raise refusals.unstable(self.model, rows, self._eigenvalue(span))
 
-    def _instability(self) -> tg.TrekgraphError:
-        worst = self.rates.index(min(self.rates))
-        for span in self.parts.cyclic():
-            if span.start <= worst < span.stop:
-                rows, eigenvalue = self.parts.order[span], self._eigenvalue(span)
-                if len(rows) > MAX_DECIDED or not is_stable(self.model, rows):
-                    sure = len(rows) <= MAX_DECIDED or eigenvalue.real > 0
-                    return refusals.unstable(self.model, rows, eigenvalue, sure=sure)
-                return tg.AccuracyError(
-                    f"Rounding decides whether M is stable on {names(self.model, rows)}, so "
-                    f"floats cannot give the covariance; {USE_EXACT}."
-                )
-        node = self.parts.order[worst : worst + 1]
-        return refusals.unstable(self.model, node, complex(-self.rates[worst]))
+    def instability(self) -> tg.TrekgraphError:
+        """The error for a rate that is not positive."""
+        span = self._worst()
+        rows, eigenvalue = self.parts.order[span], self._eigenvalue(span)
+        if len(rows) > MAX_DECIDED:
+            sure = eigenvalue.real > 0 and not self.may_be_misled()
+            return refusals.unstable(self.model, rows, eigenvalue, sure=sure)
+        if len(rows) == 1 or not is_stable(self.model, rows):
+            return refusals.unstable(self.model, rows, eigenvalue)
+        return tg.AccuracyError(
+            f"Rounding decides whether M is stable on {names(self.model, rows)}, so "
+            f"floats cannot give the covariance; {USE_EXACT}."
+        )
+
+    def may_be_misled(self) -> bool:
+        """Whether rounding can have carried the rightmost eigenvalue far across the axis.
+
+        It can where a component is far from normal, as a long chain with a little backflow is.
+        """
+        span = self._worst()
+        piece = self.T[span, span]
+        growth, size, room = -piece.diagonal().min(), norm(piece), 4 * len(piece)
+        if len(piece) == 1 or growth <= _CLEAR * size:
+            return False
+        chosen = np.arange(len(piece)) == piece.diagonal().argmin()
+        *_, steadiness, _, failed = dtrsen(chosen, piece, piece, job="E", wantq=0, lwork=room)
+        return bool(failed or growth * steadiness < len(piece) * _NOISE * size)
+
+    def _worst(self) -> slice:
+        """The component with the least rate."""
+        k = self.rates.index(min(self.rates))
+        return next((s for s in self.parts.cyclic() if s.start <= k < s.stop), slice(k, k + 1))
 
     def _eigenvalue(self, span: slice) -> complex:
         """The rightmost eigenvalue of an unstable component, without the noise around zero."""
