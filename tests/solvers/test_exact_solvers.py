@@ -6,6 +6,8 @@ import sympy
 
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, fractions, mixed, nearly_singular
+from trekgraph_plugins.rules.solvers.exact.formulas import Formulas
+from trekgraph_plugins.rules.solvers.exact.lyapunov import ExactLyapunov
 
 a, b, c = sympy.symbols("a b c")
 
@@ -162,6 +164,14 @@ def test_formulas_that_are_always_singular(there, back):
     ],
 )
 def test_formulas_that_would_not_finish_are_refused(model, monkeypatch):
-    monkeypatch.setattr("trekgraph_plugins.rules.solvers.exact.formulas.Formulas.limit", 3e5)
+    monkeypatch.setattr(Formulas, "limit", 3e5)
     with pytest.raises(tg.LimitError, match="Give more of the weights numbers"):
         tg.covariance(model, "lyapunov", "symbolic")
+
+
+def test_long_numerators_are_refused_before_the_work_is_spent(monkeypatch):
+    monkeypatch.setattr(Formulas, "limit", 1.2e6)
+    solver = ExactLyapunov(tg.examples.path(7).with_symbols().in_arithmetic("symbolic"))
+    with pytest.raises(tg.LimitError):
+        solver.covariance(np.arange(7))
+    assert solver.field.spent < 0.9e6

@@ -50,8 +50,8 @@ class Field(ABC):
         """A weight of the model as a member of the field."""
 
     @abstractmethod
-    def result(self, value: Element) -> tg.Scalar:
-        """A member of the field as a caller gets it."""
+    def results(self, values: Iterable[Element]) -> list[tg.Scalar]:
+        """Members of the field as a caller gets them."""
 
     @abstractmethod
     def split(self, values: Sequence[Element]) -> tuple[list[Element], Element]:
@@ -86,10 +86,10 @@ class Rationals(Field):
     def element(self, weight: tg.Scalar) -> Element:
         return tg.in_arithmetic(weight, "exact")
 
-    def result(self, value: Fraction | int) -> tg.Scalar:
+    def results(self, values: Iterable[Fraction | int]) -> list[tg.Scalar]:
         if self.arithmetic == "exact":
-            return Fraction(value)  # which, unlike a conversion, does not cancel once more
-        return tg.in_arithmetic(value, self.arithmetic)
+            return list(map(Fraction, values))  # which, unlike a conversion, does not cancel again
+        return [tg.in_arithmetic(value, self.arithmetic) for value in values]
 
     def split(self, values: Sequence[Fraction | int]) -> tuple[list[int], Fraction]:
         common = math.lcm(*{value.denominator for value in values})

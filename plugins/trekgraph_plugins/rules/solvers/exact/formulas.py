@@ -36,7 +36,7 @@ class Formulas(Field):
         if len(in_drift | in_noise) > _MAX_VARIABLES:
             raise tg.LimitError(self.refusal)
         self._atoms = sorted(in_drift | in_noise, key=sympy.default_sort_key)
-        self._home = Polynomials(len(self._atoms), self.spend)
+        self._home = Polynomials(len(self._atoms), self)
         self._variables = dict(zip(self._atoms, self._home.ring.gens, strict=False))
         self._sources = [k for k, x in enumerate(self._atoms) if x.is_Symbol and x not in in_drift]
         #: The variables that may be related, as √2 is to 2, in ways that the ring cannot see.
@@ -99,17 +99,25 @@ class Formulas(Field):
     def cost(self, factors: Iterable[Element], degree: float, other: float) -> float:
         return 0.5  # the products count themselves; this is for the zeros between them
 
-    def result(self, value: Element) -> tg.Scalar:
-        """A sum with one factored fraction for each symbol of the noise."""
-        if not (value and isinstance(value, Quotient)):
-            return sympy.Integer(value or 0)
+    def results(self, values: Iterable[Element]) -> list[tg.Scalar]:
+        """Sums with one factored fraction for each symbol of the noise."""
+        sums = [self._shares(value) for value in values]
+        # Writing is the slowest step, so it starts only if all of it can be paid for.
+        tops = {top for shares in sums for x in shares for top in self._home.factor(x.top)[1]}
+        self.expect(sum(map(self._writing, tops - self._written.keys())))
+        return [sympy.Add(*map(self._fraction, shares)) for shares in sums]
+
+    def _shares(self, value: Element) -> list[Quotient]:
+        if not value:
+            return []
+        if not isinstance(value, Quotient):
+            return [Quotient(self._home, self._home.ring(value))]
         groups: dict[tuple[int, ...], dict[tuple[int, ...], int]] = defaultdict(dict)
         self.spend(len(value.top) * (1 + len(self._sources) / 20))
         for monomial, coefficient in value.top.items():
             groups[tuple(monomial[k] for k in self._sources)][monomial] = coefficient
         tops = (value.top.new(terms) for terms in groups.values())
-        shares = (Quotient(self._home, top, value.scale, value.factors).reduced() for top in tops)
-        return sympy.Add(*map(self._fraction, shares))
+        return [Quotient(self._home, top, value.scale, value.factors).reduced() for top in tops]
 
     def _fraction(self, value: Quotient) -> Any:
         constant, above = self._home.factor(value.top)
@@ -121,9 +129,12 @@ class Formulas(Field):
             return sympy.Mul(number, rest, evaluate=False)
         return number * rest
 
+    def _writing(self, polynomial: Polynomial) -> float:
+        return len(polynomial) * (120 + len(self._atoms) / 10)
+
     def _write(self, polynomial: Polynomial) -> Any:
         if polynomial not in self._written:
-            self.spend(len(polynomial) * (120 + len(self._atoms) / 10))
+            self.spend(self._writing(polynomial))
             terms = (
                 sympy.Mul(c, *(self._atoms[k] ** n for k, n in enumerate(monomial) if n))
                 for monomial, c in polynomial.items()

@@ -3,12 +3,14 @@
 import math
 import random
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from heapq import heappop, heappush
 from typing import Any, TypeAlias
 
 from sympy import ZZ, Dummy
 from sympy.polys.rings import PolyRing
+
+from trekgraph_plugins.rules.solvers.exact.fields import Field
 
 Polynomial: TypeAlias = Any
 #: Polynomials with their exponents.
@@ -18,14 +20,17 @@ Factors: TypeAlias = Counter[Polynomial]
 #: a box is the number of terms that the degrees allow, and only until its own allowance is spent.
 _MAX_TERMS, _MAX_DEGREE, _MAX_BITS, _MAX_BOX = 60, 24, 64, 200_000
 _FACTORING = 2e6
+#: A numerator that has this many terms has yet to be added, cancelled and written out. That was
+#: measured to take more than this much work for each of them.
+_LONG, _STILL_TO_PAY = 20_000, 40
 
 
 class Polynomials:
     """A ring of polynomials that reports its work, in steps of about a microsecond."""
 
-    def __init__(self, variables: int, spend: Callable[[float], None]) -> None:
+    def __init__(self, variables: int, field: Field) -> None:
         self.ring = PolyRing([Dummy() for _ in range(max(variables, 1))], ZZ)
-        self._spend, self._step = spend, 0.4 + variables / 16
+        self._spend, self._expect, self._step = field.spend, field.expect, 0.4 + variables / 16
         draws = random.Random(0)
         self._point = [draws.randrange(2**20, 2**21) for _ in self.ring.gens]
         self._values: dict[Polynomial, int] = {}
@@ -45,8 +50,11 @@ class Polynomials:
 
     def expand(self, a: Polynomial, factors: Factors) -> Polynomial:
         """a times the factors."""
+        terms_left = sum(map(len, factors.elements()))
         for factor in factors.elements():
-            a = self.multiply(a, factor)
+            a, terms_left = self.multiply(a, factor), terms_left - len(factor)
+            if len(a) > _LONG:
+                self._expect(len(a) * (terms_left * self._step + _STILL_TO_PAY))
         return a
 
     def divide(self, a: Polynomial, b: Polynomial) -> Polynomial | None:

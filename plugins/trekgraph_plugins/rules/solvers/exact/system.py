@@ -37,7 +37,7 @@ class System:
 
     def results(self, values: Iterable[Element]) -> list[tg.Scalar]:
         """The values as a caller gets them."""
-        return [self.field.result(value) for value in values]
+        return self.field.results(values)
 
     def _solution(self, block: Elements, notes: Iterable[str]) -> tg.Solution:
         upper = np.triu_indices(len(block))
