@@ -21,7 +21,6 @@ from trekgraph.display import Result, Table, to_json
 from trekgraph.errors import ArgumentError, NotApplicableError, UnknownNameError, some
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
-from trekgraph.model.scalars import is_number
 from trekgraph.model.trek import Edge, Node, Trek
 
 Pairing: TypeAlias = Literal["same", "steady"]
@@ -77,10 +76,7 @@ class Comparison(Result):
 
     @cached_property
     def _numeric(self) -> bool:
-        return all(
-            cov.arithmetic != "symbolic" or all(map(is_number, cov.matrix.flat))
-            for cov in self.covariances.values()
-        )
+        return all(cov._numeric for cov in self.covariances.values())
 
     def _ordered(self) -> Contrasts:
         if not self._numeric:

@@ -53,6 +53,10 @@ class Covariance(Result):
     def _index(self) -> dict[Node, int]:
         return {node: position for position, node in enumerate(self.nodes)}
 
+    @property
+    def _numeric(self) -> bool:
+        return self.arithmetic != "symbolic" or all(map(is_number, self.matrix.flat))
+
     def __getitem__(self, pair: tuple[Node, Node]) -> Scalar:
         if not (isinstance(pair, tuple) and len(pair) == 2):
             raise ArgumentError(f"An entry needs two node labels, as in cov[a, b], not {pair!r}.")
@@ -73,9 +77,8 @@ class Covariance(Result):
             matrix = self.matrix / spread[:, None] / spread
         elif self.arithmetic == "exact":
             # In decimals, entries beyond the range of floats do no harm.
-            wide = np.frompyfunc(lambda x: Decimal(x.numerator) / x.denominator, 1, 1)(self.matrix)
-            spread = np.array([x.sqrt() or Decimal("NaN") for x in wide.diagonal()])
-            matrix = (wide / spread[:, None] / spread).astype(float)
+            spread, wide = decimal_correlations(self.matrix)
+            matrix = np.where(np.outer(spread > 0, spread > 0), wide.astype(float), np.nan)
         else:
             spread = np.sqrt(self.matrix.diagonal())
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -98,7 +101,7 @@ class Covariance(Result):
 
     def sections(self) -> list[Table | str]:
         table = self.table()
-        if self.arithmetic != "symbolic" or all(map(is_number, self.matrix.flat)):
+        if self._numeric:
             return [table]
         # Formulas are too wide to stand side by side.
         pairs = ((a, b) for k, a in enumerate(self.nodes) for b in self.nodes[k:])
@@ -116,6 +119,14 @@ class Covariance(Result):
     def to_dict(self) -> dict[str, Any]:
         names = ("rule", "kind", "arithmetic", "nodes", "matrix", "residual", "notes")
         return {name: to_json(getattr(self, name)) for name in names}
+
+
+def decimal_correlations(Sigma: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The standard deviations and correlations of fractions, in the current decimal precision."""
+    rounded = np.vectorize(lambda x: Decimal(x.numerator) / x.denominator, "O")(Sigma)
+    spread = np.sqrt(rounded.diagonal())
+    divisor = np.where(spread > 0, spread, 1)
+    return spread, rounded / divisor[:, None] / divisor
 
 
 def covariance(

@@ -7,7 +7,6 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -151,14 +150,6 @@ def _work(model: Model, Sigma: NDArray[Any]) -> float:
     """
     bits = np.array([x.denominator.bit_length() for x in Sigma.flat], dtype=float)
     return len(model.nodes) * len(model.edges) * float(np.mean(bits**2))
-
-
-def decimal_correlations(Sigma: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The standard deviations and correlations of fractions, in the current decimal precision."""
-    rounded = np.vectorize(lambda x: Decimal(x.numerator) / x.denominator, "O")(Sigma)
-    spread = np.sqrt(rounded.diagonal())
-    divisor = np.where(spread > 0, spread, 1)
-    return spread, rounded / divisor[:, None] / divisor
 
 
 def cholesky(matrix: NDArray[Any], shift: Any) -> NDArray[Any] | None:

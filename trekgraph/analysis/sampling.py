@@ -8,10 +8,10 @@ from decimal import Context, Decimal, localcontext
 import numpy as np
 from numpy.typing import NDArray
 
+from trekgraph.analysis.covariance import decimal_correlations
 from trekgraph.analysis.precision import (
     NO_EXACT,
     cholesky,
-    decimal_correlations,
     estimate,
     exact_block,
 )

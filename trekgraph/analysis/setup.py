@@ -33,13 +33,16 @@ def require_count(name: str, value: Any) -> int | None:
     return operator.index(value)
 
 
+def one_or_several(given: Any) -> list[Any]:
+    """The items of a collection, or else the one value. Text is one value."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def require_nodes(model: Model, nodes: Iterable[Node] | None) -> tuple[Node, ...]:
     """The labels as the model has them, each once. None means all."""
     if nodes is None:
         return model.nodes
-    if isinstance(nodes, str) or not isinstance(nodes, Iterable):
-        nodes = [nodes]
-    labels = tuple(model.nodes[model.index(node)] for node in nodes)
+    labels = tuple(model.nodes[model.index(node)] for node in one_or_several(nodes))
     if not labels:
         raise ArgumentError("nodes must name at least one node.")
     if len(set(labels)) < len(labels):
@@ -50,9 +53,7 @@ def require_nodes(model: Model, nodes: Iterable[Node] | None) -> tuple[Node, ...
 
 def require_rules(rules: Iterable[str | Rule] | str | Rule) -> list[Rule]:
     """The rules, each under a label of its own."""
-    several = isinstance(rules, Iterable) and not isinstance(rules, str)
-    named: Any = rules if several else [rules]
-    found = [get_rule(rule) for rule in named]
+    found = [get_rule(rule) for rule in one_or_several(rules)]
     labels = [rule.label for rule in found]
     if not labels:
         raise ArgumentError("Name at least one rule.")

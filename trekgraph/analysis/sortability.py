@@ -15,11 +15,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from trekgraph.analysis.covariance import decimal_correlations
 from trekgraph.analysis.precision import (
     MAX_WORK,
     NO_EXACT,
     cholesky,
-    decimal_correlations,
     estimate,
     exact_block,
 )

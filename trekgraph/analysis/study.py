@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.analysis.random_models import Design, Span, generator
-from trekgraph.analysis.setup import require_count, require_rules
+from trekgraph.analysis.setup import one_or_several, require_count, require_rules
 from trekgraph.analysis.sortability import Score, Sorter
 from trekgraph.display import Result, Table, to_json
 from trekgraph.errors import ArgumentError, TrekgraphError
@@ -159,7 +159,7 @@ def study(
 
 
 def _each(name: str, given: Any) -> list[Any]:
-    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    values = one_or_several(given)
     if not values:
         raise ArgumentError(f"{name} needs at least one value.")
     return values

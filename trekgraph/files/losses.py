@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from trekgraph.errors import FormatError, some
 from trekgraph.model.model import Model
-from trekgraph.model.scalars import Weight, as_weight, is_number, to_fraction
+from trekgraph.model.scalars import Weight, comparable, is_number
 from trekgraph.model.trek import Node
 from trekgraph.model.weights import Weights
 
@@ -68,7 +68,7 @@ def _weight_losses(
     kinds: dict[str, list[str]] = defaultdict(list)
     for a, b in old | new:
         was, now = old.get((a, b), 0.0), new.get((a, b), 0.0)
-        if (sign != "→" and a > b) or was == now or _exact(was) == _exact(now):
+        if (sign != "→" and a > b) or was == now or comparable(was) == comparable(now):
             continue
         edge = f"{texts[a]} {sign} {texts[b]}"
         if was is None and isinstance(now, str):
@@ -80,11 +80,6 @@ def _weight_losses(
             kind = f"cannot hold {loops if a == b else edges}:"
             kinds[kind].append(f"{edge} ({was}) reads back as {now}")
     return (f"{kind} {some(examples, 3)}" for kind, examples in kinds.items())
-
-
-def _exact(weight: Weight) -> Weight:
-    weight = as_weight(weight)
-    return to_fraction(weight) if isinstance(weight, float) else weight
 
 
 def _is_rounded(was: Weight, now: float) -> bool:

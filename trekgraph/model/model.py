@@ -278,7 +278,7 @@ class Model:
 
     def _key(self) -> tuple[object, ...]:
         weights = (
-            tuple((a, b, _comparable(weight)) for a, b, weight in matrix)
+            tuple((a, b, scalars.comparable(weight)) for a, b, weight in matrix)
             for matrix in (self.drift, self.noise)
         )
         return self.nodes, *weights, frozenset(self.positions.items()), self.latent
@@ -314,8 +314,3 @@ def _position(node: Node, place: Any) -> tuple[float, float]:
     if not (math.isfinite(x) and math.isfinite(y)):
         raise ModelError(f"The position of {node!r} must be two finite numbers, not {place!r}.")
     return x, y
-
-
-def _comparable(weight: Weight) -> Weight:
-    weight = scalars.as_weight(weight)
-    return scalars.to_fraction(weight) if isinstance(weight, float) else weight

@@ -120,6 +120,12 @@ def to_fraction(number: Scalar) -> Fraction:
     raise ModelError(f"{number} is not rational; use float or symbolic arithmetic.")
 
 
+def comparable(weight: Weight) -> Weight:
+    """The weight in a form that is equal just when the same value was meant."""
+    weight = as_weight(weight)
+    return to_fraction(weight) if isinstance(weight, float) else weight
+
+
 def to_expression(weight: Weight) -> Scalar:
     """The weight in SymPy, with its decimals as rationals."""
     import sympy

@@ -15,6 +15,7 @@ from trekgraph.interfaces.format import Document, Format
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Weight
 from trekgraph.registry import find
+from trekgraph.testing.samples import require
 
 _SPLINTERS = (
     *(mark.encode() for mark in "\"'{}[](),;:*~#-.\n\t 0x−"),
@@ -45,25 +46,20 @@ def check_format(
         rng = random.Random(seed)
         files = [_check_sample(format, *sample) for sample in (samples or {}).items()]
         files += _check_writing(format, rng) if format.writes else []
-        _require(bool(files), "it is only read, so the check needs samples")
+        require(bool(files), "it is only read, so the check needs samples")
         for content in (b"Dear reader, here is nothing of a model.\n", bytes(range(256))):
             claims = _recognizes(format, Document("letter.unknown", content))
-            _require(not claims, f"it recognises a file of another kind: {content!r:.60}")
+            require(not claims, f"it recognises a file of another kind: {content!r:.60}")
         for _ in range(damaged):
             _check_damaged(format, damage(rng.choice(files), rng))
     except AssertionError as error:
         raise AssertionError(f"{format!r} fails the check: {error}.") from error.__cause__
 
 
-def _require(condition: bool, fault: str) -> None:
-    if not condition:
-        raise AssertionError(fault)
-
-
 def _check_attributes(format: Format) -> None:
     name, extensions = getattr(format, "name", None), format.extensions
-    _require(isinstance(name, str) and bool(name), "it has no name")
-    _require(
+    require(isinstance(name, str) and bool(name), "it has no name")
+    require(
         isinstance(extensions, tuple | list)
         and all(
             isinstance(text, str) and re.fullmatch(r"[a-z0-9_-]+", text) for text in extensions
@@ -94,7 +90,7 @@ def _read(format: Format, content: bytes, what: str) -> Model:
         raise AssertionError(f"it cannot read {what}, {content!r:.200}: {error}") from error
     # A format without extensions or a test of the content is used by its name alone.
     if format.extensions or type(format).recognizes is not Format.recognizes:
-        _require(_recognizes(format, document), f"it does not recognise {what}, {content!r:.200}")
+        require(_recognizes(format, document), f"it does not recognise {what}, {content!r:.200}")
     return model
 
 
@@ -141,12 +137,12 @@ def _check_writing(format: Format, rng: random.Random) -> list[bytes]:
             raise AssertionError(f"`write` raises {error!r} on {model!r}") from error
         _check_kept(model, _read(format, content, "what it wrote"))
         files.append(content)
-    _require(bool(files), "it refuses to write every model, even a weighted path of three nodes")
+    require(bool(files), "it refuses to write every model, even a weighted path of three nodes")
     return files
 
 
 def _check_kept(model: Model, back: Model) -> None:
-    _require(len(back.nodes) == len(model.nodes), f"{model!r} reads back as {back!r}")
+    require(len(back.nodes) == len(model.nodes), f"{model!r} reads back as {back!r}")
     home = {there: here for here, there in twins(model, back).items()}
     arrows = {(home[a], home[b]): weight for (a, b), weight in back.edges.items()}
     ties = {(home[a], home[b]): weight for (a, b), weight in back.blunt.items()}
@@ -155,8 +151,8 @@ def _check_kept(model: Model, back: Model) -> None:
     blunt = {**model.blunt, **{(b, a): weight for (a, b), weight in model.blunt.items()}}
     for sign, before, after, default in (("→", model.edges, arrows, -1), ("⊢⊣", blunt, ties, 1)):
         for (a, b), weight in after.items():
-            _require((a, b) in before, f"the edge {a} {sign} {b} appears from nowhere")
-            _require(
+            require((a, b) in before, f"the edge {a} {sign} {b} appears from nowhere")
+            require(
                 _is_kept_or_left_out(before[a, b], weight) or (a == b and weight == default),
                 f"the weight {before[a, b]} of {a} {sign} {b} reads back as {weight}",
             )
