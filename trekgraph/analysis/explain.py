@@ -122,9 +122,10 @@ class _Picker:
                 "--by length), or stream them all (terms, trekgraph treks --rule)."
             )
         terms = entry.terms(max_length, self.enumerator)
-        listed = track(terms, "Listing terms", entry.space.count(max_length))
+        count = entry.space.count(max_length)
+        listed = track(terms, "Listing terms", count)
         self.terms = sorted(listed, key=lambda term: term.trek.length)
-        whole = affordable is None and entry.space.count(max_length) == entry.space.count()
+        whole = affordable is None and count == entry.space.count()
         self.selection, self.max_length = ("all", None) if whole else ("shortest", max_length)
 
     def largest(self, k: int, max_length: int | None) -> None:

@@ -64,19 +64,29 @@ def terms(
     >>> [term.value for term in terms(five_node(), 1, 3, max_length=2)]
     [0.0125, 0.025]
     """
+    return noted_terms(model, i, j, rule, max_length, enumerator, arithmetic)[0]
+
+
+def noted_terms(
+    model: Model,
+    i: Node,
+    j: Node,
+    rule: str | Rule,
+    max_length: int | None,
+    enumerator: str | Enumerator | None,
+    arithmetic: Arithmetic,
+) -> tuple[Iterator[Term], Iterator[str]]:
+    """The terms, and lazily what their reader should know, as an explanation would say it."""
     chosen, max_length = get_rule(rule), require_count("max_length", max_length)
-    prepared = prepare(model, chosen, [i, j], arithmetic)
-    return TrekSum(prepared, chosen, i, j).terms(max_length, enumerator)
-
-
-def notes_on_terms(
-    model: Model, i: Node, j: Node, rule: str | Rule, arithmetic: Arithmetic
-) -> tuple[str, ...]:
-    """What a reader of `terms` should know, as an explanation would say it."""
-    chosen = get_rule(rule)
     entry = TrekSum(prepare(model, chosen, [i, j], arithmetic), chosen, i, j)
-    doubtful = entry.series.verdict in ("conditional", "diverges")
-    return (*entry.rule.remarks(entry.model), *[entry.series.reason] * doubtful, *entry.cautions)
+    return entry.terms(max_length, enumerator), _notes(entry)
+
+
+def _notes(entry: TrekSum) -> Iterator[str]:
+    yield from entry.rule.remarks(entry.model)
+    if entry.series.verdict in ("conditional", "diverges"):
+        yield entry.series.reason
+    yield from entry.cautions
 
 
 def _space(model: Model, i: Node, j: Node, self_loops: bool) -> TrekSpace:

@@ -104,10 +104,8 @@ class _Search:
             self._offer(self._extend(heapq.heappop(self.open)[-1]))
         # Follow the most promising walks to their ends, so that there is something to show.
         for _ in range(4 * self.k):
-            walk = heapq.heappop(self.open)[-1] if self._undecided() else None
-            for _ in range(10 * self.envelope.stop):
-                walk = self._extend(walk) if walk and walk.untried else None
-            self._offer(walk)
+            if self._undecided():
+                self._dive(heapq.heappop(self.open)[-1])
         if not self._undecided():
             return self._terms(), None
         ceiling = math.exp(min(-self.open[0][0], 709))
@@ -115,6 +113,15 @@ class _Search:
             f"The search met its budget of {budget:,} steps, so these are the largest terms "
             f"found; one that it did not reach could be as large as {ceiling:.3g}."
         )
+
+    def _dive(self, walk: _Walk) -> None:
+        """Make best moves until the walk ends, or has gone on too long and is put back."""
+        for _ in range(10 * self.envelope.stop):
+            longer = self._extend(walk)
+            if not (longer and longer.untried):
+                return
+            walk = longer
+        self._offer(walk)
 
     def _undecided(self) -> bool:
         return bool(self.open) and -self.open[0][0] > self.floor

@@ -54,12 +54,12 @@ def treks(
         heads = []
         rows = zip(tg.treks(model, *pair, max_length, enumerator, self_loops=self_loops))
     else:
-        heads = ["weight", "coefficient", "value"]
-        rows = tg.terms(model, *pair, rule, max_length, enumerator, arithmetic=numbers.arithmetic)
-        self_loops = tg.get_rule(rule).self_loops
-        from trekgraph.analysis.listing import notes_on_terms
+        from trekgraph.analysis.listing import noted_terms
 
-        for line in notes_on_terms(model, *pair, rule, numbers.arithmetic):
+        heads = ["weight", "coefficient", "value"]
+        rows, notes = noted_terms(model, *pair, rule, max_length, enumerator, numbers.arithmetic)
+        self_loops = tg.get_rule(rule).self_loops
+        for line in notes:
             note(line)
     # Counting far ahead would hold up the first trek.
     far = max_length is not None and max_length > 1000

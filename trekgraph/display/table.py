@@ -83,9 +83,9 @@ class Table:
 
     def to_html(self) -> str:
         """A ``<table>`` element."""
-
+        rows = list(self.rows)
         sides = [
-            "right" if _all_numeric([row[k] for row in self.rows]) else "left"
+            "right" if _all_numeric([row[k] for row in rows]) else "left"
             for k in range(len(self.columns))
         ]
 
@@ -102,7 +102,7 @@ class Table:
                 for k, x in enumerate(row)
             )
             + "</tr>"
-            for row in self.rows
+            for row in rows
         )
         # The classes keep a notebook from reading dollar signs in labels as mathematics.
         return (
