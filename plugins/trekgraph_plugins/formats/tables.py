@@ -12,6 +12,7 @@ from trekgraph.display import guard, printable, unguard
 from trekgraph_plugins.formats import workbook
 from trekgraph_plugins.formats.jsontext import is_object
 from trekgraph_plugins.formats.limits import require
+from trekgraph_plugins.formats.memo import once_per_document
 from trekgraph_plugins.formats.text import HEAD, spell, tidy
 
 #: A line number, and the cells that start on that line, trimmed.
@@ -29,6 +30,7 @@ _SPARSE_TITLE = re.compile(r"\d++ x \d++ (?:sparse )?Matrix of class ")
 _END = "\0"  # no text has it
 
 
+@once_per_document
 def delimiter(document: tg.Document) -> str:
     """What parts the cells: the first of the candidates that most lines have."""
     if workbook.is_workbook(document):
@@ -65,16 +67,21 @@ def rows(document: tg.Document, sheet: str | None = None) -> Iterator[Row]:
 def heads(document: tg.Document) -> Iterator[list[Row]]:
     """The first rows that are not blank, of the text or of each sheet: enough to recognise it."""
     if workbook.is_workbook(document):
-        tables = [workbook.rows(document, name) for name in workbook.sheets(document)]
-    elif is_object(document):
-        return
+        yield from (_head(document, sheet) for sheet in workbook.sheets(document))
+    elif not is_object(document):
+        yield _head(document, None)
+
+
+@once_per_document
+def _head(document: tg.Document, sheet: str | None) -> list[Row]:
+    if sheet is None:
+        table = _text_rows(document, delimiter(document), _HEAD_LINES)
     else:
-        tables = [_text_rows(document, delimiter(document), _HEAD_LINES)]
-    for table in tables:
-        found: list[Row] = []
-        with suppress(tg.FormatError):  # it is reported when the table is read
-            found.extend(islice((row for row in table if any(row[1])), MAX_TITLE + 10))
-        yield found
+        table = workbook.rows(document, sheet)
+    found: list[Row] = []
+    with suppress(tg.FormatError):  # it is reported when the table is read
+        found.extend(islice((row for row in table if any(row[1])), MAX_TITLE + 10))
+    return found
 
 
 def _lines(text: str) -> Iterator[str]:

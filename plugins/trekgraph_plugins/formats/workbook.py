@@ -6,15 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import trekgraph as tg
 from trekgraph_plugins.formats.limits import require
+from trekgraph_plugins.formats.memo import once_per_document
 from trekgraph_plugins.formats.text import quoted, tidy
 
 ZIP, OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-#: Several formats look at one workbook, and opening it reads all its text.
-_OPENED: WeakKeyDictionary[tg.Document, dict[bool, Any]] = WeakKeyDictionary()
 
 
 def is_workbook(document: tg.Document) -> bool:
@@ -43,17 +41,15 @@ def require_small_archive(document: tg.Document) -> None:
         require(sum(m.file_size for m in archive.infolist()), "bytes in an unpacked archive")
 
 
+@once_per_document  # opening a workbook reads all its text
 def _open(document: tg.Document, *, values: bool) -> Any:
     import openpyxl
 
-    books = _OPENED.setdefault(document, {})
-    if values not in books:
-        with undamaged(document, "workbook"), warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which are not read
-            require_small_archive(document)
-            file = io.BytesIO(document.content)
-            books[values] = openpyxl.load_workbook(file, read_only=True, data_only=values)
-    return books[values]
+    with undamaged(document, "workbook"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of styles and extensions, which are not read
+        require_small_archive(document)
+        file = io.BytesIO(document.content)
+        return openpyxl.load_workbook(file, read_only=True, data_only=values)
 
 
 def _cells(sheet: Any) -> Iterator[Any]:
