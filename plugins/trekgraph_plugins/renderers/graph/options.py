@@ -1,12 +1,13 @@
 """The options of a drawing, checked once."""
 
 import math
-import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from numbers import Integral, Real
 from typing import Any
 
 import trekgraph as tg
+from trekgraph_plugins.renderers.checks import check_options, is_within
 
 LABELS = ("auto", "weights", "symbols", "shares", "none")
 LAYOUTS = ("auto", "down", "right", "spring", "circle")
@@ -44,12 +45,7 @@ class Options:
     def of(cls, given: Mapping[str, Any]) -> "Options":
         """From keywords, refusing a name or a value that means nothing."""
         known = [field.name for field in fields(cls)]
-        for name, value in given.items():
-            if name not in known:
-                raise tg.UnknownNameError.among("drawing option", name, known)
-            if value is not None and (wanted := _fault(name, value)):
-                raise tg.ArgumentError(f"The option {name} must be {wanted}, not {value!r}.")
-        options = cls(**{name: value for name, value in given.items() if value is not None})
+        options = cls(**check_options(given, known, "drawing", _fault))
         if options.labels not in LABELS:
             raise tg.UnknownNameError.among("kind of labels", options.labels, LABELS)
         if options.layout not in LAYOUTS:
@@ -63,18 +59,18 @@ class Options:
 
 def _fault(name: str, value: Any) -> str | None:
     """What the option should have been, if it is not."""
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    is_whole = is_number and isinstance(value, numbers.Integral)
     is_list = isinstance(value, list | tuple)
     if name in (*_SWITCHES, *_AUTOMATIC_SWITCHES) and not isinstance(value, bool):
         return "True or False"
-    if name in _RANGES and not (is_whole and _RANGES[name][0] <= value <= _RANGES[name][1]):
+    if name in _RANGES and not is_within(value, Integral, *_RANGES[name]):
         return "a whole number from {} to {}".format(*_RANGES[name])
-    if name == "time_limit" and not (is_number and 0 < value <= math.inf):
+    if name == "time_limit" and not (is_within(value, Real, 0, math.inf) and value > 0):
         return "a positive number of seconds"
     if name == "focus" and not (isinstance(value, bool) or (is_list and len(value) == 2)):
         return "a pair of nodes, True or False"
-    if name == "trek" and not (isinstance(value, tg.Trek) or (is_whole and value >= 1)):
+    if name == "trek" and not (
+        isinstance(value, tg.Trek) or is_within(value, Integral, 1, math.inf)
+    ):
         return "a Trek, or a term's rank by size, from 1"
     if name == "rules" and not (is_list and value):
         return 'a list of rules, such as ["lan", "lyapunov"]'

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import trekgraph as tg
+from trekgraph_plugins.renderers.checks import check_options, is_within
 
 #: `draw(figure, subject, *, option=default, ...)` fills a figure, and returns its caption's
 #: sentences, if any. Its keywords are the plot's own options.
@@ -36,12 +37,7 @@ class Plot(tg.Renderer):
         draw = self.drawer()
         parameters = inspect.signature(draw).parameters.values()
         own = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
-        for name, value in options.items():
-            if name not in (known := [*own, *self.shared]):
-                raise tg.UnknownNameError.among(f"{self.name} option", name, known)
-            if value is not None and (wanted := _fault(name, value)):
-                raise tg.ArgumentError(f"The option {name} must be {wanted}, not {value!r}.")
-        given = {name: value for name, value in options.items() if value is not None}
+        given = check_options(options, [*own, *self.shared], self.name, _fault)
         draw = partial(draw, **{name: given.pop(name) for name in own if name in given})
         return paint(lambda figure: draw(figure, subject), format, **given)
 
@@ -51,16 +47,12 @@ def _fault(name: str, value: Any) -> str | None:
     is_list = isinstance(value, list | tuple)
     if name in _SWITCHES and not isinstance(value, bool):
         return "True or False"
-    if name in _RANGES and not _within(value, numbers.Integral, *_RANGES[name]):
+    if name in _RANGES and not is_within(value, numbers.Integral, *_RANGES[name]):
         return "a whole number from {:,} to {:,}".format(*_RANGES[name])
     if name == "titles" and not (is_list and all(isinstance(title, str) for title in value)):
         return "a list of texts, one for each panel"
     if name == "size" and not (
-        is_list and len(value) == 2 and all(_within(x, numbers.Real, 1.5, 40) for x in value)
+        is_list and len(value) == 2 and all(is_within(x, numbers.Real, 1.5, 40) for x in value)
     ):
         return "a width and a height, each from 1.5 to 40 inches"
     return None
-
-
-def _within(value: Any, kind: type[Any], least: float, most: float) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool) and least <= value <= most

@@ -11,6 +11,7 @@ import numpy as np
 
 import trekgraph as tg
 from trekgraph.display import Table, number_text
+from trekgraph_plugins.renderers.checks import is_within
 from trekgraph_plugins.renderers.report.explorer import Subject, explorer
 from trekgraph_plugins.renderers.report.figures import Figures
 from trekgraph_plugins.renderers.report.markup import Markup, document, join, tag
@@ -48,8 +49,7 @@ def _check(subject: Subject, pairs: int | None, options: dict[str, Any]) -> None
             raise tg.ArgumentError(f"A report takes no {name}: its reader chooses among the treks.")
     if pairs is None:
         return
-    is_whole = isinstance(pairs, numbers.Integral) and not isinstance(pairs, bool)
-    if not (is_whole and 0 <= pairs <= MAX_PAIRS):
+    if not is_within(pairs, numbers.Integral, 0, MAX_PAIRS):
         raise tg.ArgumentError(
             f"The option pairs must be a whole number from 0 to {MAX_PAIRS}, not {pairs!r}."
         )
