@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import gammaln
 
 import trekgraph as tg
-from trekgraph_plugins.rules import spectra
 from trekgraph_plugins.rules.steps import Step
 
 #: Where the shifts σ lie in their range, as shares of it.
@@ -31,7 +30,7 @@ def lyapunov_bound(step: Step) -> tg.TermBound | None:
     shifts = [low + share * (high - low) for share in SHIFTS]
     if step.space.cycle:
         # When the series converges absolutely, every cycle shrinks the bound at this shift.
-        up, down = (spectra.abscissas(s.weights.sparse(), s.rates)[1].max() for s in (left, right))
+        up, down = (side.abscissas[1].max() for side in (left, right))
         shifts += [(up - down) / 2] if low < (up - down) / 2 < high else []
     sigma = np.array(shifts)[:, None]
     fastest = max(left.rates.max() + high, right.rates.max() - low)

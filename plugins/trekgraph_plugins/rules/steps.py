@@ -7,6 +7,7 @@ import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import repeat
 from typing import Any
 
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
+from trekgraph_plugins.rules import lazy
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,11 @@ class Side:
     nodes: list[tg.Node]
     weights: tg.Weights
     rates: NDArray[Any]
+
+    @cached_property
+    def abscissas(self) -> tuple[list[Any], NDArray[np.float64]]:
+        """The components, and for each the largest eigenvalue of |weights| − diag(rates) on it."""
+        return lazy.spectra.abscissas(self.weights.sparse(), self.rates)
 
 
 @dataclass(frozen=True)
@@ -45,7 +52,10 @@ class Step:
             places = np.array([model.index(node) for node in nodes], dtype=np.intp)
             return Side(list(nodes), N.take(places), rates[places])
 
-        return cls(space, side(space.left), side(space.right), model)
+        left = side(space.left)
+        # Sides on the same nodes are one, so that their eigenvalues are computed once.
+        right = left if list(space.right) == left.nodes else side(space.right)
+        return cls(space, left, right, model)
 
     @property
     def entry(self) -> tuple[int, int]:

@@ -33,10 +33,8 @@ def judge_lan(model: tg.Model, space: tg.TrekSpace) -> tg.Series:
     step = Step.of(floats, space, floats.drift.off_diagonal(), np.ones(len(floats.nodes)))
     left, right = step.left.weights.sparse(), step.right.weights.sparse()
     absolute, signed = [], []
-    for matrix in (left, right):
-        for members, excess in zip(
-            *spectra.abscissas(matrix, np.ones(matrix.shape[0])), strict=True
-        ):
+    for side, matrix in ((step.left, left), (step.right, right)):
+        for members, excess in zip(*side.abscissas, strict=True):
             absolute.append(excess)
             if not excess < -MARGIN:
                 signed.append(spectra.radius(spectra.block(matrix, members)))
@@ -76,9 +74,7 @@ def judge_lyapunov(
 
     # The step is block triangular, with a block for each pair of components. With |N|, a block's
     # radius is below 1 just when the largest eigenvalues of its two sides have a negative sum.
-    (rows, ups), (columns, downs) = (
-        spectra.abscissas(side.weights.sparse(), side.rates) for side in (step.left, step.right)
-    )
+    (rows, ups), (columns, downs) = step.left.abscissas, step.right.abscissas
     firsts = np.ix_([members[0] for members in rows], [members[0] for members in columns])
     slowest = np.add.outer(
         [step.left.rates[members].min() for members in rows],
