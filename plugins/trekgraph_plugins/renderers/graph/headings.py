@@ -8,6 +8,7 @@ from trekgraph_plugins.renderers.graph import style
 from trekgraph_plugins.renderers.graph.notation import is_cut, typeset
 from trekgraph_plugins.renderers.graph.text import Line, Span, joined
 from trekgraph_plugins.renderers.graph.views import View
+from trekgraph_plugins.renderers.wording import entry_name
 
 
 def heading(view: View, title: str | None, digits: int) -> tuple[Line, ...]:
@@ -18,8 +19,7 @@ def heading(view: View, title: str | None, digits: int) -> tuple[Line, ...]:
         if view.term is not None:
             lines.append(_term(view.term, digits + 1))
     elif view.pair is not None and view.covariance is not None:
-        i, j = map(_name, view.pair)
-        entry = f"Var({i})" if view.pair[0] == view.pair[1] else f"Cov({i}, {j})"
+        entry = entry_name(*view.pair, _name)
         parts = [_text(f"{entry} = "), *_number(view.covariance, digits + 1)]
         if view.correlation is not None and not is_cut(view.correlation):
             parts += [_text(", correlation "), *_number(view.correlation, digits)]

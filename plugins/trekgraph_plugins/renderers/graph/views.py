@@ -11,6 +11,7 @@ from typing import TypeAlias
 import trekgraph as tg
 from trekgraph_plugins.renderers.graph.notation import value_of
 from trekgraph_plugins.renderers.graph.options import Options
+from trekgraph_plugins.renderers.wording import pairing_notes, skipped_notes
 
 #: How many leading treks stand beside an explanation's overview, unless told.
 GALLERY = 5
@@ -130,11 +131,10 @@ def _of_explanation(why: tg.Explanation, options: Options) -> Story:
 
 
 def _of_comparison(both: tg.Comparison, options: Options, notes: list[str]) -> Story:
-    missing = [f"No panel for {label}: {reason}" for label, reason in both.skipped.items()]
+    missing = skipped_notes(both)
     notes += missing
     remarks = tuple(note.split(". ")[0].rstrip(".") + "." for note in missing)
-    if both.pairing != "same":
-        remarks += (f"Weights are matched by the {both.pairing} pairing.",)
+    remarks += tuple(pairing_notes(both))
     views = [
         replace(_view(both.models[rule.label], rule), solve=partial(_known, both[rule.label]))
         for rule in both.rules

@@ -17,6 +17,7 @@ import trekgraph as tg
 from trekgraph.display import printable
 from trekgraph_plugins.renderers.plots import lettering, scales, style
 from trekgraph_plugins.renderers.plots.subjects import floats, remarks
+from trekgraph_plugins.renderers.wording import entry_name
 
 #: Up to this many lengths get a marker and a bar each.
 MAX_MARKERS = 60
@@ -60,8 +61,7 @@ def draw(
     rows = math.ceil(len(whys) / _COLUMNS)
     columns = math.ceil(len(whys) / rows)
     figure.set_size_inches(1.5 + 3.4 * columns, 0.5 + 2.9 * rows)
-    i, j = printable(whys[0].i), printable(whys[0].j)
-    entry = f"Var({i})" if whys[0].i == whys[0].j else f"Cov({i}, {j})"
+    entry = entry_name(whys[0].i, whys[0].j, printable)
     if lettering.width(entry, style.TEXT) > _LONGEST_LABEL:
         figure.suptitle(entry)
         figure.set_figheight(figure.get_figheight() + 0.3)

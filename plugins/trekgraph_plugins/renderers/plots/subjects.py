@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph.display import printable
+from trekgraph_plugins.renderers.wording import pairing_notes, skipped_notes
 
 
 def floats(values: Any) -> NDArray[np.float64]:
@@ -44,6 +45,4 @@ def rule_title(label: str) -> str:
 
 def remarks(both: tg.Comparison) -> list[str]:
     """What a caption must say of a comparison."""
-    skipped = [f"No panel for {label}: {reason}" for label, reason in both.skipped.items()]
-    matched = [f"Weights are matched by the {both.pairing} pairing."] * (both.pairing != "same")
-    return skipped + matched
+    return skipped_notes(both) + pairing_notes(both)

@@ -15,6 +15,7 @@ from trekgraph_plugins.renderers.checks import is_within
 from trekgraph_plugins.renderers.report.explorer import Subject, explorer
 from trekgraph_plugins.renderers.report.figures import Figures
 from trekgraph_plugins.renderers.report.markup import Markup, document, join, tag
+from trekgraph_plugins.renderers.wording import entry_name
 
 #: The pairs that get a table of treks when none is named: unless told, and at most.
 PAIRS, MAX_PAIRS = 5, 50
@@ -36,7 +37,7 @@ def write_page(subject: Subject, pairs: int | None = None, **drawing_options: An
         parts = [*(_of_pair(subject, figures) if pair else _of_pairs(subject, count, figures))]
         parts += _matrices(subject, figures)
     title = (" vs " if len(rules) == 2 else " · ").join(rule.title for rule in rules)
-    title += f": {_entry(*pair)}" if pair else ""
+    title += f": {entry_name(*pair)}" if pair else ""
     header = tag("header", tag("h1", title), *_facts(subject))
     for omission in dict.fromkeys(figures.omissions):
         warnings.warn(omission, tg.RenderWarning, stacklevel=4)
@@ -55,10 +56,6 @@ def _check(subject: Subject, pairs: int | None, options: dict[str, Any]) -> None
         )
     if isinstance(subject, tg.Explanation) or subject.pair:
         raise tg.ArgumentError("The option pairs is for a comparison that names no pair.")
-
-
-def _entry(i: tg.Node, j: tg.Node) -> str:
-    return f"Var({i})" if i == j else f"Cov({i}, {j})"
 
 
 def _is_numeric(subject: Subject) -> bool:
@@ -117,7 +114,7 @@ def _of_pairs(both: tg.Comparison, count: int, figures: Figures) -> Iterator[Mar
         label = tag("b", tag("bdi", str(pair[0])), ", ", tag("bdi", str(pair[1])))
         values = " vs ".join(number_text(r, 2).replace("-", "−") for r in correlations)
         tabs.append(tag("button", label, tag("small", f"r = {values}"), type="button", role="tab"))
-        panes.append(tag("div.pane", content, role="tabpanel", aria_label=_entry(*pair)))
+        panes.append(tag("div.pane", content, role="tabpanel", aria_label=entry_name(*pair)))
     if tabs:
         yield _section(heading, tag("div.tabs", *tabs, role="tablist"), *panes)
     if not shown_whole or isinstance(figures.drawing_options.get("focus"), list | tuple):
