@@ -40,6 +40,6 @@ def _markup(span: Span) -> str:
     text = text.replace("⊢⊣", f'<FONT FACE="DejaVu Serif,{FONT}">⊢⊣</FONT>')
     size = span.size * (SCRIPT_SIZE if span.script else 1)
     text = f'<FONT POINT-SIZE="{size:.3g}" COLOR="{span.colour}">{text}</FONT>'
-    for tag in ("I" * span.italic, "B" * span.bold, span.script.upper()):
+    for tag in ("I" * span.italic, span.script.upper()):
         text = f"<{tag}>{text}</{tag}>" if tag else text
     return text

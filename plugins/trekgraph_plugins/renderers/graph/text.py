@@ -36,13 +36,12 @@ class Span(NamedTuple):
     size: float
     colour: str = "black"
     italic: bool = False
-    bold: bool = False
     script: str = ""
 
     @property
     def width(self) -> float:
         """In points."""
-        scale = (SCRIPT_SIZE if self.script else 1) * (1.08 if self.bold else 1)
+        scale = SCRIPT_SIZE if self.script else 1
         return self.size * scale * sum(map(_letter_width, self.text))
 
 
