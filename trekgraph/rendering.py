@@ -44,22 +44,25 @@ def render(
 
 
 def _choose(subject: object, format: str, wanted: str | Renderer | None) -> Renderer:
-    kind = type(subject).__name__
+    name = type(subject).__name__
+    kind = f"{'an' if name[0] in 'AEIOUaeiou' else 'a'} {name}"
     everyone = registry.available(Renderer)
     willing = [renderer for renderer in everyone if renderer.accepts(subject)]
     if wanted is not None:
         named = registry.find(Renderer, wanted)
         if not named.accepts(subject):
             others = f" These do: {some(r.name for r in willing)}." if willing else ""
-            raise ArgumentError(f"The renderer {named.name!r} does not take a {kind}.{others}")
+            raise ArgumentError(f"The renderer {named.name!r} does not take {kind}.{others}")
         willing = [named]
     if not willing:
-        raise ArgumentError(f"No renderer takes a {kind}.")
+        raise ArgumentError(f"No renderer takes {kind}.")
     for renderer in willing:
         if format in renderer.formats:
             return renderer
     offered = dict.fromkeys(f".{made}" for renderer in willing for made in renderer.formats)
-    fault = f"A {kind} cannot be rendered as .{format}" if format else "The file has no extension"
+    fault = (
+        f"A{kind[1:]} cannot be rendered as .{format}" if format else "The file has no extension"
+    )
     raise ArgumentError(f"{fault}. Choose from: {some(offered)}.")
 
 

@@ -110,3 +110,9 @@ def test_bad_options_leave_the_file_alone(option, error, message, tmp_path):
     with pytest.raises(error, match=message):
         tg.render(tg.compare(PATH, pair=(1, 2)), file, **option)
     assert file.read_text() == "old"
+
+
+def test_pairs_without_a_correlation_are_not_said_to_agree(no_pictures):
+    model = tg.Model.from_edges({(1, 2): -1}, blunt={(1, 2): 1})
+    page, _ = no_pictures(tg.compare(model, arithmetic="exact"))
+    assert "Pairs with 2 have no correlation to compare. The other correlations" in prose(page)

@@ -161,9 +161,12 @@ def _matrices(both: tg.Comparison, figures: Figures) -> Iterator[Markup]:
     yield _section("Correlations", figures.plot(both, "correlations"), _details(written))
     if len(both.rules) > 1:
         changes = both.sign_changes()
+        flat = [x for x in both.nodes if any(cov[x, x] == 0 for cov in both.covariances.values())]
+        left_out = [f"Pairs with {tg.some(flat)} have no correlation to compare."] if flat else []
         tables = [
+            *left_out,
             _contrasts(both, both.largest_differences(), "The pairs whose correlations differ most")
-            or "The correlations agree.",
+            or f"The {'other ' if flat else ''}correlations agree.",
             _contrasts(both, changes, "The pairs that change sign") or "No pair changes sign.",
         ]
         yield _section("Differences", _tables(tables))
