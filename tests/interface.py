@@ -1,11 +1,12 @@
 """The public names, signatures and flags, one to a line.
 
-After adding to them, pin the additions with: python tests/interface.py > tests/interface.txt
+After adding to them, pin the additions with: python tests/interface.py
 """
 
 import dataclasses
 import inspect
 import re
+from pathlib import Path
 
 import typer
 
@@ -13,6 +14,8 @@ import trekgraph as tg
 import trekgraph.testing
 from trekgraph import hookspecs
 from trekgraph.cli.app import app
+
+PINS = Path(__file__).with_suffix(".txt")
 
 
 def signature(function):
@@ -52,5 +55,30 @@ def command_lines():
             yield f"trekgraph {name} {' '.join([*parameter.opts, *parameter.secondary_opts])}"
 
 
+def parameters(line):
+    """The name in a line, and its positional and keyword-only parameters with their defaults."""
+    name, bracket, rest = line.partition("(")
+    if not bracket:
+        return name, [], set()
+    listed = re.findall(r"(?:\([^()]*\)|'[^']*'|[^,])+", rest[:-1])
+    listed = [part.strip() for part in listed]
+    star = next((k for k, part in enumerate(listed) if part.startswith("*")), len(listed))
+    return name, listed[:star], set(listed[star:]) - {"*"}
+
+
+def keeps(line, pinned):
+    """Whether every call that fits the pinned line also fits this one."""
+    (name, ordered, named), (old_name, old_ordered, old_named) = map(parameters, (line, pinned))
+    added = [*ordered[len(old_ordered) :], *(named - old_named)]
+    return (
+        (name, "(" in line) == (old_name, "(" in pinned)
+        and ordered[: len(old_ordered)] == old_ordered
+        and named >= old_named
+        and all("=" in part or part.startswith("*") for part in added)
+    )
+
+
 if __name__ == "__main__":
-    print(*python_lines(), *command_lines(), sep="\n")
+    pinned = PINS.read_text(encoding="utf-8").splitlines()
+    pinned += [line for line in (*python_lines(), *command_lines()) if line not in pinned]
+    PINS.write_text("".join(f"{line}\n" for line in pinned), encoding="utf-8")

@@ -19,7 +19,22 @@ def page(*names):
 
 
 def test_nothing_public_is_gone_or_changed():
-    assert [line for line in PINNED if line not in LINES] == []
+    changed = [line for line in PINNED if line not in LINES]
+    assert [old for old in changed if not any(interface.keeps(new, old) for new in LINES)] == []
+
+
+@pytest.mark.parametrize(
+    ("line", "kept"),
+    [
+        ("f(a, b=('x', 'y'), c=2, *, d=1, e=0)", True),
+        ("f(a, b=('x', 'y'), *, d=1, e)", False),
+        ("f(a, c=2, b=('x', 'y'), *, d=1)", False),
+        ("f(a, b=('x', 'y'), *, d=2)", False),
+        ("g(a, b=('x', 'y'), *, d=1)", False),
+    ],
+)
+def test_a_signature_may_only_gain_optional_parameters(line, kept):
+    assert interface.keeps(line, "f(a, b=('x', 'y'), *, d=1)") is kept
 
 
 def test_everything_public_is_pinned():

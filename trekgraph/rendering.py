@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, overload
 
 from trekgraph import registry
-from trekgraph.atomic import write_atomically
 from trekgraph.display import Result, printable
 from trekgraph.errors import ArgumentError, PluginError, RenderWarning, TrekgraphError, some
+from trekgraph.files.atomic import write_atomically
 from trekgraph.interfaces.renderer import Renderer
 
 

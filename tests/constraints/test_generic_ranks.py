@@ -11,9 +11,9 @@ from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
 import trekgraph as tg
-from trekgraph_plugins.rules.ranks import LanRanks, LyapunovRanks
-from trekgraph_plugins.rules.ranks.field import random_prime
-from trekgraph_plugins.rules.ranks.sylvester import solve_lyapunov
+from trekgraph_plugins.ranks import LanRanks, LyapunovRanks
+from trekgraph_plugins.ranks.field import random_prime
+from trekgraph_plugins.ranks.sylvester import solve_lyapunov
 
 RULES = ["lan", "lyapunov"]
 

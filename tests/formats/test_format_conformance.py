@@ -12,7 +12,7 @@ from format_tools import load, named, workbook
 from trekgraph.files import reading
 from trekgraph.testing import check_format
 from trekgraph.testing.formats import damage
-from trekgraph_plugins.formats import limits
+from trekgraph_plugins.formats.common import limits
 
 WEIGHTED = tg.Model.from_edges({("a", "b"): 0.5})
 REVERSED = tg.Model.from_edges({("a", "b"): 0.5}, nodes="ba")

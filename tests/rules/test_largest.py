@@ -4,7 +4,7 @@ import pytest
 
 import trekgraph as tg
 from specimens import complete_dag, random_model
-from trekgraph.analysis import search
+from trekgraph.engine import search
 
 RULES = ["lan", "lyapunov", "lyapunov-loops", "lyapunov-horizon:s=1"]
 

@@ -6,8 +6,8 @@ import sympy
 
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, fractions, mixed, nearly_singular
-from trekgraph_plugins.rules.solvers.exact.formulas import Formulas
-from trekgraph_plugins.rules.solvers.exact.lyapunov import ExactLyapunov
+from trekgraph_plugins.solvers.exact.formulas import Formulas
+from trekgraph_plugins.solvers.exact.lyapunov import ExactLyapunov
 
 a, b, c = sympy.symbols("a b c")
 

@@ -5,9 +5,8 @@ import scipy.sparse
 
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, mixed
-from trekgraph_plugins.rules.solvers import components
-from trekgraph_plugins.rules.solvers.floats import lyapunov
-from trekgraph_plugins.rules.solvers.floats.schur import Schur
+from trekgraph_plugins.solvers.floats import lyapunov
+from trekgraph_plugins.solvers.floats.schur import Schur
 
 SHAPES = {
     "one node": [1],
@@ -87,11 +86,13 @@ def test_deep_path_has_no_layers_to_lean_on():
 
 
 def test_order_does_not_rest_on_how_scipy_numbers_components(monkeypatch):
+    search = scipy.sparse.csgraph.connected_components
+
     def renumbered(*arguments, **options):
-        count, labels = scipy.sparse.csgraph.connected_components(*arguments, **options)
+        count, labels = search(*arguments, **options)
         return count, np.random.default_rng(0).permutation(count)[labels]
 
-    monkeypatch.setattr(components, "connected_components", renumbered)
+    monkeypatch.setattr(scipy.sparse.csgraph, "connected_components", renumbered)
     M, C = mixed(4, [1, 2, 3] * 10)
     assert error(covariance(M, C), peer("lyapunov", M, C)) < 1e-11
 

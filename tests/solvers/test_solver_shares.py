@@ -10,7 +10,7 @@ import sympy
 
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, fractions, horizon, lyapunov, mixed
-from trekgraph_plugins.rules import solvers
+from trekgraph_plugins import solvers
 
 
 def question(M, C, i, j, arithmetic="float"):

@@ -92,7 +92,7 @@ def test_a_variance_that_cancels():
 
 
 def test_what_exact_arithmetic_cannot_reach_is_warned_of(monkeypatch):
-    monkeypatch.setattr("trekgraph.analysis.precision.MAX_EXACT", 3)
+    monkeypatch.setattr("trekgraph.studies.precision.MAX_EXACT", 3)
     edges = {("a", "b"): 1e10, ("a", "c"): 3e9, ("b", "d"): 0.3, ("c", "d"): -1}
     with pytest.warns(tg.AccuracyWarning, match="lost digits"):
         tg.varsortability(tg.Model.from_edges(edges, {("a", "a"): 2.1}), "lan")
@@ -130,5 +130,5 @@ def test_refusals():
 
 
 def test_a_forecast_of_the_work_lets_a_quick_exact_solve_through(monkeypatch):
-    monkeypatch.setattr("trekgraph.analysis.precision._SURELY_QUICK", 0)
+    monkeypatch.setattr("trekgraph.studies.precision._SURELY_QUICK", 0)
     assert tg.varsortability(tg.examples.path(50, 0.5), "lan") == 1

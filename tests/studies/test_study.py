@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import trekgraph as tg
-from trekgraph.analysis import precision
+from trekgraph.studies import precision
 from trekgraph_plugins.renderers.plots.study import StudyPlot
 
 SMALL = ["study", "-d", "6,8", "--graph", "erdos-renyi,cyclic", "--models", 7, "--seed", 5]

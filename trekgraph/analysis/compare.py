@@ -7,10 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import get_args
 
-from trekgraph.analysis.comparison import PAIRINGS, Comparison, Pairing
 from trekgraph.analysis.covariance import Covariance, covariance
 from trekgraph.analysis.explain import explain
-from trekgraph.analysis.explanation import Explanation
 from trekgraph.analysis.setup import require_model, require_nodes, require_rules
 from trekgraph.errors import (
     AccuracyError,
@@ -25,6 +23,8 @@ from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic
 from trekgraph.model.trek import Node
 from trekgraph.model.weights import MAX_DENSE, require_dense
+from trekgraph.results.comparison import PAIRINGS, Comparison, Pairing
+from trekgraph.results.explanation import Explanation
 
 
 def compare(

@@ -156,7 +156,7 @@ def solve(model: Model, rule: Rule, nodes: tuple[Node, ...]) -> Covariance:
     arithmetic = model.arithmetic or "float"
     solution = rule.solve(model, nodes)
     if solution is None:
-        from trekgraph.analysis.summation import sum_treks
+        from trekgraph.engine.summation import sum_treks
 
         solution = sum_treks(model, rule, nodes)
     matrix = _checked(solution, rule, nodes, arithmetic)

@@ -10,14 +10,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from trekgraph.analysis import sums
 from trekgraph.analysis.covariance import Covariance, solve
-from trekgraph.analysis.explanation import Explanation, Selection
-from trekgraph.analysis.formulas import add
 from trekgraph.analysis.setup import prepare, require_count, require_model
-from trekgraph.analysis.summation import MAX_TREKS
-from trekgraph.analysis.trek_sum import TrekSum
 from trekgraph.display.cells import count_text
+from trekgraph.engine import sums
+from trekgraph.engine.summation import MAX_TREKS
+from trekgraph.engine.trek_sum import TrekSum
 from trekgraph.errors import (
     AccuracyError,
     AccuracyWarning,
@@ -30,8 +28,10 @@ from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic, Scalar, is_number, to_float
 from trekgraph.model.trek import Node, Term
+from trekgraph.numerics.arithmetic import add
 from trekgraph.progress import track
 from trekgraph.registry import find, get_rule
+from trekgraph.results.explanation import Explanation, Selection
 
 #: With no limit given, up to FEW terms are all listed, and of more, the SOME leading ones.
 FEW, SOME = 100, 20
@@ -129,7 +129,7 @@ class _Picker:
         self.selection, self.max_length = ("all", None) if whole else ("shortest", max_length)
 
     def largest(self, k: int, max_length: int | None) -> None:
-        from trekgraph.analysis.search import largest_terms
+        from trekgraph.engine.search import largest_terms
 
         if not self.entry.space.tops:
             self.selection = "all"

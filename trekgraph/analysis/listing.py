@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from trekgraph.analysis.setup import prepare, require_count, require_model
-from trekgraph.analysis.trek_sum import TrekSum, enumerate_treks
+from trekgraph.engine.trek_sum import TrekSum, enumerate_treks
 from trekgraph.interfaces.enumerator import Enumerator
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model

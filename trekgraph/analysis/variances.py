@@ -12,7 +12,6 @@ import networkx as nx
 import numpy as np
 
 from trekgraph.analysis.covariance import solve
-from trekgraph.analysis.formulas import subtract, tidy
 from trekgraph.analysis.setup import prepare, require_model, require_rules
 from trekgraph.display import Result, Table, to_json
 from trekgraph.errors import (
@@ -27,6 +26,7 @@ from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic, Scalar
 from trekgraph.model.trek import Node
 from trekgraph.model.weights import require_dense
+from trekgraph.numerics.arithmetic import subtract, tidy
 from trekgraph.progress import track
 
 

@@ -4,18 +4,18 @@ from typing import Annotated
 
 import typer
 
-from trekgraph.cli.check import check
-from trekgraph.cli.compare import compare
-from trekgraph.cli.constraints import constraints
-from trekgraph.cli.convert import convert
-from trekgraph.cli.cov import cov
-from trekgraph.cli.draw import draw
-from trekgraph.cli.explain import explain
+from trekgraph.cli.commands.check import check
+from trekgraph.cli.commands.compare import compare
+from trekgraph.cli.commands.constraints import constraints
+from trekgraph.cli.commands.convert import convert
+from trekgraph.cli.commands.cov import cov
+from trekgraph.cli.commands.draw import draw
+from trekgraph.cli.commands.explain import explain
+from trekgraph.cli.commands.plugins import plugins
+from trekgraph.cli.commands.study import study
+from trekgraph.cli.commands.treks import treks
+from trekgraph.cli.commands.variances import variances
 from trekgraph.cli.groups import Sectioned, flattened
-from trekgraph.cli.plugins import plugins
-from trekgraph.cli.study import study
-from trekgraph.cli.treks import treks
-from trekgraph.cli.variances import variances
 
 app = typer.Typer(
     add_completion=False,

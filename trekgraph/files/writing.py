@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import IO
 
-from trekgraph.atomic import write_atomically
 from trekgraph.errors import ArgumentError, FormatError, FormatWarning, PluginError, TrekgraphError
+from trekgraph.files.atomic import write_atomically
 from trekgraph.files.losses import losses
 from trekgraph.files.reading import read_document, require_small, takes
 from trekgraph.interfaces.format import Document, Format

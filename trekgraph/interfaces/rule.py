@@ -23,12 +23,28 @@ from trekgraph.model.trek import Edge, Node, Trek
 class Solution:
     """A block of a covariance from a direct solver.
 
-    In floats, `residual` is that of the solver's equation, relative to the size of its terms.
+    In floats, `residual` is that of the solver's equation, relative to the size of its terms,
+    and `error` estimates the largest error of an entry, as a share of √(ΣᵢᵢΣⱼⱼ).
     """
 
     matrix: NDArray[Any]
     residual: float | None = None
     notes: tuple[str, ...] = ()
+    error: float | None = None
+
+
+@dataclass(frozen=True)
+class Gradient:
+    """The gradient of ⟨W, Σ⟩ in `M` and in `C`, whose entries all count as independent.
+
+    For a full W they are full arrays. For a sparse W, which is a `Weights`, they need only give
+    ``M[rows, columns]`` for arrays of indices, so that no d × d array is formed. In floats,
+    `error` estimates the largest absolute error of a weight times its derivative.
+    """
+
+    M: Any
+    C: Any
+    error: float | None = None
 
 
 @dataclass(frozen=True)

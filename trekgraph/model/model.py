@@ -188,11 +188,7 @@ class Model:
 
     def ancestral(self, nodes: Iterable[Node]) -> Model:
         """The model on these nodes and their ancestors: all that their covariances depend on."""
-        from scipy.sparse.csgraph import dijkstra
-
-        starts = [self.index(node) for node in nodes]
-        steps = dijkstra(self.drift.pattern(), indices=starts, unweighted=True, min_only=True)
-        return self._take(np.flatnonzero(np.isfinite(steps)))
+        return self._take(np.flatnonzero(self.drift.reach([self.index(node) for node in nodes])))
 
     def _take(self, indices: NDArray[np.intp]) -> Model:
         if len(indices) == len(self.nodes):

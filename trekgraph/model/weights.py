@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.errors import LimitError
+from trekgraph.model.components import Components, components, reach
 from trekgraph.model.scalars import Arithmetic, Scalar, Weight, in_arithmetic
 
 if TYPE_CHECKING:
@@ -99,6 +100,18 @@ class Weights:
         """The transpose."""
         return self._sorted(self.size, self.columns, self.rows, self.values, self.arithmetic)
 
+    @cached_property
+    def components(self) -> Components:
+        """The strong components of the graph with an edge from column to row for each entry."""
+        return components(self)
+
+    def reach(self, starts: Sequence[int] | NDArray[np.intp]) -> NDArray[np.bool_]:
+        """A mask of these indices and, in a drift matrix, their ancestors. `T` has descendants."""
+        return reach(self, starts)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.asarray(self.dense(), dtype=dtype)
+
     def dense(self) -> NDArray[Any]:
         """A new full array: of floats in float arithmetic, and of objects otherwise."""
         require_dense(self.size)
@@ -113,7 +126,7 @@ class Weights:
 
     def pattern(self) -> csr_array[np.float64]:
         """A new SciPy array with a one for each entry, whatever its weight."""
-        return self._csr(np.ones(len(self.values)))
+        return self._csr(np.ones(len(self.rows)))
 
     def _csr(self, values: NDArray[np.float64]) -> csr_array[np.float64]:
         from scipy.sparse import csr_array

@@ -7,10 +7,10 @@ from itertools import combinations_with_replacement, islice
 
 import numpy as np
 
-from trekgraph.analysis import sums
 from trekgraph.analysis.covariance import solve
-from trekgraph.analysis.summation import every_term
-from trekgraph.analysis.trek_sum import TrekSum
+from trekgraph.engine import sums
+from trekgraph.engine.summation import every_term
+from trekgraph.engine.trek_sum import TrekSum
 from trekgraph.errors import NotApplicableError, SeriesError
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model

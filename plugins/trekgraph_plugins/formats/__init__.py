@@ -1,15 +1,15 @@
 """The built-in file formats."""
 
 import trekgraph as tg
-from trekgraph_plugins.formats.arrays import NumPy
-from trekgraph_plugins.formats.dagitty import Dagitty
-from trekgraph_plugins.formats.edges import EdgeList
-from trekgraph_plugins.formats.lavaan import Lavaan
-from trekgraph_plugins.formats.lavaan_table import LavaanTable
-from trekgraph_plugins.formats.matrix import Matrix
-from trekgraph_plugins.formats.native import Native
-from trekgraph_plugins.formats.pgmpy import Pgmpy
-from trekgraph_plugins.formats.tetrad import Tetrad
+from trekgraph_plugins.formats.edges.edge_table import EdgeList
+from trekgraph_plugins.formats.graphs.dagitty import Dagitty
+from trekgraph_plugins.formats.graphs.pgmpy import Pgmpy
+from trekgraph_plugins.formats.graphs.tetrad import Tetrad
+from trekgraph_plugins.formats.matrices.arrays import NumPy
+from trekgraph_plugins.formats.matrices.matrix import Matrix
+from trekgraph_plugins.formats.native.model_file import Native
+from trekgraph_plugins.formats.sem.lavaan import Lavaan
+from trekgraph_plugins.formats.sem.lavaan_table import LavaanTable
 
 
 @tg.hookimpl

@@ -10,7 +10,7 @@ from itertools import count
 import trekgraph as tg
 from trekgraph.theory import kappa
 from trekgraph_plugins.rules import lazy
-from trekgraph_plugins.rules.steps import Step, in_range, positive_s, shares
+from trekgraph_plugins.series.steps import Step, in_range, positive_s, shares
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import trekgraph as tg
 from trekgraph_plugins.rules import lazy
-from trekgraph_plugins.rules.steps import shares
+from trekgraph_plugins.series.steps import shares
 
 
 class Lan(tg.Rule):

@@ -14,7 +14,7 @@ from trekgraph.display import number_text
 from trekgraph.theory import K
 from trekgraph_plugins.rules import lazy
 from trekgraph_plugins.rules.lyapunov import Stationary
-from trekgraph_plugins.rules.steps import Step, in_range, positive_s, shares
+from trekgraph_plugins.series.steps import Step, in_range, positive_s, shares
 
 
 @dataclass(frozen=True, repr=False)

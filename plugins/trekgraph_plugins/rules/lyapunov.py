@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 import trekgraph as tg
 from trekgraph.theory import K
 from trekgraph_plugins.rules import lazy
-from trekgraph_plugins.rules.steps import Step, in_range, shares
+from trekgraph_plugins.series.steps import Step, in_range, shares
 
 
 class Stationary(tg.Rule):

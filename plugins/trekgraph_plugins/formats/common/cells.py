@@ -1,0 +1,102 @@
+"""Read the numbers of a table, whichever decimal mark it uses."""
+
+import re
+from fractions import Fraction
+
+import trekgraph as tg
+from trekgraph.display import unguard
+from trekgraph_plugins.formats.common.text import MINUS, quoted, sentence
+
+_NUMBER = re.compile(r"[-+−–‐‑]?(?:\d++/\d++|(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+−]?\d++)?)")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[-+]?\d{1,3}[.,' ]\d{3}[.,' ]\d")
+_DECIMAL = re.compile(r"-?([0-9]++\.[0-9]++)(?:[eE][-+]?([0-9]{1,3}))?")
+_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell spells a number."""
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is a program's word for no value."""
+    return cell.lower() in _MISSING
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell belongs in the body of a matrix, and cannot be a name."""
+    return cell in ("", ".") or is_number(cell) or is_missing(cell)
+
+
+class Numbers:
+    """The reader of one table's weights. Call `finish` after the last."""
+
+    def __init__(self, document: tg.Document, delimiter: str) -> None:
+        self.document, self.delimiter = document, delimiter
+        #: For each decimal mark, the first cell that has it, and whether any rules out thousands.
+        self._first: dict[str, tuple[str, int]] = {}
+        self._certain = False
+        self._known: dict[str, tg.Weight] = {}
+
+    def read(self, cell: str, line: int) -> tg.Weight:
+        """The number, fraction or parameter in a cell."""
+        if cell in self._known:
+            return self._known[cell]
+        if self._certain and "." in self._first and (printed := _printed_float(cell)):
+            return printed
+        text = cell if cell.isascii() else cell.translate(MINUS)
+        text = unguard(text) if text.startswith("'") else text
+        mark = "," if "," in text else "." if "." in text else ""
+        if mark and not (self._certain and mark in self._first) and is_number(text):
+            self._first.setdefault(mark, (cell, line))
+            self._certain |= not _THOUSANDS.fullmatch(text)
+        if mark == "," and is_number(text):
+            text = text.replace(",", ".")
+        try:
+            weight = tg.as_weight(text)
+        except tg.ModelError as error:
+            hint = " Write it with no mark for thousands." * bool(_GROUPED.match(text))
+            raise self.document.error(sentence(error) + hint, line) from None
+        if isinstance(weight, str) and text.lower() in ("true", "false"):
+            raise self.document.error(f"{quoted(cell)} is not a weight. Write a number.", line)
+        if type(weight) is Fraction:
+            weight = _printed_float(text) or weight
+        if len(self._known) < 1000:
+            self._known[cell] = weight
+        return weight
+
+    def finish(self) -> None:
+        """Refuse a table in which a comma or a point might mark thousands."""
+        comma, point = self._first.get(","), self._first.get(".")
+        if comma and point:
+            raise self.document.error(
+                f"{quoted(comma[0])} has a comma, but {quoted(point[0])} on line {point[1]} has a "
+                "point. Use one decimal mark, and no mark for thousands.",
+                comma[1],
+            )
+        if comma and not self._certain and self.delimiter != ";":
+            raise self.document.error(
+                f"The comma in {quoted(comma[0])} may mark decimals or thousands. "
+                "Write decimals with a point, and no mark for thousands.",
+                comma[1],
+            )
+        if (first := comma or point) and not self._certain and self.delimiter == ";":
+            self.document.assume(f"The mark in {first[0]} is read as decimal, not as thousands.")
+        elif comma:
+            self.document.note("Numbers have decimal commas.")
+
+
+def _printed_float(text: str) -> float | None:
+    """The float that this decimal is the print of, in short or in full as numpy.savetxt has it.
+
+    >>> _printed_float("1.000000000000000056e-01"), _printed_float("0.1000000000000000001")
+    (0.1, None)
+    """
+    if len(text) > 40 or not (decimal := _DECIMAL.fullmatch(text)):
+        return None
+    number, digits = float(text), decimal[1].replace(".", "").lstrip("0")
+    if len(digits) <= 15 and len(decimal[2] or "") <= 2:
+        return number
+    printed = f"{abs(number):.{max(len(digits) - 1, 0)}e}"
+    return number if printed.partition("e")[0].replace(".", "") == digits else None

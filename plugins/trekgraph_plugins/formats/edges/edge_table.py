@@ -1,0 +1,168 @@
+"""A list of edges as a table."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain
+
+import trekgraph as tg
+from trekgraph_plugins.formats.common.cells import Numbers, is_missing, is_number, is_value
+from trekgraph_plugins.formats.common.draft import Draft, Kind
+from trekgraph_plugins.formats.common.labels import numbering
+from trekgraph_plugins.formats.common.text import quoted
+from trekgraph_plugins.formats.edges import edge_lines
+from trekgraph_plugins.formats.matrices.arrays import read_noise
+from trekgraph_plugins.formats.matrices.square import sheet_pairs, with_noise
+from trekgraph_plugins.formats.tables import delimited as tables
+from trekgraph_plugins.formats.tables import headers, workbook
+
+COLUMNS = ("source", "target", "weight", "kind")
+KINDS: dict[str, Kind] = {
+    **dict.fromkeys(("", "directed", *edge_lines.FORWARD), "directed"),
+    **dict.fromkeys(("blunt", "bidirected", *edge_lines.BLUNT), "blunt"),
+}
+#: Cells which say that an edge does not run from its source to its target.
+_NOT_FORWARD = {*edge_lines.BACKWARD, *edge_lines.BLUNT, "--", "blunt", "bidirected", "undirected"}
+
+
+class EdgeList(tg.Format):
+    """The columns source and target, and optionally weight and kind."""
+
+    name = "edges"
+    extensions = (*tables.EXTENSIONS, "xlsx", "edges", "edgelist")
+
+    def recognizes(self, document: tg.Document) -> bool:
+        if sheet_pairs(document):  # a small matrix can look like numbered edges
+            return any(headers.edge_columns(c) for head in tables.heads(document) for _, c in head)
+        return edge_lines.recognizes(document) or any(map(_is_like_edges, tables.heads(document)))
+
+    def read(
+        self, document: tg.Document, *, noise: tg.Document | None = None, sheet: str | None = None
+    ) -> tg.Model:
+        if sheet is None and edge_lines.fits(document):
+            draft = edge_lines.read(document)
+        else:
+            draft = _read_rows(document, tables.rows(document, sheet))
+        _note_lookalikes(draft)
+        if noise is None:
+            return draft.model()
+        if draft.edges["blunt"]:
+            raise document.error("The file has its own blunt edges, so it takes no --noise.")
+        return with_noise(draft.model(own_noise=False), read_noise(noise), by_position=False)
+
+    def write(self, model: tg.Model, extension: str) -> str | bytes:
+        if extension == "xlsx":
+            return workbook.write_sheets({"edges": _rows(model)})
+        return tables.write_table(_rows(model), extension)
+
+
+def _is_like_edges(head: list[tables.Row]) -> bool:
+    rows = [cells[: tables.used(cells)] for _, cells in head]
+    if any(map(headers.edge_columns, rows)):
+        return not headers.has_labels_on_both_sides(head)
+    if not rows or not all(2 <= len(cells) <= 4 and all(cells[:2]) for cells in rows):
+        return False
+    if headers.is_of_triplets(rows[0]) and all(c.isdigit() for r in rows[1:] for c in r[:2]):
+        return len(rows) == 4  # three of them would pass for a matrix
+    if all(cell.isdigit() for cells in rows for cell in cells[:2]):
+        # Numbered edges that make a square, with or without the first as its header, are as good
+        # a matrix; claiming them makes the user say.
+        pairs = {(cells[0], cells[1]) for cells in rows if cells[0] != cells[1]}
+        weighted = all(cell.strip("0.") for cells in rows for cell in cells[2:])
+        size = len(rows) - (len(rows) > len(rows[0]) and bool(numbering(rows[0])))
+        return weighted and len(pairs) == len(rows) and all(len(cells) == size for cells in rows)
+    names = all(_is_name(cell) for cells in rows for cell in cells[:2])
+    is_list = len(rows) > 1 or any(map(is_number, rows[0]))
+    return (
+        names and is_list and all(map(_is_weight, (cell for cells in rows for cell in cells[2:3])))
+    )
+
+
+def _is_name(cell: str) -> bool:
+    return not is_value(cell) and not any(mark in cell for mark in '~<>{}[]"=:#')
+
+
+def _is_weight(cell: str) -> bool:
+    return is_value(cell) or (cell.lstrip("-").isidentifier() and cell not in ("op", "rhs"))
+
+
+def _unheaded(document: tg.Document, taken: list[tables.Row]) -> list[str]:
+    """The columns of a list without a header, provided that its first row is surely an edge."""
+    if not taken:
+        raise document.error("The table is empty.")
+    line, first = taken[0]
+    later = {cell for _, cells in taken[1:] for cell in cells[:2]}
+    if not (any(map(is_number, first[:3])) or later.intersection(first[:2])):
+        raise document.error(
+            f"{quoted(' '.join(first))} could be an edge or a header. "
+            "Start an edge list with the header source,target,weight.",
+            line,
+        )
+    document.assume("With no header, the columns are read as source, target, weight and kind.")
+    return list(COLUMNS)
+
+
+def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
+    header, taken = headers.find_header(document, rows, headers.edge_columns)
+    if header is None:
+        header, rows = _unheaded(document, taken), chain(taken, rows)
+    places = headers.column_places(document, header, COLUMNS, taken[0][0])
+    unread = [place for place, name in enumerate(header) if name and name not in COLUMNS]
+    if unread:
+        others = tg.some((quoted(header[place]) for place in unread), 5)
+        document.assume(f"Ignored the columns {others}; read {', '.join(places)}.")
+    source, target = places["source"], places["target"]
+    weight_at, kind_at = places.get("weight"), places.get("kind")
+    draft, numbers = Draft(document), Numbers(document, tables.delimiter(document))
+    for line, cells in headers.body(document, rows, header):
+        cells += [""] * (len(header) - len(cells))
+        a, b = cells[source], cells[target]
+        if not (a and b):
+            raise document.error("An edge needs a source and a target.", line)
+        if cells == taken[0][1] and headers.edge_columns(cells):
+            raise document.error("The header is repeated here. A file holds one table.", line)
+        word = "" if kind_at is None else cells[kind_at]
+        if (kind := KINDS.get(word) or KINDS.get(tables.label(word).lower())) is None:
+            raise document.error(f"The kind {quoted(word)} is neither directed nor blunt.", line)
+        cell = "" if weight_at is None else cells[weight_at]
+        if (cell and cell.lower() in KINDS) or b in edge_lines.ARROWS:
+            raise document.error(f"The cells are not in the order {tg.some(places)}.", line)
+        for place in unread if kind == "directed" else ():
+            said = tables.label(cells[place]).lower()
+            if said in _NOT_FORWARD or (header[place], said) == ("directed", "false"):
+                raise document.error(
+                    f"{quoted(cells[place])} in the column {quoted(header[place])} says that this "
+                    "edge is not source → target. Mark blunt edges in a column named kind.",
+                    line,
+                )
+        weight = None if not cell or is_missing(cell) else numbers.read(cell, line)
+        draft.edge(kind, tables.label(a), tables.label(b), weight, line)
+    numbers.finish()
+    return draft
+
+
+def _note_lookalikes(draft: Draft) -> None:
+    alike = defaultdict(list)
+    for node in map(str, draft.nodes):
+        # A column of numerals that has passed through floats has 2.0 for 2.
+        alike[" ".join(node.casefold().removesuffix(".0").split())].append(node)
+    if pairs := [" and ".join(map(quoted, nodes[:2])) for nodes in alike.values() if nodes[1:]]:
+        draft.document.assume(f"These are read as different nodes: {tg.some(pairs, 3)}.")
+    if words := [quoted(str(node)) for node in draft.nodes if is_missing(str(node))]:
+        draft.document.assume(f"{tg.some(words, 3)} is read as the label of a node.")
+
+
+def _rows(model: tg.Model) -> Iterator[list[str | float]]:
+    edges = [(a, b, w, "directed") for (a, b), w in model.edges.items() if a != b]
+    edges += [(a, b, w, "blunt") for (a, b), w in model.blunt.items() if a != b]
+    loops = [(node, node, weight, "directed") for node, weight in model.loops.items()]
+    # Default self-loops are written only where the nodes, or their order, would otherwise be lost.
+    if tuple(dict.fromkeys(node for edge in edges for node in edge[:2])) == model.nodes:
+        edges += [loop for loop in loops if loop[2] != -1]
+    else:
+        edges = loops + edges
+    variances = ((node, model.blunt.get((node, node), 0.0)) for node in model.nodes)
+    edges += [(node, node, weight, "blunt") for node, weight in variances if weight != 1]
+    labels = {node: tables.label_cell(node) for node in model.nodes}
+    yield list(COLUMNS)
+    for a, b, weight, kind in edges:
+        yield [labels[a], labels[b], tables.weight_cell(weight), kind]

@@ -1,0 +1,1 @@
+"""Matrices, as tables and as arrays."""

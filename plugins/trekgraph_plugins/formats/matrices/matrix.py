@@ -1,0 +1,64 @@
+"""A matrix as a table: CSV, TSV, columns of white space, or a workbook."""
+
+from collections.abc import Iterator
+
+import trekgraph as tg
+from trekgraph_plugins.formats.common.cells import is_number, is_value
+from trekgraph_plugins.formats.common.limits import require
+from trekgraph_plugins.formats.edges import edge_lines
+from trekgraph_plugins.formats.matrices.arrays import read_noise
+from trekgraph_plugins.formats.matrices.square import matrix_model, read_table, sheet_pairs
+from trekgraph_plugins.formats.tables import delimited as tables
+from trekgraph_plugins.formats.tables import headers, workbook
+
+
+class Matrix(tg.Format):
+    """The matrix M, or B when its diagonal is zero. A workbook may hold C on a second sheet."""
+
+    name = "matrix"
+    extensions = ("xlsx", *tables.EXTENSIONS)
+
+    def recognizes(self, document: tg.Document) -> bool:
+        if document.content.startswith(workbook.OLD):
+            return True  # `read` says what to do
+        return any(map(_is_like_matrix, tables.heads(document))) and not edge_lines.fits(document)
+
+    def read(
+        self,
+        document: tg.Document,
+        *,
+        noise: tg.Document | None = None,
+        orientation: str | None = None,
+        sheet: str | None = None,
+    ) -> tg.Model:
+        second = None if noise is None else read_noise(noise)
+        for drift, own in sheet_pairs(document):
+            if sheet == drift or (sheet is None and len(workbook.sheets(document)) == 2):
+                sheet, second = drift, second or read_table(document, own, symmetric=True)
+        return matrix_model(read_table(document, sheet), second, orientation)
+
+    def write(self, model: tg.Model, extension: str) -> str | bytes:
+        require(len(model.nodes) ** 2, "cells in a table")
+        model = model.with_values({})  # a cell cannot be an edge without having a name
+        if extension == "xlsx":
+            matrices = {"M": model.drift, "C": model.noise}
+            return workbook.write_sheets({k: _rows(model, m) for k, m in matrices.items()})
+        return tables.write_table(_rows(model, model.drift), extension)
+
+
+def _is_like_matrix(head: list[tables.Row]) -> bool:
+    """Whether rows have numbers where an edge list has names, or labels are on both sides."""
+    if headers.has_labels_on_both_sides(head):
+        return True
+    rows = [[cell for cell in cells if cell] for _, cells in head]
+    if any(headers.edge_columns(cells) or headers.lavaan_columns(cells) for cells in rows):
+        return False
+    numeric = (all(map(is_value, row[1:] or row)) and any(map(is_number, row)) for row in rows)
+    return 2 * sum(numeric) >= len(rows) > 0
+
+
+def _rows(model: tg.Model, matrix: tg.Weights) -> Iterator[list[str | float]]:
+    labels = [tables.label_cell(node) for node in model.nodes]
+    yield ["", *labels]
+    for label, row in zip(labels, matrix.dense().tolist(), strict=True):
+        yield [label, *map(tables.weight_cell, row)]

@@ -1,0 +1,176 @@
+"""A square matrix from a table or an array file, and the model that one or two of them make."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import trekgraph as tg
+from trekgraph_plugins.formats.common.cells import Numbers, is_missing
+from trekgraph_plugins.formats.common.limits import require
+from trekgraph_plugins.formats.common.text import quoted
+from trekgraph_plugins.formats.tables import delimited as tables
+from trekgraph_plugins.formats.tables import workbook
+from trekgraph_plugins.formats.tables.layout import find_layout
+
+ORIENTATIONS = ("row-target", "row-source")
+
+
+@dataclass(frozen=True)
+class Square:
+    """A full or sparse array, the file that it is from, and its labels if it has any."""
+
+    document: tg.Document
+    values: Any
+    labels: Sequence[tg.Node] | None = None
+
+
+def read_table(
+    document: tg.Document, sheet: str | None = None, *, symmetric: bool = False
+) -> Square:
+    """The matrix in a text table or a sheet. If `symmetric`, its lower triangle is enough."""
+    table = list(tables.rows(document, sheet))
+    # A sheet does not store the blanks that end a row, nor does a printed triangle have them.
+    if workbook.is_workbook(document) or (symmetric and _is_triangle(table)):
+        width = max((len(cells) for _, cells in table), default=0)
+        require(width * len(table), "cells in a table")
+        table = [(line, cells + [""] * (width - len(cells))) for line, cells in table]
+    labels, body = find_layout(document, table)
+    if symmetric and not any(any(cells[k + 1 :]) for k, (_, cells) in enumerate(body)):
+        body = _mirrored(document, body)
+    numbers = Numbers(document, tables.delimiter(document))
+    size = len(body)
+    zeros: set[str] = set()
+    values = np.zeros((size, size))
+    names: dict[str, None] = {}
+    for row, (line, cells) in enumerate(body):
+        for column, cell in enumerate(cells):
+            if cell in ("0", "0.0", "", "."):
+                zeros.add(cell)
+                continue
+            if is_missing(cell):
+                where = quoted(labels[column]) if labels else column + 1
+                raise document.error(
+                    f"{quoted(cell)} in column {where} could mean no edge or an unknown weight. "
+                    "Write 0 for no edge, or a name for a free parameter.",
+                    line,
+                )
+            weight = numbers.read(cell, line)
+            if not isinstance(weight, float):
+                values = values.astype(object, copy=False)
+                if isinstance(weight, str):
+                    names[weight] = None
+            values[row, column] = weight
+    numbers.finish()
+    if "" in zeros and len(zeros) > 1:  # beside written zeros, a blank may be a missing value
+        document.assume("Empty cells are read as zeros.")
+    elif zeros & {"", "."}:
+        document.note("Empty cells and dots are zeros.")
+    if names:
+        document.assume(f"Words in the matrix are free parameters: {tg.some(names, 5)}.")
+    return Square(document, values, labels)
+
+
+def sheet_pairs(document: tg.Document) -> list[tuple[str, str]]:
+    """The sheets of a workbook that are named as a matrix and its noise."""
+    names = workbook.sheets(document) if workbook.is_workbook(document) else []
+    sheets = {name.lower(): name for name in names}
+    pairs = (("m", "c"), ("b", "omega"))
+    return [(sheets[drift], sheets[own]) for drift, own in pairs if sheets.keys() >= {drift, own}]
+
+
+def _is_triangle(table: list[tables.Row]) -> bool:
+    """Whether the rows grow by a cell at a time, from one weight to the width of the matrix."""
+    widths = [len(cells) for _, cells in table]
+    last = widths[-1] if widths else 0
+    return last > 1 and widths[-(last - 1) :] == [*range(2, last + 1)]
+
+
+def _mirrored(document: tg.Document, body: list[tables.Row]) -> list[tables.Row]:
+    if any(any(cells[:k]) for k, (_, cells) in enumerate(body)):
+        document.note("The upper triangle is blank, so it mirrors the lower.")
+    return [
+        (line, cells[: k + 1] + [below[k] for _, below in body[k + 1 :]])
+        for k, (line, cells) in enumerate(body)
+    ]
+
+
+def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -> tg.Model:
+    """The model of a matrix of directed edges and one of noise, with notes on their reading."""
+    document, values, labels = drift.document, drift.values, drift.labels
+    if orientation not in (None, *ORIENTATIONS):
+        raise tg.UnknownNameError.among("orientation", orientation, ORIENTATIONS)
+    if orientation == "row-source":
+        values = values.T
+    if labels is None and noise is not None and noise.values.shape == values.shape:
+        labels = noise.labels
+        if labels is not None:
+            order = tg.some(labels, 3)
+            document.assume(f"With no labels, the matrix is taken in the noise's order: {order}.")
+    if labels is None:
+        document.note(f"The matrix has no labels, so the nodes are 0 to {values.shape[0] - 1}.")
+    is_lan = not any(weight != 0 for weight in values.diagonal())
+    model = (tg.Model.from_lan if is_lan else tg.Model.from_lyapunov)(values, None, labels)
+
+    edges = model.drift.off_diagonal()
+    if len(edges.values) and orientation is None:
+        source, target = model.nodes[edges.columns[0]], model.nodes[edges.rows[0]]
+        document.assume(
+            f"Assumed row = target, so that {source} → {target} is an edge. "
+            "For row = source, give --orientation row-source."
+        )
+    elif orientation is not None:
+        document.note(f"Row = {orientation.removeprefix('row-')}, as given.")
+    if is_lan:
+        document.assume("The diagonal is zero, so this is read as B, with self-loops −1.")
+    elif len(edges.values) and _is_like_covariance(model.drift):
+        document.assume(
+            "The matrix is symmetric with a positive diagonal, like a covariance, "
+            "but is read as the weights of directed edges."
+        )
+    if noise is None:
+        document.note("No noise matrix is given (--noise), so C is the identity.")
+        return model
+    return with_noise(model, noise, by_position=True)
+
+
+def _is_like_covariance(matrix: tg.Weights) -> bool:
+    if matrix.arithmetic != "float" or not np.all(matrix.diagonal() > 0):
+        return False
+    return np.array_equal(matrix.columns, matrix.T.columns) and np.allclose(
+        matrix.values, matrix.T.values, atol=0
+    )
+
+
+def with_noise(model: tg.Model, noise: Square, *, by_position: bool) -> tg.Model:
+    """The model with this noise matrix, whose labels must be its nodes in any order."""
+    document, values, size = noise.document, noise.values, len(model.nodes)
+    if values.shape[0] != size:
+        raise document.error(
+            f"The noise matrix is {values.shape[0]} × {values.shape[0]}, "
+            f"but the model has {size:,} nodes."
+        )
+    place = {str(label): k for k, label in enumerate(noise.labels or ())}
+    texts = [str(node) for node in model.nodes]
+    if place.keys() == set(texts):
+        order = [place[text] for text in texts]
+        values = values[order][:, order]
+    elif not all(re.fullmatch(rf"V{k + 1}", text) for text, k in place.items()):
+        known = set(texts)
+        extra = tg.some((quoted(text) for text in place if text not in known), 3)
+        lacking = tg.some((quoted(text) for text in texts if text not in place), 3)
+        raise document.error(
+            f"The labels of the noise matrix are not the nodes: it has {extra} and lacks {lacking}."
+        )
+    elif not by_position:
+        raise document.error("The noise matrix needs labels, since an edge list has no set order.")
+    elif model.nodes != tuple(range(size)):
+        document.assume(f"With no labels, the noise is taken in the order {tg.some(texts, 3)}.")
+    try:
+        checked = tg.Model.from_lyapunov(model.drift.pattern(), values, model.nodes)
+    except tg.ModelError as error:
+        raise tg.ModelError(f"In the noise from {document.name}: {error}") from None
+    document.note("This gives the noise matrix C.")
+    return replace(model, noise=checked.noise)

@@ -1,0 +1,1 @@
+"""The languages and outputs of programs for structural equation models."""

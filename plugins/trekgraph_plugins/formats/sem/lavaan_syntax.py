@@ -1,0 +1,189 @@
+"""Take lavaan's model syntax to a list of parameters."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import trekgraph as tg
+from trekgraph_plugins.formats.common.draft import Draft
+from trekgraph_plugins.formats.common.grammar import parse
+from trekgraph_plugins.formats.common.text import MINUS, quoted
+from trekgraph_plugins.formats.sem.lavaan_terms import EDGE_OPERATORS, Parameter, choose_group
+from trekgraph_plugins.formats.sem.rscript import model_text
+
+NAME = r"(?:[^\W\d_]|\.(?!\d))[\w.]*+"
+GRAMMAR = rf"""
+start: terms OPERATOR terms
+terms: term ("+" term)*
+term: (_modifier "*" | start_value)* (NAME | NUMBER)
+start_value: _atom "?"
+_modifier: _atom | call
+call: NAME "(" _atom ("," _atom)* ")"
+_atom: NAME | NUMBER | STRING | "(" NUMBER ")"
+
+OPERATOR: "=~" | "~~" | "<~" | "~"
+NAME: /{NAME}(?::{NAME})*+/
+NUMBER: /(?:-\s*+)?(?:\d++\/\d++|(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?)/
+STRING: /"[^"]*+"|'[^']*+'/
+%ignore /\s+/
+"""
+HINT = "lavaan formulas look like y ~ 0.5*x + -0.2*z, f =~ y1 + y2 and a ~~ 0.3*b."
+
+_OPERATOR = re.compile(r"~\*~|=~|~~|<~|:=|==|[~|<>]")
+_BLOCK = re.compile(r"\s*+(group|level|block|class)\s*+:\s*+([\w.]++)\s*+", re.IGNORECASE)
+_CONSTRAINT = re.compile(r"[\w\s.+\-*/^(),]++(?::=|==|[<>])[\w\s.+\-*/^(),]++")
+#: Modifiers that steer the fitting, and give no value.
+_FITTING = ("start", "lower", "upper", "prior")
+
+
+def source_text(document: tg.Document) -> str:
+    """The syntax without its comments."""
+    text = model_text(document)
+    text = text if text.isascii() else text.translate(MINUS).replace("˜", "~").replace("∼", "~")
+    return re.sub(r"[#!].*", "", text)
+
+
+def _statements(text: str) -> Iterator[tuple[int, str]]:
+    """Each statement with its first line. One goes on until a line brings another operator."""
+    pieces: list[str] = []
+    start = last = 0
+    has_operator = False
+    for line, row in enumerate(text.split("\n"), 1):
+        for piece in filter(str.strip, row.split(";")):
+            is_block = bool(_BLOCK.fullmatch(piece))
+            brings = is_block or bool(_OPERATOR.search(re.sub(r'"[^"]*+"', "", piece)))
+            is_open = bool(pieces) and pieces[-1].rstrip()[-1] in "+-*/,(~=<>|?"
+            goes_on = is_open or piece.lstrip()[0] in "+-*/,)"
+            if has_operator and (brings or not goes_on):
+                yield start, "".join(pieces)
+                pieces, has_operator = [], False
+            start = start if pieces else line
+            pieces.append("\n" * (line - last) + " " + piece if pieces else piece)
+            last, has_operator = line, has_operator or brings
+    if pieces:
+        yield start, "".join(pieces)
+
+
+@dataclass
+class Syntax:
+    """The parameters of one group, and what else its statements held."""
+
+    draft: Draft
+    parameters: list[Parameter] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    #: The first loading of each factor, with whether ``NA*`` sets it free.
+    first_loadings: dict[str, tuple[Parameter, bool]] = field(default_factory=dict)
+    has_starts: bool = False
+    _place: int = 0
+
+    def read(self, group: str | int | None) -> None:
+        """Read the statements of this group."""
+        document = self.draft.document
+        blocks = _blocks(document)
+        in_blocks = len(blocks) > 1
+        chosen = choose_group(document, list(blocks), group) if in_blocks else next(iter(blocks))
+        formulas = [*self._formulas(blocks[chosen])]
+        calls = (call for _, tree in formulas for call in tree.find_data("call"))
+        sizes = {len(call.children) - 1 for call in calls if call.children[0] == "c"} - {1}
+        if len(sizes) > 1 or (sizes and in_blocks):
+            raise document.error("The lists in c() do not each have one entry for every group.")
+        if not in_blocks:
+            numbers = [str(k + 1) for k in range(max(sizes, default=1))]
+            self._place = int(choose_group(document, numbers, group)) - 1
+        for line, tree in formulas:
+            self._formula(line, *tree.children)
+        self._resolve_equal()
+
+    def _formulas(self, statements: list[tuple[int, str]]) -> Iterator[tuple[int, Any]]:
+        for line, text in statements:
+            found = _OPERATOR.search(text)
+            op = found[0] if found else "~"
+            if op in ("|", "~*~") or (op not in EDGE_OPERATORS and _CONSTRAINT.fullmatch(text)):
+                if re.search(r"->|<-", text):
+                    raise self.draft.document.error(f"lavaan has no arrows. {HINT}", line)
+                self.left_out.append(op)
+            else:
+                yield line, parse(GRAMMAR, text, self.draft.document, HINT, line)
+
+    def _formula(self, first_line: int, left: Any, op: Any, right: Any) -> None:
+        error = self.draft.document.error
+        self.draft.expect_product(len(left.children), len(right.children))
+        for *before, lhs in (term.children for term in left.children):
+            if before or lhs.type != "NAME":
+                raise error(f"Only names can stand to the left of {op}.", first_line)
+            self.draft.node(str(lhs))
+            for *modifiers, rhs in (term.children for term in right.children):
+                parameter = Parameter(str(lhs), str(op), str(rhs), first_line + rhs.line - 1)
+                if rhs == ".":
+                    raise error("A dot stands for no nodes here. Name each one.", parameter.line)
+                if rhs.type == "NAME":
+                    self.draft.node(parameter.rhs)
+                    freed = [self._modify(parameter, modifier) for modifier in modifiers]
+                    self.parameters.append(parameter)
+                    if op == "=~":
+                        self.first_loadings.setdefault(parameter.lhs, (parameter, any(freed)))
+                elif op == "~" and rhs in ("0", "1"):
+                    self.left_out.append("~1")
+                elif op == "=~" and rhs == "0":  # a latent node without indicators
+                    self.draft.latent.add(parameter.lhs)
+                else:
+                    message = f"A node must follow {rhs}: the weight comes first, as in {rhs}*x."
+                    raise error(message, parameter.line)
+
+    def _modify(self, parameter: Parameter, modifier: Any) -> bool:
+        """Apply what stands before a ``*``, and say whether it is NA."""
+        error, atom = self.draft.document.error, modifier
+        if not isinstance(modifier, str):
+            function, *atoms = modifier.children
+            if modifier.data == "start_value" or function in _FITTING:
+                self.has_starts = True
+                return False
+            if function not in ("c", "label", "equal") or (function != "c" and len(atoms) > 1):
+                raise error(
+                    f"{function}() is not worked out here. Write its value.", parameter.line
+                )
+            atom = atoms[self._place if len(atoms) > 1 else 0]
+        if atom == "NA":
+            return True
+        is_number = atom.type == "NUMBER"
+        text = "".join(atom.strip("\"'").split())
+        part, given = (
+            ("value", self.draft.weight(text, parameter.line)) if is_number else ("label", text)
+        )
+        if getattr(parameter, part) not in (None, given):
+            raise error(f"{quoted(parameter.rhs)} is given two {part}s.", parameter.line)
+        setattr(parameter, part, given)
+        return False
+
+    def _resolve_equal(self) -> None:
+        """Give a shared label to each pair that ``equal("y~x")`` ties."""
+        named = {f"{p.lhs}{p.op}{p.rhs}": p for p in self.parameters}
+        for tied in self.parameters:
+            if not tied.label or "~" not in tied.label:
+                continue
+            other = named.get(tied.label)
+            if other is None or "~" in (other.label or ""):
+                message = f"{quoted(tied.label)} must name a parameter that is not itself tied."
+                raise self.draft.document.error(message, tied.line)
+            joint = {"~": "on", "=~": "by", "~~": "with", "<~": "from"}[other.op]
+            name = f"{other.lhs}.{joint}.{other.rhs}".replace(":", ".")
+            tied.label = other.label = other.label or name
+
+
+def _blocks(document: tg.Document) -> dict[str, list[tuple[int, str]]]:
+    """The statements under each ``group:`` or ``level:`` line."""
+    blocks: dict[str, list[tuple[int, str]]] = {}
+    heads: dict[str, str] = {}
+    for line, text in _statements(source_text(document)):
+        if block := _BLOCK.fullmatch(text):
+            heads[block[1].lower()] = block[2]
+        else:
+            blocks.setdefault("/".join(heads.values()), []).append((line, text))
+    if "" in blocks and len(blocks) > 1:
+        raise document.error("This statement is in none of the groups.", blocks[""][0][0])
+    if not blocks:
+        raise document.error(f"The file has no formula. {HINT}")
+    return blocks

@@ -1,0 +1,154 @@
+"""Rows of text cells, from delimited text or a workbook, and back."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+from typing import TypeAlias
+
+import trekgraph as tg
+from trekgraph.display import guard, printable, unguard
+from trekgraph_plugins.formats.common.jsontext import is_object
+from trekgraph_plugins.formats.common.limits import require
+from trekgraph_plugins.formats.common.memo import once_per_document
+from trekgraph_plugins.formats.common.text import HEAD, spell, tidy
+from trekgraph_plugins.formats.tables import workbook
+
+#: A line number, and the cells that start on that line, trimmed.
+Row: TypeAlias = tuple[int, list[str]]
+
+EXTENSIONS = ("csv", "tsv", "txt", "csv2", "tab", "dat")
+#: How many rows may stand above a header.
+MAX_TITLE = 30
+# Every format looks at the head, so none may go through a whole file of blank lines.
+_HEAD_LINES = 10_000
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "white space"}
+_QUOTED = re.compile(r'"[^"]*+"')
+_WORD_WITH_COMMA = re.compile(r"[-−]?\d++,\d++(?:[eE][-+−]?\d++)?|\[,?\d++,?\]")
+_SPARSE_TITLE = re.compile(r"\d++ x \d++ (?:sparse )?Matrix of class ")
+_END = "\0"  # no text has it
+
+
+@once_per_document
+def delimiter(document: tg.Document) -> str:
+    """What parts the cells: the first of the candidates that most lines have."""
+    if workbook.is_workbook(document):
+        return ""
+    head = document.text[:HEAD]
+    if stated := re.match(r'"?sep=([\t;,|])"?\n', head):
+        return stated[1]
+    lines = [line for line in _QUOTED.sub("x", head).split("\n") if line.strip(" ")]
+    lines = [line for line in lines if not line.startswith("#")][:200] or lines
+    scores = dict.fromkeys("\t;,|", 0)
+    for line in lines:
+        line = re.sub(r"(?<=[,;])\t++|(?<!\t)\t++(?=[,;])", "", line)
+        if "\t" in line or ";" in line:  # here a comma may be a decimal mark
+            line = re.sub(r"(?<=\d),(?=\d)", "", line)
+        elif len(words := line.split()) > 1 + (not line[:1].isdigit() and line[:1] != "-"):
+            line = " ".join(word for word in words if not _WORD_WITH_COMMA.fullmatch(word))
+        for mark in scores:
+            scores[mark] += mark in line
+    best = max(scores, key=scores.__getitem__)
+    return best if 2 * scores[best] >= len(lines) > 0 else " "
+
+
+def rows(document: tg.Document, sheet: str | None = None) -> Iterator[Row]:
+    """The rows of a table without its comments, read as they are asked for."""
+    if workbook.is_workbook(document):
+        return workbook.rows(document, workbook.choose(document, sheet))
+    if sheet is not None:
+        raise tg.ArgumentError(f"{document.name} is not a workbook, so it has no sheets.")
+    mark = delimiter(document)
+    document.note(f"Cells are parted by {_DELIMITERS[mark]}.")
+    return _text_rows(document, mark)
+
+
+def heads(document: tg.Document) -> Iterator[list[Row]]:
+    """The first rows that are not blank, of the text or of each sheet: enough to recognise it."""
+    if workbook.is_workbook(document):
+        yield from (_head(document, sheet) for sheet in workbook.sheets(document))
+    elif not is_object(document):
+        yield _head(document, None)
+
+
+@once_per_document
+def _head(document: tg.Document, sheet: str | None) -> list[Row]:
+    if sheet is None:
+        table = _text_rows(document, delimiter(document), _HEAD_LINES)
+    else:
+        table = workbook.rows(document, sheet)
+    found: list[Row] = []
+    with suppress(tg.FormatError):  # it is reported when the table is read
+        found.extend(islice((row for row in table if any(row[1])), MAX_TITLE + 10))
+    return found
+
+
+def _lines(text: str) -> Iterator[str]:
+    for line in re.finditer(r"[^\n]++\n?|\n", text):
+        yield tidy(line[0])
+
+
+def _text_rows(document: tg.Document, mark: str, most_lines: int | None = None) -> Iterator[Row]:
+    text = document.text
+    require(text.count(mark) if mark != " " else 0, "cells in a table")
+    lines: Iterable[str] = islice(_lines(text), most_lines)
+    if mark == " ":
+        lines = ("\n" if _SPARSE_TITLE.match(line) else line for line in lines)
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+        lines = ("\n" if line.startswith("#") else line for line in lines)
+    reader = csv.reader(chain(lines, [_END]), delimiter=mark, skipinitialspace=True)
+    line = total = 0
+    try:
+        for cells in reader:
+            first, line = line + 1, reader.line_num
+            if cells == [_END]:
+                return
+            if (cells and _END in cells[-1]) or (line > first and _spans_rows(cells, mark)):
+                raise document.error("A quote opens here and is not closed.", first)
+            require(total := total + len(cells), "cells in a table")
+            cells = [cell.strip() for cell in cells]
+            is_remark = cells and cells[0].startswith(("#", "sep=")) and not any(cells[1:])
+            if cells not in ([], [""]) and not is_remark:
+                yield first, cells
+    except csv.Error as error:
+        raise document.error(f"This is not a table: {error}.", line + 1) from None
+
+
+def _spans_rows(cells: list[str], mark: str) -> bool:
+    return any("\n" in cell and mark in cell for cell in cells)
+
+
+def used(cells: Sequence[str]) -> int:
+    """The width of a row without the blank cells at its end."""
+    return next((k for k in range(len(cells), 0, -1) if cells[k - 1]), 0)
+
+
+def label(cell: str) -> str:
+    """The node that a cell names."""
+    return unguard(cell)
+
+
+def label_cell(node: tg.Node) -> str:
+    """A label as a cell that no spreadsheet runs, and that holds no control code."""
+    return guard(printable(str(node)))
+
+
+def weight_cell(weight: tg.Weight) -> str | float:
+    """A weight as a cell: a float as it is, and anything else as text that no spreadsheet runs."""
+    if weight is None:
+        return ""
+    weight = tg.as_weight(weight)
+    return weight if isinstance(weight, float) else guard(spell(weight))
+
+
+def write_table(table: Iterable[Sequence[str | float]], extension: str) -> str:
+    """The text of a table: tab-separated for a .tsv or .tab file, and CSV otherwise."""
+    mark = "\t" if extension in ("tsv", "tab") else ","
+
+    def cell(value: str | float) -> str:
+        if not isinstance(value, str):
+            return spell(value)
+        return '"' + value.replace('"', '""') + '"' if re.search(r'[\s,;|"#]', value) else value
+
+    return "".join(mark.join(map(cell, row)) + "\n" for row in table)

@@ -1,0 +1,117 @@
+"""Generic Lyapunov ranks, as the ranks at one random point modulo one random prime."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations
+from random import Random
+
+import numpy as np
+
+from trekgraph import Edge, LimitError, MixedGraph, Node, NotApplicableError, Ranks, some
+from trekgraph_plugins.ranks.field import BITS, Residues, eliminate, random_prime
+from trekgraph_plugins.ranks.lan import Separation
+from trekgraph_plugins.ranks.sylvester import solve_lyapunov
+
+#: The most nodes, and the most nodes that lie on cycles.
+MAX_NODES, MAX_CYCLIC = 2000, 400
+
+
+class LyapunovRanks(Ranks):
+    """A minor that is nonzero at the point is generically nonzero; `error` bounds the converse.
+
+    Every edge of the graph gets a weight of its own, except that `equal_loops` gives one weight
+    to all directed self-loops. A self-loop that the graph lacks stays zero.
+
+    >>> loops = [(k, k) for k in "abc"]
+    >>> chain = MixedGraph("abc", [("a", "b"), ("b", "c"), *loops], loops)
+    >>> LyapunovRanks(chain, equal_loops=False, seed=0).rank("ab", "bc")
+    2
+    """
+
+    def __init__(self, graph: MixedGraph, *, equal_loops: bool, seed: int) -> None:
+        self._index = index = {node: k for k, node in enumerate(graph.nodes)}
+        components = [sorted(map(index.__getitem__, c)) for c in _components(graph)]
+        random = Random(seed)
+        self._p = p = random_prime(random)
+        rate = random.randrange(p)
+        M: list[dict[int, int]] = [{} for _ in index]
+        C: list[dict[int, int]] = [{} for _ in index]
+        for a, b in graph.directed:
+            M[index[b]][index[a]] = rate if equal_loops and a == b else random.randrange(p)
+        for a, b in graph.blunt:
+            C[index[a]][index[b]] = C[index[b]][index[a]] = random.randrange(p)
+        try:
+            self._Sigma = solve_lyapunov(M, C, components, p)
+        except ZeroDivisionError:
+            bare = (repr(node) for node, k in index.items() if k not in M[k])
+            raise NotApplicableError(
+                "No weights on this graph are stable: two eigenvalues of M always add up to "
+                f"zero. Give self-loops to the nodes that lack one: {some(bare)}."
+            ) from None
+
+    def rank(self, A: Sequence[Node], B: Sequence[Node]) -> int:
+        return eliminate(self._block(A, B), max(len(A), len(B)), self._p)[0]
+
+    def error(self, size: int) -> float:
+        # By Cramer's rule on the d(d + 1)/2 unknowns, the minor's numerator is an integer
+        # polynomial of this degree, with coefficients of at most this many bits. The first bounds
+        # the chance of a root (Schwartz–Zippel), the second that the prime divides them all.
+        d = len(self._index)
+        degree = size * d * (d + 1) / 2
+        bits = degree * math.log2(2 * d + 1) + size * math.log2(size + 1)
+        return math.ldexp(degree + bits + 1, 1 - BITS)
+
+    def independences(
+        self, nodes: Sequence[Node], given: Sequence[Node]
+    ) -> dict[Edge, Separation | None]:
+        both = (*given, *nodes)
+        _, partial = eliminate(self._block(both, both), len(given), self._p)
+        pairs = np.argwhere(np.triu(partial == 0, 1)).tolist()
+        return {(nodes[a], nodes[b]): None for a, b in pairs}
+
+    def tetrads(self, pair: Edge, nodes: Sequence[Node]) -> dict[Edge, Separation | None]:
+        # Two columns of Σ[pair, :] are dependent when one is zero or their slopes are equal.
+        p = self._p
+        rises, runs = self._block(pair, nodes).tolist()
+        inverses = self._reciprocals[self._index[pair[1]]]
+        slopes = [
+            (node, rise * inverses[self._index[node]] % p if run else p if rise else None)
+            for node, rise, run in zip(nodes, rises, runs, strict=True)
+        ]
+        return {
+            (c, d): None
+            for (c, first), (d, second) in combinations(slopes, 2)
+            if first is None or second is None or first == second
+        }
+
+    @cached_property
+    def _reciprocals(self) -> list[list[int]]:
+        return [[x and pow(x, -1, self._p) for x in row] for row in self._Sigma.tolist()]
+
+    def _block(self, A: Sequence[Node], B: Sequence[Node]) -> Residues:
+        return self._Sigma[np.ix_([self._index[a] for a in A], [self._index[b] for b in B])]
+
+
+def _components(graph: MixedGraph) -> list[set[Node]]:
+    """The strong components in topological order, refusing a graph that is unstable or too big."""
+    import networkx as nx
+
+    condensed = nx.condensation(graph.digraph)
+    components = [condensed.nodes[k]["members"] for k in nx.topological_sort(condensed)]
+    looped = {a for a, b in graph.directed if a == b}
+    for component in components:
+        if looped.isdisjoint(component):
+            members = some(repr(node) for node in graph.nodes if node in component)
+            raise NotApplicableError(
+                f"No weights on this graph are stable: nothing damps {members}, for want of a "
+                "directed self-loop. Add one."
+            )
+    cyclic = sum(len(component) for component in components if len(component) > 1)
+    if len(graph.nodes) > MAX_NODES or cyclic > MAX_CYCLIC:
+        raise LimitError(
+            f"Generic Lyapunov ranks are limited to {MAX_NODES:,} nodes, {MAX_CYCLIC} of them on "
+            f"cycles. The nodes asked about and their ancestors are {len(graph.nodes):,}, with "
+            f"{cyclic:,} on cycles. Ask about nodes with fewer ancestors."
+        )
+    return components

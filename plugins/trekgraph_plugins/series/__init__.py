@@ -1,0 +1,1 @@
+"""Sums over endless treks: their steps from length to length, verdicts and bounds."""

@@ -1,0 +1,40 @@
+"""Go between the labels of a request and the indices that the solvers work with."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+import trekgraph as tg
+
+Indices: TypeAlias = NDArray[np.intp]
+
+
+def indices(model: tg.Model, nodes: Iterable[tg.Node]) -> Indices:
+    """The rows of these nodes."""
+    if nodes is model.nodes:
+        return np.arange(len(model.nodes))
+    return np.array([model.index(node) for node in nodes], dtype=np.intp)
+
+
+def ends(model: tg.Model, pairs: Sequence[tg.Edge]) -> tuple[Indices, Indices]:
+    """The rows of the first and of the second node of each pair."""
+    return indices(model, (a for a, _ in pairs)), indices(model, (b for _, b in pairs))
+
+
+def trek_edges(space: tg.TrekSpace) -> list[tg.Edge]:
+    """Each directed edge on a trek, once."""
+    return list(dict.fromkeys([*space.left.edges, *space.right.edges]))
+
+
+def top_entries(model: tg.Model, a: Indices, b: Indices) -> Indices:
+    """Where each of the nonzero entries C[a, b] is in `model.noise.values`."""
+    noise = model.noise
+    return np.searchsorted(noise.rows * noise.size + noise.columns, a * noise.size + b)
+
+
+def names(model: tg.Model, rows: Iterable[int]) -> str:
+    """These nodes for a message, as in "the nodes 1, 2"."""
+    labels = [repr(model.nodes[k]) for k in sorted(rows)]
+    return f"the node{'s' * (len(labels) > 1)} {tg.some(labels)}"

@@ -1,0 +1,125 @@
+"""The numbers that the exact solvers compute with, and the limit on their work.
+
+A field has a ring inside it: integers in the fractions, polynomials in the formulas. The heavy
+steps run in the ring, where nothing needs cancelling and ``//`` divides exactly.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+import trekgraph as tg
+
+#: A member of a field or of its ring. The int 0 is the zero of each.
+Element: TypeAlias = Any
+Elements: TypeAlias = NDArray[np.object_]
+
+
+def elements(values: Iterable[Element]) -> Elements:
+    """The values as a vector."""
+    return np.fromiter(values, object)
+
+
+class Field(ABC):
+    """Arithmetic that counts its work, in steps of about a microsecond, and stops at a limit.
+
+    Counting, unlike a clock, gives the same answer or refusal on every machine.
+    """
+
+    limit: float
+    refusal: str
+    spent = 0.0
+
+    def expect(self, work: float) -> None:
+        """Refuse now if this much more work would pass the limit."""
+        if self.spent + work > self.limit:
+            raise tg.LimitError(self.refusal)
+
+    def spend(self, work: float) -> None:
+        """Count work that is about to be done."""
+        self.expect(work)
+        self.spent += work
+
+    @abstractmethod
+    def element(self, weight: tg.Scalar) -> Element:
+        """A weight of the model as a member of the field."""
+
+    @abstractmethod
+    def results(self, values: Iterable[Element]) -> list[tg.Scalar]:
+        """Members of the field as a caller gets them."""
+
+    @abstractmethod
+    def split(self, values: Sequence[Element]) -> tuple[list[Element], Element]:
+        """Members of the ring, and the one unit that they multiply to give the values."""
+
+    @abstractmethod
+    def settle(self, value: Element, steps: int = 1) -> Element:
+        """A value that took this many steps, in lowest terms and paid for."""
+
+    @abstractmethod
+    def sign(self, value: Element) -> int | None:
+        """−1, 0 or 1, or None when it depends on the parameters."""
+
+    @abstractmethod
+    def cost(self, factors: Iterable[Element], degree: float, other: float) -> float:
+        """The work, unless counted as it is done, to multiply products of that many factors."""
+
+
+class Rationals(Field):
+    """Python's fractions, over its integers."""
+
+    limit = 4e7
+    refusal = (
+        "The exact fractions of this model would grow too long to compute in reasonable time. "
+        "Use float arithmetic, round the weights to fewer digits, or ask for fewer nodes with "
+        "nodes= (--nodes)."
+    )
+
+    def __init__(self, arithmetic: tg.Arithmetic = "exact") -> None:
+        self.arithmetic = arithmetic
+
+    def element(self, weight: tg.Scalar) -> Element:
+        return tg.in_arithmetic(weight, "exact")
+
+    def results(self, values: Iterable[Fraction | int]) -> list[tg.Scalar]:
+        if self.arithmetic == "exact":
+            return list(map(Fraction, values))  # which, unlike a conversion, does not cancel again
+        return [tg.in_arithmetic(value, self.arithmetic) for value in values]
+
+    def split(self, values: Sequence[Fraction | int]) -> tuple[list[int], Fraction]:
+        common = math.lcm(*{value.denominator for value in values})
+        self.spend(len(values) * _product(common.bit_length(), common.bit_length()) / 4)
+        return [x.numerator * (common // x.denominator) for x in values], Fraction(1, common)
+
+    def settle(self, value: Fraction, steps: int = 1) -> Fraction:
+        top, bottom = value.numerator.bit_length(), value.denominator.bit_length()
+        self.spend(steps * (3 + (top + bottom) / 500 + _product(bottom, bottom) / 2))
+        return value
+
+    def sign(self, value: Fraction | int) -> int:
+        return (value > 0) - (value < 0)
+
+    def cost(self, factors: Iterable[int], degree: float, other: float) -> float:
+        bits = 1 + max((factor.bit_length() for factor in factors), default=0)
+        return _product(bits * degree, bits * other)
+
+
+def _product(bits: float, other: float) -> float:
+    """The work of a long multiplication or division."""
+    return 0.1 + (bits + 60) * (other + 60) / 6e5
+
+
+def field_of(model: tg.Model) -> Field:
+    """The field that holds the weights of an exact or a symbolic model."""
+    if model.arithmetic == "exact":
+        return Rationals()
+    if all(weight.is_Rational for weight in (*model.drift.values, *model.noise.values)):
+        return Rationals("symbolic")
+    from trekgraph_plugins.solvers.exact.formulas import Formulas
+
+    return Formulas(model)

@@ -1,0 +1,113 @@
+"""The Lyapunov equation in fractions or symbols, by substitution from the ancestors down."""
+
+from collections import deque
+from itertools import islice, product
+
+import numpy as np
+
+import trekgraph as tg
+from trekgraph_plugins.solvers import refusals
+from trekgraph_plugins.solvers.entries import Indices, names
+from trekgraph_plugins.solvers.exact.algebra import Block, Entries
+from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements
+from trekgraph_plugins.solvers.exact.stability import instability, stability
+from trekgraph_plugins.solvers.exact.sylvester import sylvester, work
+from trekgraph_plugins.solvers.exact.system import Links, System
+
+#: A component: its nodes, its self-loop if it is one node, and its block of M in the ring.
+Part = tuple[list[int], Element, Block]
+
+
+class ExactLyapunov(System):
+    """The Lyapunov equation of a model, and its adjoint."""
+
+    def __init__(self, model: tg.Model) -> None:
+        super().__init__(model, model.drift)
+        self.field.spend(3 * self.size**2)
+        self._parts, self._unit = self._blocks()
+        self.field.expect(sum(work(A, A) for _, _, A in self._parts if A.size > 1))
+        self._assumed: list[int] = []
+        for members, entries in zip(self.members, self.inside, strict=True):
+            stable = stability(self.field, len(members), entries)
+            if stable is None:
+                self._assumed += members
+            elif not stable:
+                raise instability(model, members)
+
+    def covariance(self, at: Indices) -> tg.Solution:
+        """The block of Σ on these nodes."""
+        note = f"The formulas hold where M is stable on {names(self.model, self._assumed)}."
+        return self._solution(self._stationary()[np.ix_(at, at)], [note] if self._assumed else [])
+
+    def adjoint(self, i: int, j: int) -> Elements:
+        """G with MᵀG + GM + eᵢeⱼᵀ = 0."""
+        parts = [
+            (members, loop, Block(self.field, A.size, [(b, a, x) for a, b, x in A.entries]))
+            for members, loop, A in reversed(self._parts)
+        ]
+        return self._solve(parts, self.children, [(i, j, 1)], symmetric=i == j)
+
+    def times_covariance(self, left: Elements, rows: Indices, columns: Indices) -> Elements:
+        """These entries of the product of a matrix with Σ."""
+        S = self._stationary()
+        pairs = zip(left[rows], S[columns], strict=True)
+        products = ([a * b for a, b in zip(x, y, strict=True) if a and b] for x, y in pairs)
+        return elements(self.field.settle(sum(terms), 2 * len(terms)) for terms in products)
+
+    def _blocks(self) -> tuple[list[Part], Element]:
+        """The components, and the one unit of all their blocks. Single nodes need no blocks."""
+        cyclic = len(self.members) < self.size
+        values = [value for entries in self.inside for _, _, value in entries]
+        cleared, unit = self.field.split(values) if cyclic else (values, 1)
+        whole, parts = iter(cleared), []
+        for members, entries in zip(self.members, self.inside, strict=True):
+            taken = zip(entries, islice(whole, len(entries)), strict=True)
+            block = Block(self.field, len(members), [(a, b, x) for (a, b, _), x in taken])
+            parts.append((members, entries[0][2] if entries else 0, block))
+        return parts, unit
+
+    def _stationary(self) -> Elements:
+        return self._solve(self._parts, self.parents, self._noise_entries(), symmetric=True)
+
+    def _solve(self, parts: list[Part], links: Links, noise: Entries, symmetric: bool) -> Elements:
+        field = self.field
+        X: list[list[Element]] = [[0] * self.size for _ in range(self.size)]
+        for a, b, value in noise:
+            X[a][b] = value
+
+        def known(a: int, b: int) -> Element:
+            """The noise, and the terms from the components that are solved already."""
+            terms = [weight * X[k][b] for k, weight in links[a] if X[k][b]]
+            terms += [weight * X[a][k] for k, weight in links[b] if X[a][k]]
+            return field.settle(sum(terms, X[a][b]), len(terms)) if terms else X[a][b]
+
+        costs = deque([0.0], maxlen=4)
+        for done, first in enumerate(tg.track(parts, "Solving", len(parts)), 1):
+            rows, before = first[0], field.spent
+            for second in parts[:done] if symmetric else parts:
+                columns = second[0]
+                Q = [known(a, b) for a in rows for b in columns]
+                solved = self._solve_pair(first, second, Q) if any(Q) else Q
+                for (a, b), value in zip(product(rows, columns), solved, strict=True):
+                    X[a][b] = value
+                    if symmetric:
+                        X[b][a] = value
+            # Numbers grow down the graph, so the cheapest of the last few rows is a low guess.
+            costs.append(field.spent - before if len(rows) == 1 else 0)
+            longer = (len(parts) + done) / (2 * done) if symmetric else 1
+            field.expect(min(costs) * longer * (len(parts) - done))
+        return elements(value for row in X for value in row).reshape(self.size, self.size)
+
+    def _solve_pair(self, first: Part, second: Part, Q: list[Element]) -> list[Element]:
+        (rows, loop, A), (columns, other_loop, B), field = first, second, self.field
+        try:
+            if len(Q) == 1:
+                return [field.settle(Q[0] / -(loop + other_loop))]
+            cleared, unit = field.split(Q)
+            X, divisors = sylvester(A, B, elements(cleared).reshape(A.size, B.size))
+            unit = unit / self._unit
+            for divisor in divisors:
+                unit = field.settle(unit / divisor)
+        except ZeroDivisionError:  # two eigenvalues add up to zero, whatever the parameters
+            raise refusals.unstable(self.model, {*rows, *columns}, None) from None
+        return [field.settle(value * unit) for value in X.flat]

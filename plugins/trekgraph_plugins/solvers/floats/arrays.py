@@ -1,0 +1,93 @@
+"""Full matrices of floats, handled with few copies."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg.blas import dgemm
+from scipy.sparse import csr_array
+
+import trekgraph as tg
+from trekgraph_plugins.solvers.entries import Indices
+
+Floats: TypeAlias = NDArray[np.float64]
+#: A matrix to multiply by: a full or a sparse array, whichever makes that faster.
+Operator: TypeAlias = Any
+
+#: The most nodes that a solver with full matrices takes on.
+MAX_NODES = 10_000
+#: Below this many multiplications BLAS uses one thread, and a full product costs next to nothing.
+SMALL_PRODUCT = 2**18
+#: The side of a tile that stays in the cache while it is transposed.
+_TILE = 128
+
+
+def require_room(model: tg.Model) -> None:
+    """Refuse a model with too many nodes for full matrices."""
+    if len(model.nodes) > MAX_NODES:
+        raise tg.LimitError(
+            f"These nodes and their ancestors are {len(model.nodes):,} in all. Under a Lyapunov "
+            "rule each entry depends on the covariances of all of those, and the limit is "
+            f"{MAX_NODES:,} nodes. Ask for nodes with fewer ancestors; the rule lan has no limit."
+        )
+
+
+def is_sparse(size: int, entries: int) -> bool:
+    """Whether products with such a square matrix are faster in sparse form."""
+    return size > 150 and entries < size * size / 30
+
+
+def dense(matrix: tg.Weights, place: Indices) -> Floats:
+    """The full matrix, with row and column k moved to place[k]."""
+    full = np.zeros((matrix.size, matrix.size))
+    full[place[matrix.rows], place[matrix.columns]] = matrix.values
+    return full
+
+
+def operator(matrix: tg.Weights, place: Indices) -> Operator:
+    """As `dense`, but sparse where that pays."""
+    if not is_sparse(matrix.size, len(matrix.values)):
+        return dense(matrix, place)
+    entries = matrix.values, (place[matrix.rows], place[matrix.columns])
+    return csr_array(entries, shape=(matrix.size, matrix.size))
+
+
+def product(A: Operator, B: Floats) -> Floats:
+    """A B, by SciPy's BLAS when it is large.
+
+    NumPy has a BLAS of its own, whose threads would fight those of the Schur form for the cores.
+    """
+    if not isinstance(A, np.ndarray) or A.size * B.shape[1] < SMALL_PRODUCT:
+        return np.asarray(A @ B)
+    # BLAS works by columns, so it gets Bᵀ Aᵀ, each factor in the form that needs no reordering.
+    (b, turn_b), (a, turn_a) = ((X, 1) if X.strides[0] < X.strides[1] else (X.T, 0) for X in (B, A))
+    return np.asarray(dgemm(1.0, b, a, trans_a=turn_b, trans_b=turn_a)).T
+
+
+def block(matrix: Floats, at: Indices) -> Floats:
+    """A copy of these rows and columns."""
+    if len(at) <= _TILE:
+        return matrix.take(at, 0).take(at, 1)
+    taken = np.empty((len(at), len(at)))
+    for a in range(0, len(at), _TILE):
+        matrix.take(at[a : a + _TILE], 0).take(at, 1, out=taken[a : a + _TILE], mode="clip")
+    return taken
+
+
+def add_transpose(X: Floats) -> Floats:
+    """Turn X into X + Xᵀ, in place."""
+    if len(X) <= _TILE:
+        X[...] = X + X.T
+        return X
+    for a in range(0, len(X), _TILE):
+        for b in range(a, len(X), _TILE):
+            upper, lower = X[a : a + _TILE, b : b + _TILE], X[b : b + _TILE, a : a + _TILE]
+            upper += lower.T
+            lower[...] = upper.T
+    return X
+
+
+def symmetrize(X: Floats) -> Floats:
+    """Turn X into the mean of X and Xᵀ, in place."""
+    X *= 0.5
+    return add_transpose(X)

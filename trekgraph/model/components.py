@@ -1,0 +1,116 @@
+"""The strong components of a matrix's graph, and what can be reached in it.
+
+Small graphs are searched here, since importing SciPy's graph routines takes longer than all the
+work on them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from graphlib import TopologicalSorter
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from trekgraph.model.weights import Weights
+
+Indices: TypeAlias = NDArray[np.intp]
+
+#: Up to this many nodes, building one SciPy graph costs more than all of the work here.
+_FEW = 32
+
+
+class Components(NamedTuple):
+    """The strongly connected components, each ahead of its ancestors.
+
+    `order` lists the nodes, and `place` is its inverse. `bounds` are the places where a component
+    starts or ends. `layers` are some of those: no edge joins two components of one layer.
+    """
+
+    order: Indices
+    place: Indices
+    bounds: list[int]
+    layers: list[int]
+
+    def cyclic(self) -> Iterator[slice]:
+        """The places of each component that has more than one node."""
+        return (slice(a, b) for a, b in pairwise(self.bounds) if b - a > 1)
+
+    def members(self) -> list[list[int]]:
+        """The nodes of each component, ancestors first."""
+        order = self.order.tolist()
+        return [sorted(order[a:b]) for a, b in pairwise(self.bounds)][::-1]
+
+
+def components(matrix: Weights) -> Components:
+    """The components of the graph with an edge from column to row for each entry."""
+    return _by_bit_masks(matrix) if matrix.size <= _FEW else _by_search(matrix)
+
+
+def reach(matrix: Weights, starts: Sequence[int] | Indices) -> NDArray[np.bool_]:
+    """Which indices are among `starts`, or are led to from them by steps from row to column."""
+    if len(matrix.values) > 10 * _FEW:
+        from scipy.sparse.csgraph import breadth_first_order
+
+        # One more node, with a step to each start, makes it a single search.
+        size, first = matrix.size, np.asarray(starts, dtype=np.intp)
+        rows = np.append(matrix.rows, np.full(len(first), size))
+        wider = replace(matrix, size=size + 1, rows=rows, columns=np.append(matrix.columns, first))
+        found = np.zeros(size + 1, dtype=bool)
+        found[breadth_first_order(wider.pattern(), size, return_predecessors=False)] = True
+        return found[:size]
+    found = np.zeros(matrix.size, dtype=bool)
+    found[starts] = True
+    while len(fresh := matrix.columns[found[matrix.rows] & ~found[matrix.columns]]):
+        found[fresh] = True
+    return found
+
+
+def _by_bit_masks(matrix: Weights) -> Components:
+    nodes = range(matrix.size)
+    above = [1 << k for k in nodes]
+    for row, column in zip(matrix.rows.tolist(), matrix.columns.tolist(), strict=True):
+        above[row] |= 1 << column
+    for k in nodes:
+        bit, more = 1 << k, above[k]
+        above = [mask | more if mask & bit else mask for mask in above]
+    # Nodes of one component have the same ancestors, and a descendant's mask is a larger number.
+    order = sorted(nodes, key=above.__getitem__, reverse=True)
+    bounds = [0, *(k for k in nodes[1:] if above[order[k]] != above[order[k - 1]]), matrix.size]
+    listed = np.array(order)
+    return Components(listed, listed.argsort(), bounds, bounds)
+
+
+def _by_search(matrix: Weights) -> Components:
+    from scipy.sparse.csgraph import connected_components
+
+    count, labels = connected_components(matrix.pattern(), connection="strong")
+    children, parents = labels[matrix.rows], labels[matrix.columns]
+    between = children != parents
+    depth = _depths(count, children[between], parents[between])[labels]
+    order = np.lexsort((labels, -depth))
+
+    def changes(keys: NDArray[np.integer]) -> list[int]:
+        return [0, *(np.flatnonzero(np.diff(keys[order])) + 1).tolist(), matrix.size]
+
+    return Components(order, order.argsort(), changes(labels), changes(depth))
+
+
+def _depths(count: int, children: NDArray[np.int32], parents: NDArray[np.int32]) -> Indices:
+    """For each node of an acyclic graph, a number above those of its parents."""
+    if not (parents < children).all():  # SciPy numbers ancestors first, but does not promise to
+        sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(count), ()))
+        for child, parent in zip(children.tolist(), parents.tolist(), strict=True):
+            sorter.add(child, parent)
+        return np.argsort(list(sorter.static_order()))
+    if len(children) > 20 * count:  # so dense a graph has no wide layers to find
+        return np.arange(count)
+    depth, by_child = [0] * count, children.argsort()
+    for child, parent in zip(children[by_child].tolist(), parents[by_child].tolist(), strict=True):
+        if depth[child] <= depth[parent]:
+            depth[child] = depth[parent] + 1
+    return np.array(depth)

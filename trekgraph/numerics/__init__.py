@@ -1,0 +1,1 @@
+"""The three arithmetics, and the judge of stability."""

@@ -1,0 +1,1 @@
+"""What the graph alone implies: ranks, constraints and identifiability."""

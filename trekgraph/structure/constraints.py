@@ -1,0 +1,279 @@
+"""The constraints that a graph puts on the covariance, under several rules side by side."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations, compress, islice
+from math import comb
+from typing import Any, NamedTuple
+
+from trekgraph.analysis.setup import require_count, require_rules
+from trekgraph.display import Result, Table, to_json
+from trekgraph.display.result import PREVIEW_ROWS
+from trekgraph.errors import LimitError, NotApplicableError, UnknownNameError, some
+from trekgraph.interfaces.ranks import Ranks, Separation
+from trekgraph.interfaces.rule import Rule
+from trekgraph.model.model import Model
+from trekgraph.model.trek import Edge, Node
+from trekgraph.progress import track
+from trekgraph.structure.generic import observed, require_listable, require_testable, tetrad_rounds
+from trekgraph.structure.generic_setup import Labels, Structure, graph_of, ranks_for
+
+KINDS = ("zero", "independence", "tetrad")
+#: The most conditioning sets that one listing goes through.
+MAX_SETS = 100_000
+
+_ADVICE = (
+    "Ask for less: a smaller max_given (--max-given), fewer kinds (--kinds) or fewer nodes "
+    "(--nodes)."
+)
+
+
+class Constraint(NamedTuple):
+    """A ⊥ B given `given`, or for a tetrad det Σ[A, B] = 0, and the rules that it holds under."""
+
+    kind: str
+    A: tuple[Node, ...]
+    B: tuple[Node, ...]
+    given: tuple[Node, ...]
+    holds: tuple[str, ...]
+    separation: Separation | None
+
+    def __str__(self) -> str:
+        if self.kind == "tetrad":
+            return f"det Σ[{_set(self.A)}, {_set(self.B)}] = 0"
+        if self.kind == "zero":
+            return f"Σ[{self.A[0]}, {self.B[0]}] = 0"
+        return f"{self.A[0]} ⊥ {self.B[0]} | {', '.join(map(str, self.given))}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Constraints(Result):
+    """Every statement that was tested and holds under at least one of the `rules`.
+
+    `tested` counts the statements of each kind. `error` bounds, for each rule, the chance that
+    any statement is wrongly said to hold; None is no known bound.
+    """
+
+    rules: tuple[str, ...]
+    nodes: tuple[Node, ...]
+    rows: tuple[Constraint, ...]
+    tested: Mapping[str, int]
+    max_given: int
+    equal_loops: bool
+    seed: int
+    error: Mapping[str, float | None]
+    notes: tuple[str, ...] = ()
+    _shown: int | None = None
+
+    def abridged(self, most: int) -> Constraints:
+        """The same result, whose text shows only the first rows of each kind, and says so."""
+        return replace(self, _shown=require_count("most", most))
+
+    @cached_property
+    def _counts(self) -> Counter[tuple[str, tuple[str, ...]]]:
+        return Counter((row.kind, row.holds) for row in self.rows)
+
+    def _count(self, kind: str, *rules: str) -> int:
+        counts = self._counts.items()
+        return sum(n for (of, holds), n in counts if of == kind and set(holds).issuperset(rules))
+
+    def table(self) -> Table:
+        return self._table(self.rows)
+
+    def _table(self, rows: Sequence[Constraint], title: str = "") -> Table:
+        reasons = {found: _reason(found) for found in {row.separation for row in rows}}
+        cells = [
+            [row.kind, str(row), *[r in row.holds for r in self.rules], reasons[row.separation]]
+            for row in rows
+        ]
+        return Table(["kind", "constraint", *self.rules, "trek-separated by"], cells, title)
+
+    def sections(self) -> list[Table | str]:
+        groups: dict[str, tuple[str, ...]] = {rule: (rule,) for rule in self.rules}
+        if len(self.rules) > 1:
+            groups["both" if len(self.rules) == 2 else "all"] = self.rules
+        counts = [
+            [kind, tested, *(self._count(kind, *rules) for rules in groups.values())]
+            for kind, tested in self.tested.items()
+        ]
+        size = len(self.nodes)
+        title = f"What the graph implies among {size:,} node{'s' * (size != 1)}"
+        if "independence" in self.tested:
+            title += f", given up to {self.max_given}"
+        summary = Table(["kind", "tested", *groups], counts, title)
+        if not self.rows:
+            return [summary, "None of these constraints holds."]
+        rows: list[Constraint] = []
+        for kind in self.tested:
+            rows += islice((row for row in self.rows if row.kind == kind), self._shown)
+        if len(rows) == len(self.rows):
+            return [summary, self._table(rows)]
+        return [
+            summary,
+            self._table(rows, f"The first {self._shown:,} of each kind"),
+            f"{len(self.rows) - len(rows):,} of the {len(self.rows):,} constraints are not shown. "
+            "For all, use --all or --format csv; in Python, .rows.",
+        ]
+
+    def _preview(self) -> list[Table | str]:
+        whole = len(self.rows) <= PREVIEW_ROWS
+        return [*(self if whole else self.abridged(PREVIEW_ROWS // 3)).sections(), *self.notes]
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("rules", "nodes", "max_given", "equal_loops", "seed", "error", "tested", "notes")
+        label = {node: to_json(node) for node in self.nodes}.__getitem__
+        reasons = {found: to_json(found) for found in {row.separation for row in self.rows}}
+        rows = [
+            {
+                "kind": row.kind,
+                "A": [*map(label, row.A)],
+                "B": [*map(label, row.B)],
+                "given": [*map(label, row.given)],
+                "holds": [*row.holds],
+                "separation": reasons[row.separation],
+            }
+            for row in self.rows
+        ]
+        return {name: to_json(getattr(self, name)) for name in names} | {"constraints": rows}
+
+
+def _set(nodes: Sequence[Node]) -> str:
+    return "{" + ", ".join(map(str, nodes)) + "}"
+
+
+def _reason(separation: Separation | None) -> str | None:
+    if separation is None:
+        return None
+    return f"({_set(separation[0])}, {_set(separation[1])})" if any(separation) else "no trek"
+
+
+def constraints(
+    model: Structure,
+    rules: Iterable[str | Rule] | str | Rule = ("lan", "lyapunov"),
+    *,
+    max_given: int = 2,
+    kinds: Iterable[str] | str = KINDS,
+    nodes: Labels | None = None,
+    equal_loops: bool = False,
+    seed: int = 0,
+) -> Constraints:
+    """The zero covariances, conditional independences and vanishing tetrads under each rule.
+
+    They are among `nodes`, or else the nodes that are not latent, with up to `max_given` of them
+    given. The list is whole, or a LimitError is raised. The other options are those of `rank`.
+
+    >>> from trekgraph.examples import path
+    >>> [(str(row), row.holds) for row in constraints(path(3)).rows]
+    [('1 ⊥ 3 | 2', ('lan',))]
+    """
+    graph, among = graph_of(model), observed(model, nodes)
+    most = min(require_count("max_given", max_given) or 0, max(len(among) - 2, 0))
+    sizes, tested = _plan(len(among), most, [kinds] if isinstance(kinds, str) else list(kinds))
+
+    deciders: dict[str, Ranks] = {}
+    refusals: list[str] = []
+    for rule in require_rules(rules):
+        try:
+            deciders[rule.label] = ranks_for(graph, among, rule, equal_loops, seed)
+        except NotApplicableError as refusal:
+            refusals.append(f"Nothing is decided under {rule.label}. {refusal}")
+    if not deciders:
+        raise NotApplicableError(" ".join(refusals))
+
+    rows: list[Constraint] = []
+    for batch in _batches(deciders, among, sizes, "tetrad" in tested):
+        rows += batch
+        require_listable(len(rows), _ADVICE)
+
+    # An independence takes two ranks, and the chances of all the tests are simply added up.
+    each = {label: ranks.error(max(most + 1, 2)) for label, ranks in deciders.items()}
+    error = {label: bound and 2 * bound * sum(tested.values()) for label, bound in each.items()}
+    notes = (*refusals, *_notes(model, among, error, equal_loops, seed))
+    return Constraints(
+        tuple(deciders), among, tuple(rows), tested, most, equal_loops, seed, error, notes
+    )
+
+
+def _plan(d: int, most: int, kinds: list[str]) -> tuple[list[int], dict[str, int]]:
+    """The sizes of the conditioning sets, and the number of statements of each kind."""
+    for kind in kinds or [""]:
+        if kind not in KINDS:
+            raise UnknownNameError.among("kind of constraint", kind, KINDS)
+    sizes = [k for k in range(most + 1) if ("independence" if k else "zero") in kinds]
+    counts = {
+        "zero": comb(d, 2),
+        "independence": sum(comb(d, k) * comb(d - k, 2) for k in sizes if k),
+        "tetrad": 3 * comb(d, 4),
+    }
+    tested = {kind: count for kind, count in counts.items() if kind in kinds}
+    require_testable(sum(tested.values()), _ADVICE)
+    if sum(comb(d, k) for k in sizes) > MAX_SETS:
+        raise LimitError(f"There are more than {MAX_SETS:,} sets to condition on. {_ADVICE}")
+    return sizes, tested
+
+
+def _batches(
+    deciders: Mapping[str, Ranks], nodes: Sequence[Node], sizes: Sequence[int], tetrads: bool
+) -> Iterator[list[Constraint]]:
+    """The rows, one conditioning set or one first pair of a tetrad at a time."""
+    place = {node: k for k, node in enumerate(nodes)}
+    # There can be millions of rows, so they share their tuples.
+    alone = {node: (node,) for node in nodes}
+    holders: dict[int, tuple[str, ...]] = {}
+
+    def merged(
+        answers: list[dict[Edge, Separation | None]],
+    ) -> Iterator[tuple[Edge, tuple[str, ...], Separation | None]]:
+        masks: dict[Edge, int] = {}
+        reasons: dict[Edge, Separation] = {}
+        for k, answer in enumerate(answers):
+            for pair, reason in answer.items():
+                masks[pair] = masks.get(pair, 0) | 1 << k
+                if reason is not None:
+                    reasons.setdefault(pair, reason)
+        for mask in set(masks.values()).difference(holders):
+            holders[mask] = tuple(compress(deciders, (mask >> k & 1 for k in range(len(answers)))))
+        for pair in sorted(masks, key=lambda pair: (place[pair[0]], place[pair[1]])):
+            yield pair, holders[masks[pair]], reasons.get(pair)
+
+    sets = (given for size in sizes for given in combinations(nodes, size))
+    total = sum(comb(len(nodes), size) for size in sizes)
+    for given in track(sets, "Testing independences, by conditioning set", total):
+        rest = [node for node in nodes if node not in given]
+        kind = "independence" if given else "zero"
+        found = merged([ranks.independences(rest, given) for ranks in deciders.values()])
+        yield [Constraint(kind, alone[a], alone[b], given, h, why) for (a, b), h, why in found]
+    for A, later in tetrad_rounds(nodes) if tetrads else ():
+        found = merged([ranks.tetrads(A, later) for ranks in deciders.values()])
+        yield [Constraint("tetrad", A, B, (), holds, reason) for B, holds, reason in found]
+
+
+def _notes(
+    model: Structure,
+    nodes: Sequence[Node],
+    error: Mapping[str, float | None],
+    equal_loops: bool,
+    seed: int,
+) -> Iterator[str]:
+    loops = "all directed self-loops equal" if equal_loops else "each self-loop free"
+    yield f"Only the graph is used: the weights are generic, with {loops}."
+    graph = graph_of(model)
+    noisy = {a for a, b in graph.blunt if a == b}
+    looped = {a for a, b in graph.directed if a == b}
+    for kind, having in (("blunt", noisy), ("directed", looped)):
+        if lacking := [repr(node) for node in graph.nodes if node not in having]:
+            yield f"The graph has no {kind} self-loop at {some(lacking)}, so it stays zero."
+    if isinstance(model, Model) and (hidden := model.latent.difference(nodes)):
+        yield f"Left out as latent: {some(repr(n) for n in graph.nodes if n in hidden)}."
+    for label, bound in error.items():
+        if bound is None:
+            yield f"{label} is tested exactly at a random point (seed {seed}), with no error bound."
+        elif bound:
+            yield (
+                f"{label} is tested exactly at a random point (seed {seed}); the chance of any "
+                f"wrong answer is at most about {bound:.0e}."
+            )

@@ -1,0 +1,1 @@
+"""Random models, sampling and sortability."""

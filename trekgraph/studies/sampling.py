@@ -1,0 +1,72 @@
+"""Independent draws from the Gaussian law that a rule gives a model."""
+
+from __future__ import annotations
+
+import warnings
+from decimal import Context, Decimal, localcontext
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trekgraph.analysis.covariance import decimal_correlations
+from trekgraph.analysis.setup import require_count, require_model
+from trekgraph.errors import AccuracyError, AccuracyWarning, ArgumentError
+from trekgraph.interfaces.rule import Rule
+from trekgraph.model.model import Model
+from trekgraph.registry import get_rule
+from trekgraph.studies.precision import (
+    NO_EXACT,
+    cholesky,
+    estimate,
+    exact_block,
+)
+from trekgraph.studies.random_models import Seed, generator
+
+#: The largest relative error that floats may leave in the variance of any linear combination.
+TOLERANCE = 1e-4
+
+
+def sample(
+    model: Model, n: int, rule: str | Rule = "lyapunov", *, seed: Seed = None
+) -> NDArray[np.float64]:
+    """n independent draws from N(0, Σ), one a row, with a column for each of `model.nodes`.
+
+    Under the Lyapunov rule these are cross-sections of the process in its steady state.
+
+    >>> from trekgraph.examples import path
+    >>> sample(path(3), 10_000, "lan", seed=1).var(axis=0).round().tolist()
+    [1.0, 2.0, 3.0]
+    """
+    if (rows := require_count("n", n)) is None:
+        raise ArgumentError("n must be the number of draws, not None.")
+    rng, factor = generator(seed), _factor(require_model(model), get_rule(rule))
+    draws: NDArray[np.float64] = rng.standard_normal((rows, len(factor))) @ factor.T
+    return draws
+
+
+def _factor(model: Model, rule: Rule) -> NDArray[np.float64]:
+    """L with LLᵀ = Σ, right in the small directions too, which regressions on the draws see."""
+    floats = estimate(model, rule)
+    if floats and not floats.caveat:
+        R = floats.correlations
+        if cholesky(R, -floats.norm_error / TOLERANCE) is not None:
+            return np.asarray(np.sqrt(floats.variances)[:, None] * np.linalg.cholesky(R))
+    if (Sigma := exact_block(model, rule, model.nodes)) is not None:
+        with localcontext(Context(prec=70)):
+            # The ridge lets a singular matrix through, and is lost when the factor is rounded.
+            spread, R = decimal_correlations(Sigma)
+            factor = (spread[:, None] * cholesky(R, Decimal("1e-50"))).astype(float)
+        if np.abs(factor).max() < 1e300:
+            return np.asarray(factor)
+    if floats is None:
+        raise AccuracyError(f"Floats cannot hold draws from this model under {rule.label}.")
+    fault = (
+        "The covariance is singular or nearly so. The draws have the right correlations to within "
+        f"{floats.norm_error:.0e}, but residual variances near that share are not to be trusted."
+    )
+    if floats.caveat:
+        fault = "The covariance has lost digits in floats, and so have the draws."
+    warnings.warn(f"{fault} {NO_EXACT}", AccuracyWarning, stacklevel=3)
+    values, vectors = np.linalg.eigh(floats.correlations)
+    root = vectors * np.sqrt(values.clip(0)) @ vectors.T
+    return np.asarray(np.sqrt(floats.variances)[:, None] * root)
