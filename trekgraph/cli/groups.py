@@ -8,9 +8,15 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from trekgraph.cli.flags import running
+
 
 class Sectioned(TyperCommand):
     """A command whose help lists its own options first, and then each group's under its heading."""
+
+    def invoke(self, ctx: Any) -> Any:
+        running.set(ctx)
+        return super().invoke(ctx)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         headings: dict[str | None, str] = getattr(self.callback, "headings", {})

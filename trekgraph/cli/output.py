@@ -6,16 +6,17 @@ import json
 import shutil
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from trekgraph.cli.flags import with_flags
 from trekgraph.cli.progress import clear_progress
 
 if TYPE_CHECKING:
-    from trekgraph.display import Result
+    from trekgraph.display import Result, Table
 
 
 #: The warnings of this run. A result repeats them among its notes.
@@ -50,19 +51,35 @@ class Output:
 
         CSV holds one table. `with_context` makes notes of the lines and totals round it.
         """
+        from trekgraph.display.result import sections_latex, sections_text
+
         if self.format is Style.json:
             text = json.dumps(result.to_dict(), allow_nan=False)
         elif self.format is Style.csv:
             text = result.table().to_csv().removesuffix("\n")
         elif self.format is Style.latex:
-            text = result.to_latex(self.digits)
+            text = sections_latex(_flagged(result), self.digits)
         else:
-            text = result.to_text(shutil.get_terminal_size((100, 24)).columns, self.digits)
+            width = shutil.get_terminal_size((100, 24)).columns
+            text = sections_text(_flagged(result), width, self.digits)
         clear_progress()
         print(text, flush=True)
         context = _context(result) if with_context and self.format is Style.csv else ()
         for line in (*context, *result.notes):
             note(line)
+
+
+def _flagged(result: Result) -> list[Table | str]:
+    """The result's sections, with flags in its sentences. Labels stay as they are."""
+
+    def cell(value: object) -> object:
+        return with_flags(value) if isinstance(value, str) and " " in value else value
+
+    def table(part: Table) -> Table:
+        rows = part.rows if part.matrix else [[*map(cell, row)] for row in part.rows]
+        return replace(part, title=with_flags(part.title), rows=rows)
+
+    return [with_flags(x) if isinstance(x, str) else table(x) for x in result.sections()]
 
 
 def _context(result: Result) -> Iterator[str]:
@@ -87,5 +104,5 @@ def note(message: str, kind: str = "Note") -> None:
     if kind == "Warning":
         warned.add(message)
     clear_progress()
-    lines = "\n".join(map(printable, message.split("\n")))
+    lines = "\n".join(map(printable, with_flags(message).split("\n")))
     print(f"{kind}: {lines}", file=sys.stderr)

@@ -9,6 +9,7 @@ from contextlib import nullcontext
 import typer
 
 from trekgraph.cli.app import app
+from trekgraph.cli.flags import running
 from trekgraph.cli.output import note, warned
 from trekgraph.cli.progress import showing_progress
 from trekgraph.errors import RenderWarning, TrekgraphError
@@ -22,6 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     warned.clear()
+    running.set(None)
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
         note(str(message), kind="Note" if isinstance(message, RenderWarning) else "Warning")

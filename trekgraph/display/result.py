@@ -36,20 +36,11 @@ class Result(ABC):
 
     def to_text(self, width: int | None = None, digits: int | None = None) -> str:
         """The sections as plain text, without the notes."""
-        return _text(self._sections(digits), width)
+        return sections_text(self.sections(), width, digits)
 
     def to_latex(self, digits: int | None = None) -> str:
         """The tables as LaTeX, with the lines between them as comments."""
-        return "\n".join(
-            part.to_latex() if isinstance(part, Table) else f"% {printable(part)}"
-            for part in self._sections(digits)
-        )
-
-    def _sections(self, digits: int | None) -> list[Table | str]:
-        return [
-            replace(part, digits=digits) if digits and isinstance(part, Table) else part
-            for part in self.sections()
-        ]
+        return sections_latex(self.sections(), digits)
 
     def _preview(self) -> list[Table | str]:
         shown = (
@@ -61,10 +52,10 @@ class Result(ABC):
         return [*shown, *self.notes]
 
     def __str__(self) -> str:
-        return _text([*self.sections(), *self.notes], 100)
+        return sections_text([*self.sections(), *self.notes], 100)
 
     def __repr__(self) -> str:
-        return _text(self._preview(), 100)
+        return sections_text(self._preview(), 100)
 
     def _repr_html_(self) -> str:
         from trekgraph.rendering import notebook_picture
@@ -77,10 +68,22 @@ class Result(ABC):
         return f'<div class="tex2jax_ignore mathjax_ignore">{picture}{"".join(parts)}</div>'
 
 
-def _text(sections: list[Table | str], width: int | None) -> str:
+def _with_digits(sections: list[Table | str], digits: int | None) -> list[Table | str]:
+    return [replace(x, digits=digits) if digits and isinstance(x, Table) else x for x in sections]
+
+
+def sections_latex(sections: list[Table | str], digits: int | None = None) -> str:
+    """Tables as LaTeX, and lines as comments."""
+    return "\n".join(
+        part.to_latex() if isinstance(part, Table) else f"% {printable(part)}"
+        for part in _with_digits(sections, digits)
+    )
+
+
+def sections_text(sections: list[Table | str], width: int | None, digits: int | None = None) -> str:
     """Lines stay together, and a blank line sets each table off."""
     text, apart = "", False
-    for part in sections:
+    for part in _with_digits(sections, digits):
         is_table = isinstance(part, Table)
         text += "" if not text else "\n\n" if is_table or apart else "\n"
         text += part.to_text(width) if isinstance(part, Table) else printable(part)

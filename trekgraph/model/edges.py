@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import repeat
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from trekgraph.errors import ModelError, UnknownNameError
 from trekgraph.model.graph import index_nodes
 from trekgraph.model.matrices import plain
 from trekgraph.model.scalars import Weight, as_weight
 from trekgraph.model.trek import Node
-from trekgraph.model.weights import Weights
+from trekgraph.model.weights import DEFAULT_LOOP, DEFAULT_NOISE, Weights
 
 #: A mapping from (a, b) to weights, or a collection of (a, b) and (a, b, weight).
 Edges: TypeAlias = Mapping[Any, Weight] | Iterable[tuple[Any, ...]]
-
-DEFAULT_LOOP, DEFAULT_NOISE = -1.0, 1.0
 
 
 def read_edges(
@@ -43,9 +44,10 @@ def read_edges(
                 )
             if sign != "→":
                 entries[column, row] = weight
-        for k in range(len(index)):
-            entries.setdefault((k, k), loop)
-        return Weights.from_entries(len(index), ((r, c, w) for (r, c), w in entries.items()))
+        unstated = [k for k in range(len(index)) if (k, k) not in entries]
+        entries.update(((k, k), loop) for k in unstated)
+        whole = Weights.from_entries(len(index), ((r, c, w) for (r, c), w in entries.items()))
+        return replace(whole, unstated=np.array(unstated, dtype=np.intp))
 
     return tuple(index), matrix(arrows, "→", DEFAULT_LOOP), matrix(ties, "⊢⊣", DEFAULT_NOISE)
 
@@ -71,5 +73,7 @@ def split_networkx(graph: Any) -> tuple[Edges, Edges]:
         kind = data.get("kind", "directed")
         if kind not in edges:
             raise UnknownNameError.among("kind of edge", kind, edges)
-        edges[kind].append((a, b, data.get("weight")))
+        default = DEFAULT_LOOP if kind == "directed" else DEFAULT_NOISE
+        if not (a == b and data.get("unstated") and data.get("weight") == int(default)):
+            edges[kind].append((a, b, data.get("weight")))
     return edges["directed"], edges["blunt"]

@@ -12,7 +12,7 @@ from trekgraph.errors import ModelError, some
 from trekgraph.model.graph import index_nodes
 from trekgraph.model.scalars import Weight, as_weight, is_number
 from trekgraph.model.trek import Node
-from trekgraph.model.weights import Weights
+from trekgraph.model.weights import DEFAULT_NOISE, Weights
 
 #: Asymmetry up to this share of √(cᵢᵢ cⱼⱼ) is taken for rounding, and averaged away.
 ROUNDING = 1e-12
@@ -34,7 +34,8 @@ def read_matrices(
     labels = tuple(range(first.size)) if labels is None else labels
     if noise is None:
         every = np.arange(first.size)
-        return labels, first, Weights(first.size, every, every, np.ones(first.size), "float")
+        ones = np.full(first.size, DEFAULT_NOISE)
+        return labels, first, Weights(first.size, every, every, ones, "float", unstated=every)
     return labels, first, _symmetric(_read(noise, labels, names[1]), labels, names[1])
 
 

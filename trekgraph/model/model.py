@@ -8,21 +8,21 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.errors import ModelError, UnknownNameError, some
 from trekgraph.model import scalars
-from trekgraph.model.edges import DEFAULT_LOOP, Edges, read_edges, split_networkx
+from trekgraph.model.edges import Edges, read_edges, split_networkx
 from trekgraph.model.graph import MixedGraph
 from trekgraph.model.matrices import read_matrices
 from trekgraph.model.noise import check_noise
 from trekgraph.model.parameters import name_missing, names_in
 from trekgraph.model.scalars import Arithmetic, Scalar, Weight
 from trekgraph.model.trek import Edge, Node, Trek
-from trekgraph.model.weights import Weights
+from trekgraph.model.weights import DEFAULT_LOOP, DEFAULT_NOISE, Weights
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -49,6 +49,10 @@ class Model:
     positions: Mapping[Node, tuple[float, float]] = field(default_factory=dict)
     latent: frozenset[Node] = frozenset()
     notes: tuple[str, ...] = ()
+    implied: tuple[tuple[Literal["directed", "blunt"], Node, Node, Weight], ...] = ()
+
+    DEFAULT_LOOP: ClassVar[float] = DEFAULT_LOOP
+    DEFAULT_NOISE: ClassVar[float] = DEFAULT_NOISE
 
     def __post_init__(self) -> None:
         for node in (*self.positions, *self.latent):
@@ -76,7 +80,8 @@ class Model:
                 f"B must have a zero diagonal, but has not at {some(labels[k] for k in looped)}. "
                 "For a drift matrix with self-loops, use Model.from_lyapunov."
             )
-        model = cls(labels, drift.with_diagonal([DEFAULT_LOOP] * len(labels)), noise)
+        drift = drift.with_diagonal([DEFAULT_LOOP] * len(labels))
+        model = cls(labels, replace(drift, unstated=np.arange(len(labels))), noise)
         model.check_noise()
         return model
 
@@ -106,7 +111,7 @@ class Model:
         return cls.from_edges(edges, blunt, graph.nodes, positions=positions, latent=latent)
 
     def to_networkx(self) -> nx.MultiDiGraph[Node]:
-        """The graph that `from_networkx` reads back. Every self-loop is stated, even a zero."""
+        """The graph that `from_networkx` reads back. Every self-loop is there, even a zero."""
         import networkx as nx
 
         graph: nx.MultiDiGraph[Node] = nx.MultiDiGraph()
@@ -118,6 +123,8 @@ class Model:
             for (a, b), weight in {**loops, **edges}.items():
                 weighted = {} if weight is None else {"weight": weight}
                 graph.add_edge(a, b, key=kind, kind=kind, **weighted)
+        for kind, nodes in (("directed", self.unstated_loops), ("blunt", self.unstated_noise)):
+            nx.set_edge_attributes(graph, {(x, x, kind): True for x in nodes}, "unstated")
         return graph
 
     @property
@@ -146,6 +153,16 @@ class Model:
     def loops(self) -> Mapping[Node, Weight]:
         """The diagonal of M by node, zeros included."""
         return MappingProxyType(dict(zip(self.nodes, self.drift.diagonal().tolist(), strict=True)))
+
+    @cached_property
+    def unstated_loops(self) -> frozenset[Node]:
+        """The nodes whose directed self-loop the input did not state, so that it is −1."""
+        return frozenset(self.nodes[k] for k in self.drift.unstated.tolist())
+
+    @cached_property
+    def unstated_noise(self) -> frozenset[Node]:
+        """The nodes whose noise variance the input did not state, so that it is 1."""
+        return frozenset(self.nodes[k] for k in self.noise.unstated.tolist())
 
     @cached_property
     def graph(self) -> MixedGraph:
@@ -196,7 +213,9 @@ class Model:
         nodes = tuple(self.nodes[k] for k in indices)
         positions = {node: self.positions[node] for node in nodes if node in self.positions}
         drift, noise = self.drift.take(indices), self.noise.take(indices)
-        return Model(nodes, drift, noise, positions, self.latent.intersection(nodes))
+        kept = set(nodes) if self.implied or self.latent else set()
+        implied = tuple(edge for edge in self.implied if kept.issuperset(edge[1:3]))
+        return Model(nodes, drift, noise, positions, self.latent & kept, implied=implied)
 
     @property
     def arithmetic(self) -> Arithmetic | None:
@@ -211,7 +230,7 @@ class Model:
         if arithmetic != "symbolic" and (lacking := self._lacking()):
             raise ModelError(
                 f"These edges have no numeric weight: {some(lacking)}. Give them weights, "
-                'or ask for formulas with arithmetic="symbolic" (--symbolic).'
+                'or ask for formulas with `arithmetic="symbolic"`.'
             )
         drift, noise = (
             matrix.map(lambda _, __, weight: scalars.in_arithmetic(weight, arithmetic), arithmetic)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 #: The most nodes for which a full matrix is built: 800 MB of floats.
 MAX_DENSE = 10_000
+#: What a directed and a blunt self-loop count as when the input does not state them.
+DEFAULT_LOOP, DEFAULT_NOISE = -1.0, 1.0
+
+_NO_INDICES = np.empty(0, dtype=np.intp)
 
 
 def require_dense(size: int) -> None:
@@ -26,7 +30,7 @@ def require_dense(size: int) -> None:
     if size > MAX_DENSE:
         raise LimitError(
             f"A full matrix on {size:,} nodes is past the limit of {MAX_DENSE:,}. Ask for a block "
-            "with nodes= (--nodes), which needs only the ancestors of those nodes."
+            "with `nodes`, which needs only the ancestors of those nodes."
         )
 
 
@@ -35,6 +39,7 @@ class Weights:
     """The nonzero entries of a square matrix, row by row. In a drift matrix, row = target.
 
     `arithmetic` is that of every value, or None while they are mixed, as the user gave them.
+    `unstated` lists the indices whose diagonal entry is a default that the input did not state.
     """
 
     size: int
@@ -42,6 +47,7 @@ class Weights:
     columns: NDArray[np.intp]
     values: NDArray[Any]
     arithmetic: Arithmetic | None
+    unstated: NDArray[np.intp] = field(default_factory=lambda: _NO_INDICES)
 
     def __post_init__(self) -> None:
         self.rows.setflags(write=False)
@@ -73,9 +79,10 @@ class Weights:
         columns: NDArray[np.intp],
         values: NDArray[Any],
         arithmetic: Arithmetic | None,
+        unstated: NDArray[np.intp] = _NO_INDICES,
     ) -> Weights:
         order = np.argsort(rows * size + columns, kind="stable")
-        return cls(size, rows[order], columns[order], values[order], arithmetic)
+        return cls(size, rows[order], columns[order], values[order], arithmetic, unstated)
 
     def __iter__(self) -> Iterator[tuple[int, int, Weight]]:
         return zip(self.rows.tolist(), self.columns.tolist(), self.values.tolist(), strict=True)
@@ -163,15 +170,21 @@ class Weights:
         place[indices] = np.arange(len(indices))
         rows, columns = place[self.rows], place[self.columns]
         kept = (rows >= 0) & (columns >= 0)
-        values = self.values[kept]
-        return self._sorted(len(indices), rows[kept], columns[kept], values, self.arithmetic)
+        entries = rows[kept], columns[kept], self.values[kept]
+        unstated = place[self.unstated]
+        return self._sorted(len(indices), *entries, self.arithmetic, unstated[unstated >= 0])
 
     def map(
         self, change: Callable[[int, int, Weight], Weight], arithmetic: Arithmetic | None
     ) -> Weights:
         """The matrix of change(row, column, weight) at each entry, in the stated arithmetic."""
         entries = ((row, column, change(row, column, value)) for row, column, value in self)
-        return Weights.from_entries(self.size, entries, arithmetic)
+        mapped = Weights.from_entries(self.size, entries, arithmetic)
+        if not len(self.unstated):
+            return mapped
+        # The defaults are whole numbers, which compare alike in every arithmetic.
+        before, after = self.diagonal()[self.unstated], mapped.diagonal()[self.unstated]
+        return replace(mapped, unstated=self.unstated[after == before.astype(int)])
 
     @cached_property
     def _multiplier(self) -> csr_array[np.float64]:
