@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
 from typing import TYPE_CHECKING
@@ -12,6 +14,9 @@ from typing import TYPE_CHECKING
 from trekgraph.errors import FormatError
 
 if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
     from trekgraph.model.model import Model
 
 # The mark of UTF-32 starts with that of UTF-16, so it comes first.
@@ -93,6 +98,38 @@ class Document:
         return FormatError(f"{where}: {message}")
 
 
+@dataclass(frozen=True, eq=False)
+class Data:
+    """The columns of a file of observations, or a block of a covariance matrix.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The wanted columns that the file has, spelt and ordered as they were asked for.
+    values : ndarray
+        Floats, with a column for each name and NaN for a missing value.
+    columns : tuple of str
+        The names of all the file's columns.
+    is_square : bool
+        Whether the file is a matrix of variables by variables. Then `values` has a row for each
+        name too. Otherwise it has a row for each observation.
+    notes : tuple of str
+        How the file was read. trekgraph fills them in from the `Document`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> Data(("x", "y"), np.array([[0.5, 1.0], [np.nan, 2.0]]), ("id", "x", "y")).is_square
+    False
+    """
+
+    names: tuple[str, ...]
+    values: NDArray[np.float64]
+    columns: tuple[str, ...]
+    is_square: bool = False
+    notes: tuple[str, ...] = ()
+
+
 class Format(ABC):
     """A way to read a model from a file. A subclass needs only a `name` and `read`.
 
@@ -112,6 +149,12 @@ class Format(ABC):
     @abstractmethod
     def read(self, document: Document) -> Model:
         """The model in the file; raise `document.error` for what is malformed or ambiguous."""
+
+    def read_data(
+        self, document: Document, wanted: Sequence[str], sheet: str | None = None
+    ) -> Data | None:
+        """The `wanted` columns of a file of data for fitting, or None if it is not this format."""
+        return None
 
     def write(self, model: Model, extension: str) -> str | bytes:
         """The content of a file with this extension. Without it, the format is only read."""
