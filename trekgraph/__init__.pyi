@@ -28,7 +28,9 @@ from .errors import RenderWarning as RenderWarning
 from .errors import SeriesError as SeriesError
 from .errors import TrekgraphError as TrekgraphError
 from .errors import UnknownNameError as UnknownNameError
+from .errors import collecting as collecting
 from .errors import some as some
+from .errors import warn as warn
 from .files.reading import read as read
 from .files.writing import write as write
 from .hookspecs import hookimpl as hookimpl

@@ -1,11 +1,31 @@
 """Everything that trekgraph raises or warns of."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
+import inspect
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from trekgraph.terminal import printable
+
+#: Among more names than this, only one that differs in case or type is suggested.
+_SEARCHED = 5000
 
 
 class TrekgraphError(Exception):
-    """The base of every error; each subclass is also the fitting built-in."""
+    """The base of every error; each subclass is also the fitting built-in.
+
+    A message shows the control codes of a label as text.
+
+    Examples
+    --------
+    >>> issubclass(ModelError, TrekgraphError), issubclass(ModelError, ValueError)
+    (True, True)
+    """
+
+    def __str__(self) -> str:
+        # Not through super(), since KeyError would quote the message.
+        return "\n".join(map(printable, Exception.__str__(self).split("\n")))
 
 
 class ArgumentError(TrekgraphError, ValueError):
@@ -51,14 +71,36 @@ class PluginError(TrekgraphError, RuntimeError):
 class UnknownNameError(TrekgraphError, KeyError, ValueError):
     """No node, rule, format or option has this name."""
 
-    __str__ = Exception.__str__  # KeyError would quote the message
-
     @classmethod
     def among(cls, kind: str, name: object, known: Iterable[object]) -> "UnknownNameError":
-        """The error for `name`, suggesting the nearest of `known`."""
+        """The error for an unknown name, suggesting the nearest known one.
+
+        Parameters
+        ----------
+        kind
+            What was looked for, such as "node".
+        name
+            The name that was given.
+        known
+            The names that there are.
+
+        Returns
+        -------
+        UnknownNameError
+            The error, to be raised.
+
+        Examples
+        --------
+        >>> print(UnknownNameError.among("node", "lacy", ["lacY", "lacZ"]))
+        Unknown node 'lacy'. Did you mean 'lacY'? Choose from: 'lacY', 'lacZ'.
+        """
+        from difflib import get_close_matches
+
         names = list(known)
         by_text = {str(other).casefold(): other for other in names}
-        near = get_close_matches(str(name).casefold(), by_text, n=1)
+        text = str(name).casefold()
+        candidates = by_text if len(names) <= _SEARCHED else by_text.keys() & {text}
+        near = get_close_matches(text, candidates, n=1)
         hint = f" Did you mean {by_text[near[0]]!r}?" if near else ""
         choices = f" Choose from: {some(repr(other) for other in names)}." if names else ""
         return cls(f"Unknown {kind} {name!r}.{hint}{choices}")
@@ -80,12 +122,90 @@ class PluginWarning(UserWarning):
     """A plugin was left out."""
 
 
+_collecting: ContextVar[tuple[tuple[type[Warning], list[str]], ...]] = ContextVar(
+    "trekgraph_warnings", default=()
+)
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Issue a warning at the caller's own line, unless `collecting` takes it.
+
+    Parameters
+    ----------
+    message
+        What to say.
+    category
+        The class of the warning.
+
+    Examples
+    --------
+    >>> with collecting(AccuracyWarning) as messages:
+    ...     warn("Few digits are left.", AccuracyWarning)
+    >>> messages
+    ['Few digits are left.']
+    """
+    for wanted, messages in reversed(_collecting.get()):
+        if issubclass(category, wanted):
+            messages.append(message)
+            return
+    level, frame = 1, inspect.currentframe()
+    inner = ("trekgraph", "numpy", "functools", "contextlib")
+    while frame and frame.f_globals.get("__name__", "").startswith(inner):
+        level, frame = level + 1, frame.f_back
+    warnings.warn("\n".join(map(printable, message.split("\n"))), category, stacklevel=level)
+
+
+@contextmanager
+def collecting(category: type[Warning]) -> Iterator[list[str]]:
+    """Gather what `warn` says in a ``with`` block, in place of issuing it.
+
+    Unlike ``warnings.catch_warnings``, this leaves other threads alone.
+
+    Parameters
+    ----------
+    category
+        The class of warnings to gather. Others are issued as usual.
+
+    Returns
+    -------
+    list of str
+        The value of the block: the messages so far.
+
+    Examples
+    --------
+    >>> with collecting(UserWarning) as messages:
+    ...     warn("A label is cut.", RenderWarning)
+    >>> messages
+    ['A label is cut.']
+    """
+    messages: list[str] = []
+    token = _collecting.set((*_collecting.get(), (category, messages)))
+    try:
+        yield messages
+    finally:
+        _collecting.reset(token)
+
+
 def some(items: Iterable[object], most: int = 8) -> str:
     """The first few items for a message, with a count of the rest.
 
+    Parameters
+    ----------
+    items
+        What to list.
+    most
+        How many to name.
+
+    Returns
+    -------
+    str
+        The items, separated by commas.
+
+    Examples
+    --------
     >>> some(range(12), 3)
     '0, 1, 2 and 9 more'
     """
     listed = list(items)
     rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(map(str, listed[:most])) + rest
+    return ", ".join(map(printable, listed[:most])) + rest

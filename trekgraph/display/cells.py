@@ -9,18 +9,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-# Control codes, line separators, overrides of the writing direction, and lone surrogates.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+from trekgraph.terminal import printable
+
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-
-
-def printable(label: object) -> str:
-    r"""The text of a label, with its control codes spelt out.
-
-    >>> print(printable("β\x1b[2J"))
-    β\x1b[2J
-    """
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(label))
 
 
 def guard(text: str) -> str:

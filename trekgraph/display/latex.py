@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from trekgraph.display.cells import cell_text, is_numeric, number_text, printable
+from trekgraph.display.cells import cell_text, is_numeric, number_text
 from trekgraph.model.scalars import is_expression
 from trekgraph.model.trek import Trek
+from trekgraph.terminal import printable
 
 BLUNT = r"\mathrel{\vdash\!\!\dashv}"
 _TEXT = {char: f"\\{char}" for char in "#$%&_{}"} | {

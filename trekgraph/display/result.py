@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any
 
-from trekgraph.display.cells import printable
 from trekgraph.display.table import Table
+from trekgraph.terminal import printable
 
 #: The most rows that a prompt or a notebook shows unasked. Printing shows them all.
 PREVIEW_ROWS = 100

@@ -13,9 +13,10 @@ from typing import Any
 from rich.cells import cell_len
 
 from trekgraph.display import latex
-from trekgraph.display.cells import cell_text, csv_field, is_numeric, printable
+from trekgraph.display.cells import cell_text, csv_field, is_numeric
 from trekgraph.errors import ArgumentError
 from trekgraph.model.trek import Trek
+from trekgraph.terminal import printable
 
 _GAP = "  "
 #: A cell wider than this sticks out, rather than widen its whole column.
