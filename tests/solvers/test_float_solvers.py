@@ -5,7 +5,8 @@ import scipy.sparse
 
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, mixed
-from trekgraph_plugins.solvers.floats import lyapunov
+from trekgraph_plugins.solvers import lyapunov_solver
+from trekgraph_plugins.solvers.floats import adjoint
 from trekgraph_plugins.solvers.floats.schur import Schur
 
 SHAPES = {
@@ -43,7 +44,7 @@ def test_agrees_with_scipy(shape, edges, rule):
 @pytest.mark.parametrize("noise", ["diagonal", "some nodes", "full", "rank two"])
 def test_dense_models_with_each_kind_of_noise(sizes, noise, monkeypatch):
     # The slower method would cover up a fault in the products.
-    monkeypatch.setattr(lyapunov, "_MAX_DOUBLED", 0)
+    monkeypatch.setattr(adjoint, "_MAX_DOUBLED", 0)
     M, rng = mixed(1, sizes, edges=100)[0] - 5 * np.eye(sum(sizes)), np.random.default_rng(0)
     root = rng.standard_normal((len(M), 2 if noise == "rank two" else 200))
     C = root @ root.T
@@ -52,12 +53,12 @@ def test_dense_models_with_each_kind_of_noise(sizes, noise, monkeypatch):
     model, true = tg.Model.from_lyapunov(M, C), peer("lyapunov", M, C)
     found = tg.covariance(model)
     assert np.abs(found.matrix - true).max() < 1e-12 * true.max()
-    schur = Schur(model, model.drift)  # one solve, with no refinement to mend it
+    schur = Schur(model)  # one solve, with no refinement to mend it
     order = np.ix_(*[schur.parts.order] * 2)
     assert np.abs(schur.solve(C[order]) - true[order]).max() < 1e-12 * true.max()
     unit = np.outer(*np.eye(len(M))[[3, 8]])
     G = peer("lyapunov", M.T, unit)
-    assert np.abs(lyapunov.FloatLyapunov(model).adjoint(3, 8) - G).max() < 1e-12 * np.abs(G).max()
+    assert np.abs(lyapunov_solver(model).pullback(unit).C - G).max() < 1e-12 * np.abs(G).max()
 
 
 @pytest.mark.parametrize("rule", ["lyapunov", "lan", "lyapunov-horizon:s=3"])

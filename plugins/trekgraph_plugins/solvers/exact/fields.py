@@ -6,7 +6,8 @@ steps run in the ring, where nothing needs cancelling and ``//`` divides exactly
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -34,6 +35,14 @@ class Field(ABC):
     limit: float
     refusal: str
     spent = 0.0
+
+    @contextmanager
+    def question(self) -> Iterator[None]:
+        """Count afresh after this block, so that one question does not pay for another."""
+        try:
+            yield
+        finally:
+            self.spent = 0.0
 
     def expect(self, work: float) -> None:
         """Refuse now if this much more work would pass the limit."""

@@ -1,6 +1,7 @@
 """The Lyapunov equation in fractions or symbols, by substitution from the ancestors down."""
 
 from collections import deque
+from functools import cache, cached_property
 from itertools import islice, product
 
 import numpy as np
@@ -12,7 +13,7 @@ from trekgraph_plugins.solvers.exact.algebra import Block, Entries
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements
 from trekgraph_plugins.solvers.exact.stability import instability, stability
 from trekgraph_plugins.solvers.exact.sylvester import sylvester, work
-from trekgraph_plugins.solvers.exact.system import Links, System
+from trekgraph_plugins.solvers.exact.system import Links, Lookup, System
 
 #: A component: its nodes, its self-loop if it is one node, and its block of M in the ring.
 Part = tuple[list[int], Element, Block]
@@ -37,22 +38,20 @@ class ExactLyapunov(System):
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
         note = f"The formulas hold where M is stable on {names(self.model, self._assumed)}."
-        return self._solution(self._stationary()[np.ix_(at, at)], [note] if self._assumed else [])
+        return self._solution(self._stationary[np.ix_(at, at)], [note] if self._assumed else [])
 
-    def adjoint(self, i: int, j: int) -> Elements:
-        """G with MᵀG + GM + eᵢeⱼᵀ = 0."""
+    def gradient(self, W: Entries) -> tuple[Lookup, Lookup]:
+        """(G + Gᵀ) Σ and G, where MᵀG + GM + W = 0."""
         parts = [
             (members, loop, Block(self.field, A.size, [(b, a, x) for a, b, x in A.entries]))
             for members, loop, A in reversed(self._parts)
         ]
-        return self._solve(parts, self.children, [(i, j, 1)], symmetric=i == j)
-
-    def times_covariance(self, left: Elements, rows: Indices, columns: Indices) -> Elements:
-        """These entries of the product of a matrix with Σ."""
-        S = self._stationary()
-        pairs = zip(left[rows], S[columns], strict=True)
-        products = ([a * b for a, b in zip(x, y, strict=True) if a and b] for x, y in pairs)
-        return elements(self.field.settle(sum(terms), 2 * len(terms)) for terms in products)
+        G = self._solve(parts, self.children, W, symmetric=all(a == b for a, b, _ in W))
+        both = cache(lambda row: G[row] + G[:, row])
+        return (
+            lambda rows, columns: self._dots(map(both, rows), self._stationary[columns]),
+            lambda rows, columns: G[rows, columns],
+        )
 
     def _blocks(self) -> tuple[list[Part], Element]:
         """The components, and the one unit of all their blocks. Single nodes need no blocks."""
@@ -66,6 +65,7 @@ class ExactLyapunov(System):
             parts.append((members, entries[0][2] if entries else 0, block))
         return parts, unit
 
+    @cached_property
     def _stationary(self) -> Elements:
         return self._solve(self._parts, self.parents, self._noise_entries(), symmetric=True)
 

@@ -1,18 +1,26 @@
 """A model in an exact field, split by component."""
 
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import trekgraph as tg
+from trekgraph_plugins.solvers.entries import Indices, indices
 from trekgraph_plugins.solvers.exact.algebra import Entries
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements, field_of
+from trekgraph_plugins.solvers.solver import OnDemand, require_weights, support
 
 #: For each node, some other nodes, each with a weight.
 Links = list[list[tuple[int, Element]]]
+#: Gives the entries of a matrix at these rows and columns.
+Lookup = Callable[[Indices, Indices], Iterable[Element]]
 
 
-class System:
+class System(ABC):
     """The components, ancestors first, with the entries `inside` each and the edges between them.
 
     Entries inside a component are numbered by their place among its `members`.
@@ -34,15 +42,62 @@ class System:
                 self.parents[row].append((column, value))
                 self.children[column].append((row, value))
 
-    def results(self, values: Iterable[Element]) -> list[tg.Scalar]:
-        """The values as a caller gets them."""
-        return self.field.results(values)
+    @abstractmethod
+    def covariance(self, at: Indices) -> tg.Solution:
+        """The block of Σ on these nodes."""
+
+    @abstractmethod
+    def gradient(self, W: Entries) -> tuple[Lookup, Lookup]:
+        """The gradient of ⟨W, Σ⟩ in M and in C."""
+
+    def _dots(self, left: Iterable[Elements], right: Iterable[Elements]) -> list[Element]:
+        pairs = zip(left, right, strict=True)
+        products = ([a * b for a, b in zip(x, y, strict=True) if a and b] for x, y in pairs)
+        return [self.field.settle(sum(terms), 2 * len(terms)) for terms in products]
 
     def _solution(self, block: Elements, notes: Iterable[str]) -> tg.Solution:
         upper = np.triu_indices(len(block))
-        block[upper] = block.T[upper] = elements(self.results(block[upper]))
+        block[upper] = block.T[upper] = elements(self.field.results(block[upper]))
         return tg.Solution(block, notes=tuple(notes))
 
     def _noise_entries(self) -> Entries:
         noise = self.model.noise
         return list(zip(noise.rows.tolist(), noise.columns.tolist(), self.noise, strict=True))
+
+
+class ExactSolver:
+    """A system that is set up on first use. Each question has the whole limit of work to itself."""
+
+    def __init__(self, model: tg.Model, kind: Callable[[tg.Model], System]) -> None:
+        self.model, self._kind = model, kind
+
+    @cached_property
+    def _system(self) -> System:
+        return self._kind(self.model)
+
+    def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
+        """The covariance of these nodes."""
+        with self._system.field.question():
+            return self._system.covariance(indices(self.model, nodes))
+
+    def pullback(self, W: NDArray[Any] | tg.Weights) -> tg.Gradient:
+        """The gradient of ⟨W, Σ⟩, where W holds numbers or formulas in the model's parameters."""
+        require_weights(self.model, W)
+        field, (at, block) = self._system.field, support(W)
+        arithmetic = self.model.arithmetic or "exact"
+        entries = [
+            (int(at[a]), int(at[b]), field.element(tg.in_arithmetic(block.item(a, b), arithmetic)))
+            for a, b in np.argwhere(block != 0)
+        ]
+
+        def on_demand(lookup: Lookup) -> OnDemand | Elements:
+            def results(rows: Indices, columns: Indices) -> Elements:
+                with field.question():
+                    return elements(field.results(lookup(rows, columns)))
+
+            matrix = OnDemand(results)
+            return matrix if isinstance(W, tg.Weights) else matrix.full(len(W))
+
+        with field.question():
+            by_drift, by_noise = self._system.gradient(entries)
+        return tg.Gradient(on_demand(by_drift), on_demand(by_noise))

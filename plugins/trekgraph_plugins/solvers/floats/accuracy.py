@@ -9,7 +9,7 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable
-from typing import NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,6 +20,7 @@ from scipy.sparse.csgraph import dijkstra
 import trekgraph as tg
 from trekgraph_plugins.solvers.entries import Indices, names
 from trekgraph_plugins.solvers.floats.arrays import Floats
+from trekgraph_plugins.solvers.solver import OnDemand
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -113,7 +114,7 @@ def review(
         raise out_of_range()
     lost = (doubt.variances >= HOPELESS * variances) & (doubt.variances > 0) | (variances < 0)
     if doubt.error <= POOR and not lost.any():
-        return tg.Solution(matrix, residual)
+        return tg.Solution(matrix, residual, error=doubt.error)
 
     if doubt.error < HOPELESS and not lost.any():
         kept = round(-math.log10(doubt.error))
@@ -134,13 +135,28 @@ def review(
             f"The model is so ill-conditioned{cause} that no digit of its covariance could be "
             f"trusted in floats; {USE_EXACT}."
         )
-    return warned(matrix, residual, note)
+    return tg.Solution(matrix, residual, (warn(note),), doubt.error)
 
 
-def warned(matrix: Floats, residual: float, note: str) -> tg.Solution:
-    """The solution with a note, which is also raised as a warning."""
+def at_weights(weights: tg.Weights, matrix: Floats | OnDemand) -> float:
+    """The largest size of a weight times the entry of the matrix in its place."""
+    return float(np.abs(weights.values * matrix[weights.rows, weights.columns]).max(initial=0))
+
+
+def review_gradient(by_drift: Any, by_noise: Any, error: float, scale: float) -> tg.Gradient:
+    """The gradient, with a warning if its error is large beside the size of ⟨W, Σ⟩."""
+    if not error <= POOR * scale:
+        warn(
+            "The model is ill-conditioned: a sum by source or by edge may be off by "
+            f"{error:.0e}, beside sums of size {scale:.0e}. For every digit, {USE_EXACT}."
+        )
+    return tg.Gradient(by_drift, by_noise, float(error))
+
+
+def warn(note: str) -> str:
+    """Raise a note as a warning, and hand it back."""
     warnings.warn(note, tg.AccuracyWarning, stacklevel=_caller())
-    return tg.Solution(matrix, residual, (note,))
+    return note
 
 
 def _caller() -> int:

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 import trekgraph as tg
 from trekgraph_plugins.solvers.entries import Indices
+from trekgraph_plugins.solvers.solver import require_weights
 
 Floats: TypeAlias = NDArray[np.float64]
 #: A matrix to multiply by: a full or a sparse array, whichever makes that faster.
@@ -30,6 +31,12 @@ def require_room(model: tg.Model) -> None:
             "rule each entry depends on the covariances of all of those, and the limit is "
             f"{MAX_NODES:,} nodes. Ask for nodes with fewer ancestors; the rule lan has no limit."
         )
+
+
+def full_weights(model: tg.Model, W: Floats | tg.Weights) -> Floats:
+    """The W of a pullback as a full array of floats."""
+    require_weights(model, W)
+    return np.asarray(W, dtype=float)
 
 
 def is_sparse(size: int, entries: int) -> bool:

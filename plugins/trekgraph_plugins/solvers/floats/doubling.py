@@ -22,7 +22,7 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     out_of_range,
     share,
 )
-from trekgraph_plugins.solvers.floats.arrays import Floats, Operator, is_sparse, symmetrize
+from trekgraph_plugins.solvers.floats.arrays import Floats, Operator, is_sparse
 
 T = TypeVar("T")
 
@@ -39,7 +39,7 @@ def integrate(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats]:
 
 
 def integrate_twice(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats, Floats]:
-    """The integral for a symmetric C, e^{sM}, and a typical error of the integral.
+    """The integral, e^{sM}, and a typical error of the integral.
 
     The error is taken to be what a few roundings of each weight do to the answer.
     """
@@ -47,7 +47,7 @@ def integrate_twice(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats, Flo
     nudge = 4 * EPS * jitter(len(M))
     np.fill_diagonal(nudge, 4 * EPS)
     other, _ = integrate(M + np.abs(M) * nudge, C + np.abs(C) * nudge, s)
-    return symmetrize(S), E, other - S
+    return S, E, other - S
 
 
 def residual(M: Floats, C: Floats, S: Floats, E: Floats) -> float:

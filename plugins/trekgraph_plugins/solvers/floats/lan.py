@@ -1,6 +1,8 @@
 """The LAN covariance in floats, by two sparse solves a column and no inverse."""
 
 import math
+from collections.abc import Sequence
+from functools import cached_property
 from typing import NoReturn
 
 import numpy as np
@@ -8,20 +10,25 @@ from scipy.linalg import matrix_balance
 
 import trekgraph as tg
 from trekgraph_plugins.solvers import refusals
-from trekgraph_plugins.solvers.entries import Indices
+from trekgraph_plugins.solvers.entries import Indices, indices
 from trekgraph_plugins.solvers.exact.stability import MAX_DECIDED, is_invertible
 from trekgraph_plugins.solvers.floats.accuracy import (
     EPS,
     HOPELESS,
+    POOR,
     TINY,
     Doubt,
+    at_weights,
     finite,
     out_of_range,
+    quietly,
     review,
+    review_gradient,
     share,
 )
-from trekgraph_plugins.solvers.floats.arrays import Floats, operator, symmetrize
+from trekgraph_plugins.solvers.floats.arrays import Floats, operator, product, symmetrize
 from trekgraph_plugins.solvers.floats.substitution import Substitution
+from trekgraph_plugins.solvers.solver import OnDemand, require_weights, support
 
 #: How many floats of the solution are worked on at a time.
 _CHUNK = 500_000
@@ -30,10 +37,67 @@ _MAX_RANKED = 2000
 
 
 class FloatLan:
+    """The covariance of X = BX + ε, and its gradient, from one factorisation."""
+
+    def __init__(self, model: tg.Model) -> None:
+        self.model = model
+
+    @cached_property
+    def _factors(self) -> "_Factors":
+        return _Factors(self.model)
+
+    @quietly
+    def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
+        """The covariance of these nodes."""
+        return self._factors.covariance(indices(self.model, nodes))
+
+    @quietly
+    def pullback(self, W: Floats | tg.Weights) -> tg.Gradient:
+        """AᵀWA in Ω and Aᵀ(W + Wᵀ)Σ in B, from the rows of A and Σ on the nodes that W is on."""
+        model, lazy = self.model, isinstance(W, tg.Weights)
+        require_weights(model, W)
+        at, w = support(W)
+        w = np.asarray(w, dtype=float)
+        Y, Z, y_error, z_error = self._factors.columns(at)
+        both, sizes = w + w.T, np.abs(w) + np.abs(w.T)
+        by_drift = _outer(Y @ both, Z, lazy=lazy, hollow=True)
+        by_noise = _outer(Y @ w, Y, lazy=lazy)
+        left, off = np.abs(Y) @ sizes, y_error @ sizes
+        slack = _outer(np.hstack([left, off]), np.hstack([y_error, np.abs(Y)]), lazy=lazy)
+        error = at_weights(model.noise, slack)
+        slack = _outer(
+            np.hstack([left, off]), np.hstack([z_error, np.abs(Z)]), lazy=lazy, hollow=True
+        )
+        error = max(error, at_weights(model.drift, slack))
+        spread = np.sqrt(np.abs(Z[at, np.arange(len(at))]))
+        scale = float(spread @ np.abs(w) @ spread)
+        if not error <= POOR * scale:
+            scale = max(scale, at_weights(model.noise, by_noise), at_weights(model.drift, by_drift))
+        return review_gradient(by_drift, by_noise, error, scale)
+
+
+def _outer(left: Floats, right: Floats, *, lazy: bool, hollow: bool = False) -> Floats | OnDemand:
+    """left × rightᵀ, which if hollow has zeros on its diagonal."""
+
+    @quietly
+    def entries(rows: Indices, columns: Indices) -> Floats:
+        values = np.einsum("ij,ij->i", left[rows], right[columns])
+        return finite(np.where(hollow & (rows == columns), 0, values))
+
+    if lazy:
+        return OnDemand(entries)
+    matrix = product(left, right.T)
+    if hollow:
+        np.fill_diagonal(matrix, 0)
+    return finite(matrix)
+
+
+class _Factors:
     """Solves with K = I − B. Private methods have node k at `place[k]`."""
 
     def __init__(self, model: tg.Model) -> None:
-        self.model, self.noise = model, model.noise.values
+        self.model = model
+        self._columns: dict[bytes, tuple[Floats, ...]] = {}
         self._parts = model.drift.components
         self._place, self._size = self._parts.place, len(model.nodes)
         self._is_cyclic = len(self._parts.bounds) <= self._size
@@ -78,18 +142,22 @@ class FloatLan:
         doubt = Doubt(error, doubts, float(np.square(spread.max())))
         return review(self.model, at, matrix, residual, doubt)
 
-    def effects(self, at: Indices) -> Floats:
-        """As columns, these rows of (I − B)⁻¹."""
-        return self._solve(self._units(self._place[at]), transposed=True)[0][self._place]
-
-    def columns(self, effects: Floats) -> Floats:
-        """The columns of Σ for the nodes with these effects."""
-        sources = self._omega @ effects[self._parts.order]
-        return self._solve(sources, transposed=False)[0][self._place]
-
-    def results(self, values: Floats) -> list[float]:
-        """The values as a caller gets them."""
-        return list(finite(values).tolist())
+    def columns(self, at: Indices) -> tuple[Floats, ...]:
+        """These columns of Aᵀ and of Σ, and a typical error of each."""
+        if at.tobytes() not in self._columns:
+            Y, missed, _ = self._solve(self._units(self._place[at]), transposed=True)
+            Z, also_missed, _ = self._solve(self._omega @ Y, transposed=False)
+            K, solve = abs(self._K), self._substitution.solve
+            missed = np.abs(missed) + EPS * (K.T @ np.abs(Y))
+            also_missed = np.abs(also_missed) + EPS * (K @ np.abs(Z) + abs(self._omega) @ np.abs(Y))
+            y_error, z_error = EPS * np.abs(Y), EPS * np.abs(Z)
+            for signs in np.random.default_rng(0).standard_normal((3, self._size, 1)):
+                moved = solve(2 * missed * signs, True)
+                np.maximum(y_error, np.abs(moved), out=y_error)
+                moved = solve(self._omega @ moved + 2 * also_missed * signs[::-1], False)
+                np.maximum(z_error, np.abs(moved), out=z_error)
+            self._columns = {at.tobytes(): tuple(X[self._place] for X in (Y, Z, y_error, z_error))}
+        return self._columns[at.tobytes()]
 
     def _units(self, places: Indices) -> Floats:
         units = np.zeros((self._size, len(places)))

@@ -1,15 +1,17 @@
 """The Lyapunov covariance in floats, refined and checked."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.lapack import dpocon, dpotrf
 
 import trekgraph as tg
-from trekgraph_plugins.solvers.entries import Indices
+from trekgraph_plugins.solvers.entries import Indices, indices
 from trekgraph_plugins.solvers.floats import doubling
 from trekgraph_plugins.solvers.floats.accuracy import (
     EPS,
@@ -22,18 +24,21 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     jitter,
     norm,
     out_of_range,
+    quietly,
     reached,
     review,
     share,
-    warned,
+    warn,
 )
+from trekgraph_plugins.solvers.floats.adjoint import Adjoint, long_time
 from trekgraph_plugins.solvers.floats.arrays import (
     Floats,
     add_transpose,
     block,
     dense,
-    product,
+    full_weights,
     require_room,
+    symmetrize,
 )
 from trekgraph_plugins.solvers.floats.schur import Schur
 
@@ -44,129 +49,115 @@ _GAIN = 2.0**26
 _BALANCED = 1e-10
 #: A ratio of the slowest rate to the fastest that is worth a warning.
 _STIFF = 1e-8
-#: Doubling the time takes some twenty times as long as a Schur form. It is tried up to this many
-#: nodes, and not for rates further apart than this, where the trouble lies with the model.
-_MAX_DOUBLED, _MIN_RATIO = 1000, 1e-6
 
 
 class _Answer(NamedTuple):
-    """A block of Σ, its error unless provably small, and the sizes of the rates of M."""
+    """Σ in the order of the Schur form, with a bound on its relative error or a typical error."""
 
-    matrix: Floats
+    X: Floats
     residual: float
-    doubt: Doubt | None
-    rates: list[float]
+    bound: float = math.inf
+    change: Floats | None = None
+
+    def doubt(self, places: Indices) -> Doubt:
+        """The errors of this block."""
+        variances = self.X.diagonal()
+        if self.change is None:
+            return Doubt(self.bound, self.bound * variances[places], variances.max())
+        return Doubt.of(variances[places], block(self.change, places), variances.max())
 
 
 class FloatLyapunov:
-    """The Lyapunov equation of a model, and its adjoint."""
+    """The Lyapunov equation of a model, and its adjoint, from one Schur form."""
 
     def __init__(self, model: tg.Model) -> None:
-        require_room(model)
-        self.model, self.noise = model, model.noise.values
+        self.model = model
 
-    def covariance(self, at: Indices) -> tg.Solution:
-        """The block of Σ on these nodes."""
-        matrix, residual, doubt, rates = self._answer(at)
-        if doubt is None:
+    @quietly
+    def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
+        """The stationary covariance of these nodes."""
+        at = indices(self.model, nodes)
+        places = self._schur.place[at]
+        answer = self._answer(places)
+        matrix = block(answer.X, places)
+        if answer.change is None:
             matrix += 0.0  # no −0.0
-            return tg.Solution(matrix, residual)
-        slow, fast = min(rates), max(rates)
+            return tg.Solution(matrix, answer.residual, error=answer.bound)
+        rates = np.abs(self._schur.rates)
+        slow, fast = rates.min(), rates.max()
         stiff = f"M has an eigenvalue with real part {-slow:.3g}" if slow <= _STIFF * fast else ""
-        solution = review(self.model, at, matrix, residual, doubt, stiff and f" ({stiff})")
-        if stiff and not solution.notes:
-            at_risk = min(16, round(math.log10(fast) - math.log10(max(slow, TINY))))
-            return warned(
-                matrix,
-                residual,
-                f"The model is ill-conditioned: {stiff}, beside one with {-fast:.3g}. Few digits "
-                f"are lost in solving, but about {at_risk} of 16 are if the slow rate came from "
-                "subtracting numbers the size of the fast one.",
-            )
-        return solution
+        cause = stiff and f" ({stiff})"
+        solution = review(self.model, at, matrix, answer.residual, answer.doubt(places), cause)
+        if not stiff or solution.notes:
+            return solution
+        at_risk = min(16, round(math.log10(fast) - math.log10(max(slow, TINY))))
+        note = (
+            f"The model is ill-conditioned: {stiff}, beside one with {-fast:.3g}. Few digits "
+            f"are lost in solving, but about {at_risk} of 16 are if the slow rate came from "
+            "subtracting numbers the size of the fast one."
+        )
+        return replace(solution, notes=(warn(note),))
 
-    def adjoint(self, i: int, j: int) -> Floats:
-        """G with MᵀG + GM + eᵢeⱼᵀ = 0."""
-        schur = Schur(self.model, self.model.drift.T)
-        stable, time = min(schur.rates) > 0, _long_time(schur)
-
-        def missed(G: Floats) -> Floats:
-            R = product(schur.M, G) + product(schur.M, G.T).T
-            R[schur.place[i], schur.place[j]] += 1
-            return R
-
-        def error(G: Floats) -> float:
-            """A bound for each sum by source, whose error is R summed against its part of Σ."""
-            spread = np.sqrt(np.abs(self._whole.diagonal()))
-            ordered = spread[schur.parts.order]
-            return share(float(ordered @ np.abs(missed(G)) @ ordered), spread[i] * spread[j])
-
-        G, last = np.zeros(schur.M.shape), math.inf
-        if stable:
-            schur.check_margin()
-            for _ in range(_REFINEMENTS if schur.is_cyclic else 1):
-                G += schur.solve(R := missed(G), symmetric=False)
-                last, before = norm(R), last
-                if not (0 < last < before / 2 or self._is_graded):
-                    break
-            if not (time and schur.is_cyclic) or error(G) <= GOOD:
-                return block(G, schur.place)
-        if time and (stable or schur.may_be_misled()):
-            with suppress(tg.AccuracyError):
-                M, unit = dense(self.model.drift.T, schur.place), missed(np.zeros_like(G))
-                other, left = doubling.integrate(M, unit, time)
-                if not (left.any() or (stable and error(G) <= error(other))):
-                    return block(other, schur.place)
-        if not stable:
-            raise schur.instability()
-        return block(G, schur.place)
-
-    def times_covariance(self, left: Floats, rows: Indices, columns: Indices) -> Floats:
-        """These entries of the product of a matrix with Σ."""
-        return product(left, self._whole)[rows, columns]
-
-    def results(self, values: Floats) -> list[float]:
-        """The values as a caller gets them."""
-        return list(finite(values).tolist())
+    @quietly
+    def pullback(self, W: Floats | tg.Weights) -> tg.Gradient:
+        """G in C and (G + Gᵀ) Σ in M, where MᵀG + GM + W = 0."""
+        return self._adjoint.pullback(full_weights(self.model, W), lazy=isinstance(W, tg.Weights))
 
     @cached_property
-    def _whole(self) -> Floats:
-        return self._answer(np.arange(len(self.model.nodes))).matrix
+    def _adjoint(self) -> Adjoint:
+        schur = self._schur
+        answer = self._answer(schur.place)
+        S = finite(block(answer.X, schur.place))
+        change = None if answer.change is None else block(answer.change, schur.place)
+        return Adjoint(schur, S, answer.bound, change, self._floor, self._is_graded)
 
-    def _answer(self, at: Indices) -> _Answer:
-        """The block by a Schur form, or by doubling where that form is what loses the digits."""
-        schur = Schur(self.model, self.model.drift)
+    @cached_property
+    def _schur(self) -> Schur:
+        require_room(self.model)
+        return Schur(self.model)
+
+    @cached_property
+    def _floor(self) -> float:
+        return _least_eigenvalue(self.model.noise)
+
+    def _answer(self, places: Indices) -> _Answer:
+        """Σ by the Schur form, or by doubling where that form is what loses these digits."""
+        schur = self._schur
         if min(schur.rates) <= 0:
-            if schur.may_be_misled() and (answer := self._by_doubling(schur, at)):
+            if schur.may_be_misled() and (answer := self._doubled(places)):
                 return answer
             raise schur.instability()
-        X, residual, doubt = self._solve(schur, schur.place[at])
-        answer = _Answer(block(X, schur.place[at]), residual, doubt, schur.rates)
-        if schur.is_cyclic and doubt and doubt.error > POOR:
-            return self._by_doubling(schur, at) or answer
+        answer = self._by_schur
+        if schur.is_cyclic and answer.change is not None and answer.doubt(places).error > POOR:
+            return self._doubled(places) or answer
         return answer
 
-    def _by_doubling(self, schur: Schur, at: Indices) -> _Answer | None:
-        """The covariance at a time when e^{tM} has died out, if that comes out accurate.
+    def _doubled(self, places: Indices) -> _Answer | None:
+        answer = self._by_doubling
+        return answer if answer and answer.doubt(places).error <= GOOD else None
+
+    @cached_property
+    def _by_doubling(self) -> _Answer | None:
+        """The covariance at a time when e^{tM} has died out.
 
         No change of basis mixes the nodes, so a variance of 1e-70 survives beside one of 1.
         """
-        if time := _long_time(schur):
+        schur = self._schur
+        if time := long_time(schur):
             with suppress(tg.AccuracyError):
-                M, C = self.model.M, self.model.C
+                M, C = dense(self.model.drift, schur.place), dense(self.model.noise, schur.place)
                 X, left, change = doubling.integrate_twice(M, C, time)
-                matrix = block(X, at)
-                doubt = Doubt.of(matrix.diagonal(), block(change, at), X.diagonal().max())
-                if doubt.error <= GOOD and not left.any():
-                    rates = [abs(rate) for rate in schur.rates]
-                    return _Answer(matrix, doubling.residual(M, C, X, left), doubt, rates)
+                if not left.any():
+                    residual = doubling.residual(M, C, symmetrize(X), left)
+                    return _Answer(X, residual, change=np.abs(change))
         return None
 
-    def _solve(self, schur: Schur, places: Indices) -> tuple[Floats, float, Doubt | None]:
-        """Σ in the order of the Schur form, its residual, and its error unless provably small."""
+    @cached_property
+    def _by_schur(self) -> _Answer:
+        schur = self._schur
         X = schur.solve(dense(self.model.noise, schur.place))
         R = self._residual(schur, X)
-        drift, noise = norm(self.model.drift.values), norm(self.noise)
+        drift, noise = norm(self.model.drift.values), norm(self.model.noise.values)
         size, missed = norm(X), norm(R)
         if not math.isfinite(size + missed):
             schur.check_margin()
@@ -174,22 +165,21 @@ class FloatLyapunov:
         # The solution grows with the noise, so −εC ≼ R ≼ εC bounds every relative error by ε.
         # The bound is the looser, the more nodes there are.
         terms, enough = 2 * drift * size + noise, min(POOR, GOOD * len(X) / 10)
-        if _exceeds(self.model.noise, (missed + EPS * terms + TINY * (1 + drift)) / enough):
-            return X, missed / terms, None
+        if (slack := missed + EPS * terms + TINY * (1 + drift)) < enough * self._floor:
+            return _Answer(X, missed / terms, slack / self._floor)
 
         balanced = not schur.is_cyclic or self._is_balanced(schur, X, R)
-        doubt = self._doubt(schur, X, R, places)
+        change = self._change(schur, X, R)
         del R
-        if schur.is_cyclic and (doubt.error > GOOD or not balanced or self._is_graded):
-            R, balanced, moved = self._refine(schur, X, places)
+        if schur.is_cyclic and (_relative(X, change) > GOOD or not balanced or self._is_graded):
+            R, balanced, moved = self._refine(schur, X)
             size, missed = norm(X), norm(R)
-            doubt = self._doubt(schur, X, R, places)
-            doubt = doubt._replace(error=max(doubt.error, 4 * moved))
+            change = np.maximum(self._change(schur, X, R), 4 * np.abs(moved))
         if not balanced:
             # The Schur form has lost a slow rate among fast ones, and with it the means to judge.
             schur.check_margin()
-            doubt = Doubt(math.inf, doubt.variances + math.inf, doubt.scale)
-        return X, share(share(missed, size), 2 * drift + share(noise, size)), doubt
+            change.fill(math.inf)
+        return _Answer(X, share(share(missed, size), 2 * drift + share(noise, size)), change=change)
 
     @cached_property
     def _is_graded(self) -> bool:
@@ -220,23 +210,23 @@ class FloatLyapunov:
         scale *= _BALANCED
         return bool(np.all(np.abs(R, out=slack) <= scale))
 
-    def _refine(self, schur: Schur, X: Floats, places: Indices) -> tuple[Floats, bool, float]:
+    def _refine(self, schur: Schur, X: Floats) -> tuple[Floats, bool, Floats]:
         """Correct X by its residual, which undoes the mixing of large and small within a cycle.
 
-        Returns the residual that is left, whether it is small, and the size of the last correction.
+        Returns the residual that is left, whether it is small, and the last correction.
         """
         R, last = self._residual(schur, X), math.inf
         for _ in range(_REFINEMENTS):
-            X += schur.solve(R)
-            error = Doubt.of(X.diagonal()[places], block(R, places), 0).error
+            X += (moved := schur.solve(R))
+            error = _relative(X, moved)
             R = self._residual(schur, X)
             balanced = self._is_balanced(schur, X, R)
             if balanced and not (100 * EPS < error < last / 2 or self._is_graded):
                 break
             last = error
-        return R, balanced, error
+        return R, balanced, moved
 
-    def _doubt(self, schur: Schur, X: Floats, R: Floats, places: Indices) -> Doubt:
+    def _change(self, schur: Schur, X: Floats, R: Floats) -> Floats:
         """What the residual, and one rounding of each term of the equation, do to the solution."""
         terms = self._terms(schur, X)
         np.abs(R, out=R)
@@ -256,23 +246,17 @@ class FloatLyapunov:
         R = reduce(np.maximum, more, response(R, 0))
         if not np.all(R.diagonal() / _GAIN < HOPELESS * X.diagonal()):
             schur.check_margin()  # also for an ancestor that was not asked for
-        change = block(R, places)
-        change /= _GAIN
-        return Doubt.of(X.diagonal()[places], change, X.diagonal().max())
+        R /= _GAIN
+        return R
 
 
-def _long_time(schur: Schur) -> float:
-    """A time by which e^{tM} is zero in floats if M is stable; 0 if doubling is not worth a try."""
-    rates = np.abs(schur.rates)
-    if len(rates) > _MAX_DOUBLED or not rates.min() > max(_MIN_RATIO * rates.max(), 1e-290):
-        return 0
-    return float(1e9 / rates.min())
+def _relative(X: Floats, change: Floats) -> float:
+    return Doubt.of(X.diagonal(), change.copy(), 0).error
 
 
-def _exceeds(noise: tg.Weights, floor: float) -> bool:
-    """Whether every eigenvalue of C is above the floor."""
+def _least_eigenvalue(noise: tg.Weights) -> float:
+    """The least eigenvalue of C, or an estimate from below; 0 if C is singular."""
     if noise.is_diagonal:
-        return len(noise.values) == noise.size and bool(noise.values.min() > floor)
-    shifted = noise.dense()
-    shifted.flat[:: noise.size + 1] -= floor
-    return math.isfinite(floor) and not dpotrf(shifted.T, clean=False, overwrite_a=True)[1]
+        return float(noise.values.min()) if len(noise.values) == noise.size else 0.0
+    factor, failed = dpotrf(noise.dense().T, clean=False, overwrite_a=True)
+    return 0.0 if failed else float(dpocon(factor, 1.0)[0])

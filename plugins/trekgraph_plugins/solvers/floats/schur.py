@@ -1,5 +1,8 @@
 """Bring a drift matrix to triangular form, one component at a time, and solve with it."""
 
+from copy import copy
+from functools import cached_property
+
 import numpy as np
 from scipy.linalg.blas import dsyr2k, dsyrk, dtrmm
 from scipy.linalg.lapack import dgebal, dgees, dtrsen
@@ -28,15 +31,16 @@ _CLEAR = 1e-6
 
 
 class Schur:
-    """−M = V T V⁻¹ with T quasi upper triangular, for M the model's drift or its transpose.
+    """−M = V T V⁻¹ with T quasi upper triangular.
 
     V has a block for each cyclic component, so entries without a trek stay exactly zero, and an
     acyclic model is only reordered. Every matrix here has node k at `place[k]`.
     """
 
-    def __init__(self, model: tg.Model, drift: tg.Weights) -> None:
+    def __init__(self, model: tg.Model) -> None:
+        drift = model.drift
         self.model, self.parts = model, drift.components
-        self.place, size = self.parts.place, drift.size
+        self.order, self.place, size = self.parts.order, self.parts.place, drift.size
         M = dense(drift, self.place)
         self.M = operator(drift, self.place) if is_sparse(size, len(drift.values)) else M
         self.T = T = -M if self.M is M else np.negative(M, out=M)
@@ -60,6 +64,22 @@ class Schur:
     def is_cyclic(self) -> bool:
         """Whether any change of basis is needed."""
         return bool(self._bases)
+
+    @cached_property
+    def transposed(self) -> "Schur":
+        """The form of Mᵀ, to solve with: Tᵀ is upper triangular when the nodes are reversed."""
+        size, other = len(self.T), copy(self)
+        other.order, other.place = self.order[::-1], size - 1 - self.place
+        is_full = isinstance(self.M, np.ndarray)
+        other.M = _flip(self.M) if is_full else operator(self.model.drift.T, other.place)
+        other.T = _flip(self.T)
+        other._bases = [
+            (slice(size - span.stop, size - span.start), _flip(inverse), _flip(V))
+            for span, V, inverse in self._bases
+        ]
+        cuts = [size - cut for cut in reversed(self._triangular.cuts)]
+        other._triangular = Triangular(other.T, cuts)
+        return other
 
     def solve(self, X: Floats, *, symmetric: bool = True) -> Floats:
         """Overwrite X with the Y of M Y + Y Mᵀ + X = 0. Every rate must be positive."""
@@ -149,6 +169,10 @@ def _decompose(A: Floats) -> tuple[Floats, Floats, Floats, list[float]]:
     inverse = Q.T / scale
     Q *= scale[:, None]
     return T, Q, inverse, turning.tolist()
+
+
+def _flip(A: Floats) -> Floats:
+    return A.T[::-1, ::-1].copy()
 
 
 def _unsorted(real: float, imaginary: float) -> bool:

@@ -1,0 +1,79 @@
+"""Σ(s) = ∫₀ˢ e^{tM} C e^{tMᵀ} dt, in floats, for any M."""
+
+import math
+from collections.abc import Sequence
+from functools import cache, cached_property
+
+import numpy as np
+
+import trekgraph as tg
+from trekgraph_plugins.solvers.entries import indices
+from trekgraph_plugins.solvers.floats import doubling
+from trekgraph_plugins.solvers.floats.accuracy import (
+    EPS,
+    Doubt,
+    at_weights,
+    finite,
+    quietly,
+    review,
+    review_gradient,
+)
+from trekgraph_plugins.solvers.floats.arrays import (
+    Floats,
+    block,
+    full_weights,
+    require_room,
+    symmetrize,
+)
+from trekgraph_plugins.solvers.solver import OnDemand
+
+
+class FloatHorizon:
+    """The covariance at the time s after a fixed start."""
+
+    def __init__(self, model: tg.Model, s: float) -> None:
+        self.model, self.s = model, s
+
+    @quietly
+    def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
+        """The covariance of these nodes."""
+        (S, change, residual), at = self._integral, indices(self.model, nodes)
+        matrix = block(S, at)
+        doubt = Doubt.of(matrix.diagonal(), block(change, at), S.diagonal().max())
+        return review(self.model, at, matrix, residual, doubt)
+
+    @quietly
+    def pullback(self, W: Floats | tg.Weights) -> tg.Gradient:
+        """The gradient in C is the same integral for Mᵀ and W; that in M retraces the steps."""
+        model, s, (S, change, _) = self.model, self.s, self._integral
+        weights, M = full_weights(model, W), model.M
+        G, _, moved = doubling.integrate_twice(M.T, weights, s)
+        by_drift = cache(quietly(lambda: finite(doubling.gradient(M, model.C, s, weights))))
+        # The gradient in M is at most that of a stationary model, 2GΣ, and errs as that does.
+        spread, sizes = np.sqrt(np.abs(S.diagonal())), np.abs(G)
+        relative = min(1, Doubt.of(S.diagonal(), change.copy(), 0).error)
+        moved = np.abs(moved) + 8 * EPS * sizes
+        slack = moved + relative * sizes
+        rows, columns = model.drift.rows, model.drift.columns
+        errors = np.abs(model.drift.values) * ((slack + slack.T) @ spread)[rows] * spread[columns]
+        error = max(at_weights(model.noise, moved), errors.max(initial=0))
+        scale = max(spread @ np.abs(weights) @ spread, at_weights(model.noise, sizes))
+        if isinstance(W, tg.Weights):
+            return review_gradient(OnDemand(lambda a, b: by_drift()[a, b]), finite(G), error, scale)
+        return review_gradient(by_drift(), finite(G), error, scale)
+
+    @cached_property
+    def _integral(self) -> tuple[Floats, Floats, float]:
+        """Σ(s), a typical error of it, and its residual."""
+        if self.model.arithmetic != "float":
+            raise tg.NotApplicableError(
+                "The covariance at a finite time holds exponentials; use float arithmetic."
+            )
+        if not 0 <= self.s < math.inf:
+            raise tg.ArgumentError(f"The time s must be finite and not negative, not {self.s}.")
+        require_room(self.model)
+        M, C = self.model.M, self.model.C
+        if self.s == 0:
+            return np.zeros_like(M), np.zeros_like(M), 0.0
+        S, E, change = doubling.integrate_twice(M, C, self.s)
+        return symmetrize(S), change, doubling.residual(M, C, S, E)
