@@ -5,9 +5,7 @@ An error is relative to √(ΣᵢᵢΣⱼⱼ), so that it does not depend on the
 
 from __future__ import annotations
 
-import inspect
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -155,13 +153,5 @@ def review_gradient(by_drift: Any, by_noise: Any, error: float, scale: float) ->
 
 def warn(note: str) -> str:
     """Raise a note as a warning, and hand it back."""
-    warnings.warn(note, tg.AccuracyWarning, stacklevel=_caller())
+    tg.warn(note, tg.AccuracyWarning)
     return note
-
-
-def _caller() -> int:
-    """The stack level of the nearest code that is not trekgraph's."""
-    level, frame = 0, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith(("trekgraph", "numpy")):
-        level, frame = level + 1, frame.f_back
-    return level
