@@ -5,6 +5,8 @@ from __future__ import annotations
 import inspect
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import IO, Any, TypeAlias
 
@@ -54,7 +56,7 @@ def read(
     return read_document(document, format, **given)
 
 
-def open_document(source: Source) -> Document:
+def open_document(source: Source, limit: int | None = None) -> Document:
     """The content of a path or an open file, up to the limit of size."""
     is_path = isinstance(source, str | os.PathLike)
     if not (is_path or hasattr(source, "read")):
@@ -63,10 +65,10 @@ def open_document(source: Source) -> Document:
     try:
         if isinstance(source, str | os.PathLike):
             name = os.fspath(source)
-            require_small(name, os.stat(name).st_size)
+            require_small(name, os.stat(name).st_size, limit)
             with open(name, "rb") as file:
-                return Document(name, _content(name, file))
-        return Document(name, _content(name, source))
+                return Document(name, _content(name, file, limit))
+        return Document(name, _content(name, source, limit))
     except TrekgraphError:
         raise
     except (OSError, ValueError) as error:
@@ -74,19 +76,19 @@ def open_document(source: Source) -> Document:
         raise FileError(f"Cannot read {name}: {cause}.") from error
 
 
-def _content(name: str, file: IO[bytes] | IO[str]) -> bytes:
+def _content(name: str, file: IO[bytes] | IO[str], limit: int | None) -> bytes:
     pieces, size = [], 0
     while piece := file.read(2**20):
         pieces.append(piece.encode() if isinstance(piece, str) else piece)
         size += len(pieces[-1])
-        require_small(name, size)
+        require_small(name, size, limit)
     return b"".join(pieces)
 
 
-def require_small(name: str, size: int) -> None:
+def require_small(name: str, size: int, limit: int | None = None) -> None:
     """Refuse a file that is too large."""
-    if size > MAX_BYTES:
-        raise LimitError(f"{name}: The file is past the limit of {MAX_BYTES // 2**20} MiB.")
+    if size > (limit := limit or MAX_BYTES):
+        raise LimitError(f"{name}: The file is past the limit of {limit // 2**20:,} MiB.")
 
 
 def read_document(document: Document, format: str | Format | None, **options: Any) -> Model:
@@ -98,16 +100,8 @@ def read_document(document: Document, format: str | Format | None, **options: An
         raise ArgumentError(
             f"{document.name} is in the format {reader.name!r}, which takes no option {name!r}."
         )
-    try:
+    with blaming(reader, document):
         model = reader.read(document, **options)
-    except (ModelError, LimitError) as error:
-        raise type(error)(f"{document.name}: {error}") from error
-    except (TrekgraphError, MemoryError):
-        raise
-    except Exception as error:
-        raise PluginError(
-            f"The format {reader.name!r} failed on {document.name}: {type(error).__name__}: {error}"
-        ) from error
     if not isinstance(model, Model):
         raise PluginError(f"The format {reader.name!r} must return a Model from `read`.")
     others = (file for file in options.values() if isinstance(file, Document))
@@ -118,6 +112,21 @@ def read_document(document: Document, format: str | Format | None, **options: An
         *model.notes,
     )
     return replace(model, notes=tuple(dict.fromkeys(notes)))
+
+
+@contextmanager
+def blaming(reader: Format, document: Document) -> Iterator[None]:
+    """Name the file in an error that lacks it, and the format in one that it should not raise."""
+    try:
+        yield
+    except (ModelError, LimitError) as error:
+        raise type(error)(f"{document.name}: {error}") from error
+    except (TrekgraphError, MemoryError):
+        raise
+    except Exception as error:
+        raise PluginError(
+            f"The format {reader.name!r} failed on {document.name}: {type(error).__name__}: {error}"
+        ) from error
 
 
 def takes(format: Format, option: str) -> bool:
@@ -136,6 +145,7 @@ def recognize(document: Document) -> Format:
     by_extension = [format for format in formats if document.extension in format.extensions]
     # With no match, the first owner of the extension can say best what is wrong with the file.
     found = [f for f in by_content if f in by_extension] or by_content or by_extension[:1]
+    found = [format for format in found if not format.generic] or found
     if len(found) == 1:
         return found[0]
     doubt = "The file fits more than one format" if found else "The file is in no known format"

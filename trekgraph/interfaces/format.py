@@ -141,6 +141,8 @@ class Format(ABC):
     name: str
     #: The extensions of its files, in lower case and without the dot, the most usual first.
     extensions: tuple[str, ...] = ()
+    #: Whether its files have no mark of their own, so that it yields to others that recognise one.
+    generic: bool = False
 
     def recognizes(self, document: Document) -> bool:
         """Whether the file looks like this format. Override it to go by the content."""

@@ -43,15 +43,12 @@ class Numbers:
         """The number, fraction or parameter in a cell."""
         if cell in self._known:
             return self._known[cell]
-        if self._certain and "." in self._first and (printed := _printed_float(cell)):
+        if self.is_settled(".") and (printed := _printed_float(cell)):
             return printed
         text = cell if cell.isascii() else cell.translate(MINUS)
         text = unguard(text) if text.startswith("'") else text
-        mark = "," if "," in text else "." if "." in text else ""
-        if mark and not (self._certain and mark in self._first) and is_number(text):
-            self._first.setdefault(mark, (cell, line))
-            self._certain |= not _THOUSANDS.fullmatch(text)
-        if mark == "," and is_number(text):
+        self.notice(text, line)
+        if "," in text and is_number(text):
             text = text.replace(",", ".")
         try:
             weight = tg.as_weight(text)
@@ -65,6 +62,17 @@ class Numbers:
         if len(self._known) < 1000:
             self._known[cell] = weight
         return weight
+
+    def is_settled(self, mark: str) -> bool:
+        """Whether more numbers with this mark would tell nothing new."""
+        return mark in self._first and (self._certain or (mark == "." and self.delimiter != ";"))
+
+    def notice(self, cell: str, line: int) -> None:
+        """Keep track of the decimal mark in a cell."""
+        mark = "," if "," in cell else "." if "." in cell else ""
+        if mark and not self.is_settled(mark) and is_number(cell):
+            self._first.setdefault(mark, (cell, line))
+            self._certain |= not _THOUSANDS.fullmatch(cell)
 
     def finish(self) -> None:
         """Refuse a table in which a comma or a point might mark thousands."""

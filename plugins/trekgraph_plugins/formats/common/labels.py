@@ -40,7 +40,7 @@ def distinct(document: tg.Document, cells: list[tuple[int, str]]) -> list[str]:
     return list(seen)
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     """A label without what case, or R's make.names on a header, would change."""
     return re.sub(r"^x(?=[\W\d_])|[\W_]", "", name.casefold())
 
@@ -52,7 +52,7 @@ def match_rows(
     columns, names = distinct(document, header), distinct(document, stub)
     if order := _places(columns, names):
         labels = columns
-    elif order := _places([*map(_loosely, columns)], [*map(_loosely, names)]):
+    elif order := _places([*map(loosely, columns)], [*map(loosely, names)]):
         labels = [names[k] for k in order]
         document.note("The header spells the labels a little otherwise than the rows, which count.")
     elif numbers := numbering(names):

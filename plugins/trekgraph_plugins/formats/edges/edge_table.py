@@ -29,6 +29,7 @@ class EdgeList(tg.Format):
 
     name = "edges"
     extensions = (*tables.EXTENSIONS, "xlsx", "edges", "edgelist")
+    generic = True
 
     def recognizes(self, document: tg.Document) -> bool:
         if sheet_pairs(document):  # a small matrix can look like numbered edges

@@ -1,6 +1,6 @@
 """A matrix as a table: CSV, TSV, columns of white space, or a workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import trekgraph as tg
 from trekgraph_plugins.formats.common.cells import is_number, is_value
@@ -8,8 +8,8 @@ from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.edges import edge_lines
 from trekgraph_plugins.formats.matrices.arrays import read_noise
 from trekgraph_plugins.formats.matrices.square import matrix_model, read_table, sheet_pairs
+from trekgraph_plugins.formats.tables import data, headers, workbook
 from trekgraph_plugins.formats.tables import delimited as tables
-from trekgraph_plugins.formats.tables import headers, workbook
 
 
 class Matrix(tg.Format):
@@ -17,6 +17,7 @@ class Matrix(tg.Format):
 
     name = "matrix"
     extensions = ("xlsx", *tables.EXTENSIONS)
+    generic = True
 
     def recognizes(self, document: tg.Document) -> bool:
         if document.content.startswith(workbook.OLD):
@@ -36,6 +37,11 @@ class Matrix(tg.Format):
             if sheet == drift or (sheet is None and len(workbook.sheets(document)) == 2):
                 sheet, second = drift, second or read_table(document, own, symmetric=True)
         return matrix_model(read_table(document, sheet), second, orientation)
+
+    def read_data(
+        self, document: tg.Document, wanted: Sequence[str], sheet: str | None = None
+    ) -> tg.Data | None:
+        return data.read(document, wanted, sheet) if tables.may_be_table(document) else None
 
     def write(self, model: tg.Model, extension: str) -> str | bytes:
         require(len(model.nodes) ** 2, "cells in a table")

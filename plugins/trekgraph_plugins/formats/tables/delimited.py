@@ -1,6 +1,7 @@
 """Rows of text cells, from delimited text or a workbook, and back."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -12,13 +13,14 @@ from trekgraph.display import guard, printable, unguard
 from trekgraph_plugins.formats.common.jsontext import is_object
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.memo import once_per_document
-from trekgraph_plugins.formats.common.text import HEAD, spell, tidy
+from trekgraph_plugins.formats.common.text import HEAD, quoted, spell, tidy
 from trekgraph_plugins.formats.tables import workbook
 
 #: A line number, and the cells that start on that line, trimmed.
 Row: TypeAlias = tuple[int, list[str]]
 
 EXTENSIONS = ("csv", "tsv", "txt", "csv2", "tab", "dat")
+COMMENTS = ("#", "%")
 #: How many rows may stand above a header.
 MAX_TITLE = 30
 # Every format looks at the head, so none may go through a whole file of blank lines.
@@ -27,12 +29,13 @@ _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ":
 _QUOTED = re.compile(r'"[^"]*+"')
 _WORD_WITH_COMMA = re.compile(r"[-−]?\d++,\d++(?:[eE][-+−]?\d++)?|\[,?\d++,?\]")
 _SPARSE_TITLE = re.compile(r"\d++ x \d++ (?:sparse )?Matrix of class ")
+_PACKED = (workbook.ZIP, b"\x1f\x8b", b"\x93NUMPY", b"PAR1")
 _END = "\0"  # no text has it
 
 
 @once_per_document
 def delimiter(document: tg.Document) -> str:
-    """What parts the cells: the first of the candidates that most lines have."""
+    """What separates the cells: the first of the candidates that most lines have."""
     if workbook.is_workbook(document):
         return ""
     head = document.text[:HEAD]
@@ -54,14 +57,31 @@ def delimiter(document: tg.Document) -> str:
 
 
 def rows(document: tg.Document, sheet: str | None = None) -> Iterator[Row]:
-    """The rows of a table without its comments, read as they are asked for."""
+    """The rows of a model's table without its comments, read as they are asked for."""
+    table = all_rows(document, sheet)
+    if not (mark := delimiter(document)):
+        return table
+    require(document.text.count(mark) if mark != " " else 0, "cells in a table")
+    return _without_comments(document, table)
+
+
+def all_rows(document: tg.Document, sheet: str | None) -> Iterator[Row]:
+    """The rows of a table with its comments, however many cells they have."""
     if workbook.is_workbook(document):
         return workbook.rows(document, workbook.choose(document, sheet))
     if sheet is not None:
         raise tg.ArgumentError(f"{document.name} is not a workbook, so it has no sheets.")
     mark = delimiter(document)
-    document.note(f"Cells are parted by {_DELIMITERS[mark]}.")
+    document.note(f"Cells are separated by {_DELIMITERS[mark]}.")
     return _text_rows(document, mark)
+
+
+def may_be_table(document: tg.Document) -> bool:
+    """Whether the file is a workbook, or else may be text that is not JSON."""
+    if workbook.is_workbook(document):
+        return True
+    is_binary = b"\0\0\0\0" in document.content[:HEAD] or document.content.startswith(_PACKED)
+    return not (is_binary or is_object(document))
 
 
 def heads(document: tg.Document) -> Iterator[list[Row]]:
@@ -75,7 +95,7 @@ def heads(document: tg.Document) -> Iterator[list[Row]]:
 @once_per_document
 def _head(document: tg.Document, sheet: str | None) -> list[Row]:
     if sheet is None:
-        table = _text_rows(document, delimiter(document), _HEAD_LINES)
+        table = _without_comments(document, _text_rows(document, delimiter(document), _HEAD_LINES))
     else:
         table = workbook.rows(document, sheet)
     found: list[Row] = []
@@ -85,38 +105,54 @@ def _head(document: tg.Document, sheet: str | None) -> list[Row]:
 
 
 def _lines(text: str) -> Iterator[str]:
-    for line in re.finditer(r"[^\n]++\n?|\n", text):
-        yield tidy(line[0])
+    """The lines with their ends, copied a block at a time."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + HEAD) + 1 or len(text)
+        yield from io.StringIO(tidy(text[start:end]))
+        start = end
 
 
 def _text_rows(document: tg.Document, mark: str, most_lines: int | None = None) -> Iterator[Row]:
-    text = document.text
-    require(text.count(mark) if mark != " " else 0, "cells in a table")
-    lines: Iterable[str] = islice(_lines(text), most_lines)
+    """The rows that have any cell, comments too."""
+    lines: Iterable[str] = islice(_lines(document.text), most_lines)
     if mark == " ":
-        lines = ("\n" if _SPARSE_TITLE.match(line) else line for line in lines)
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-        lines = ("\n" if line.startswith("#") else line for line in lines)
+    # A comment may have a lone quote.
+    lines = (line.replace('"', "") if line.startswith(COMMENTS) else line for line in lines)
     reader = csv.reader(chain(lines, [_END]), delimiter=mark, skipinitialspace=True)
-    line = total = 0
+    line = 0
     try:
         for cells in reader:
             first, line = line + 1, reader.line_num
-            if cells == [_END]:
-                return
-            if (cells and _END in cells[-1]) or (line > first and _spans_rows(cells, mark)):
+            if line > first and (_END in cells[-1] or _spans_rows(cells, mark)):
                 raise document.error("A quote opens here and is not closed.", first)
-            require(total := total + len(cells), "cells in a table")
-            cells = [cell.strip() for cell in cells]
-            is_remark = cells and cells[0].startswith(("#", "sep=")) and not any(cells[1:])
-            if cells not in ([], [""]) and not is_remark:
+            cells = [*map(str.strip, cells)]
+            if len(cells) > 1 or cells not in ([], [""], [_END]):
                 yield first, cells
     except csv.Error as error:
         raise document.error(f"This is not a table: {error}.", line + 1) from None
 
 
 def _spans_rows(cells: list[str], mark: str) -> bool:
-    return any("\n" in cell and mark in cell for cell in cells)
+    """Whether a cell of several lines has swallowed enough delimiters for a row."""
+    return any("\n" in cell and cell.count(mark) >= max(len(cells) - 1, 1) for cell in cells)
+
+
+def _without_comments(document: tg.Document, table: Iterable[Row]) -> Iterator[Row]:
+    mark, total = delimiter(document), 0
+    for line, cells in table:
+        require(total := total + len(cells), "cells in a table")
+        if cells[0].startswith(("#", "sep=")) and (mark == " " or not any(cells[1:])):
+            continue
+        if not (cells[1:2] == ["x"] and _SPARSE_TITLE.match(" ".join(cells[:8]))):
+            yield line, cells
+
+
+def note_title(document: tg.Document, line: int, cells: list[str]) -> None:
+    """Say that a row is left out."""
+    text = quoted(" ".join(filter(None, cells)))
+    document.assume(f"Line {line} is taken for a title or a remark: {text}.")
 
 
 def used(cells: Sequence[str]) -> int:

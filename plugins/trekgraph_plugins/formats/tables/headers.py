@@ -38,9 +38,10 @@ def is_of_triplets(cells: list[str]) -> bool:
 
 
 def lavaan_columns(cells: list[str]) -> list[str] | None:
-    """The name of each column, if this row is the header of a lavaan parameter table."""
+    """The name of each column, if this row is the header of a table of lavaan or semopy."""
     words = _words(cells[:100])
-    return words if {"lhs", "op", "rhs"} <= set(words) else None
+    fits = {"lhs", "op", "rhs"} <= set(words) or {"lval", "op", "rval"} <= set(words)
+    return words if fits else None
 
 
 def has_labels_on_both_sides(head: list[Row]) -> bool:

@@ -18,8 +18,8 @@ from trekgraph_plugins.formats.common.labels import (
     match_rows,
     numbering,
 )
-from trekgraph_plugins.formats.common.text import count, quoted
-from trekgraph_plugins.formats.tables.delimited import MAX_TITLE, Row, used
+from trekgraph_plugins.formats.common.text import count
+from trekgraph_plugins.formats.tables.delimited import MAX_TITLE, Row, note_title, used
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,7 @@ def find_layout(document: tg.Document, table: list[Row]) -> tuple[list[str] | No
     both = (found for start in range(titles + 1) for found in _on_both_sides(rows, start))
     reading = next(both, None) or _only_reading(document, table, rows, titles)
     for line, cells in reading.remarks:
-        text = quoted(" ".join(filter(None, cells)))
-        document.assume(f"Line {line} is taken for a title or a remark: {text}.")
+        note_title(document, line, cells)
     body = reading.body
     if reading.header and reading.stub:
         labels, order = match_rows(document, reading.header, reading.stub)
@@ -231,7 +230,7 @@ def _not_square(document: tg.Document, rows: list[Row]) -> tg.FormatError:
         return document.error("The header does not give one label for each column.", line)
     advice = "A matrix of weights is square."
     if len(body) > columns + 1:
-        advice += " If these are observations, note that trekgraph reads models and fits none."
+        advice += " If these are observations, give them as the data of a fit."
     if {"lhs", "op", "rhs"}.intersection(map(str.lower, first)):
         advice = "A lavaan table needs the columns lhs, op and rhs."
     elif min(columns, len(body)) == 1 and all(is_number(c[used(c) - 1]) for _, c in body):

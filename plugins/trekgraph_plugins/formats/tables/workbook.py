@@ -1,6 +1,7 @@
 """The sheets of an .xlsx workbook as rows of text, and back."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from trekgraph_plugins.formats.common.memo import once_per_document
 from trekgraph_plugins.formats.common.text import quoted, tidy
 
 ZIP, OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ERROR = re.compile(r"#(?:N/A|NV|N/D|N/B|[¡¿]?[^\W\d_][\w/.]{1,14}[!?]|#{2,})|Err:\d{3}")
 
 
 def is_workbook(document: tg.Document) -> bool:
@@ -20,6 +22,11 @@ def is_workbook(document: tg.Document) -> bool:
     if document.content.startswith(OLD):
         raise document.error("This workbook is .xls or encrypted. Save it as a plain .xlsx file.")
     return document.content.startswith(ZIP) and b"xl/workbook" in document.content
+
+
+def is_error(cell: str) -> bool:
+    """Whether a cell is what a spreadsheet shows for a formula that failed, such as #REF!."""
+    return cell.startswith(("#", "Err:")) and bool(_ERROR.fullmatch(cell))
 
 
 @contextmanager
@@ -98,6 +105,8 @@ def rows(document: tg.Document, sheet: str) -> Iterator[tuple[int, list[str]]]:
 
 def _text(document: tg.Document, shown: Any, typed: Any, line: int) -> str:
     value = shown.value
+    if typed.value in ("=~", "= ~"):
+        return "=~"
     if value is None and typed.data_type == "f" and shown.data_type != "str":
         raise document.error(
             f"The formula in {typed.coordinate} has no saved value. "
