@@ -1,5 +1,7 @@
 """A matrix as a table: CSV, TSV, columns of white space, or a workbook."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 
 import trekgraph as tg

@@ -1,5 +1,7 @@
 """Data for fitting: the named columns of a table of observations, or of a covariance matrix."""
 
+from __future__ import annotations
+
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
