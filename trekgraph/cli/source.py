@@ -42,7 +42,8 @@ class ModelSource:
             "--from",
             metavar="FORMAT",
             help="The format of MODEL, if it is not recognised: matrix, edges, numpy, dagitty, "
-            "lavaan, lavaan-table, tetrad, pgmpy, json or a plugin's.",
+            "dot, lavaan, lavaan-table, lavaan-output, r-script, mplus, tetrad, pgmpy, json or "
+            "a plugin's.",
         ),
     ] = None
     noise_file: Annotated[
@@ -56,8 +57,13 @@ class ModelSource:
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = (
         None
     )
+    model_name: Annotated[
+        str | None,
+        typer.Option("--model", metavar="NAME", help="One of several models in an R script."),
+    ] = None
     group: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The group of a lavaan model.")
+        str | None,
+        typer.Option(metavar="NAME", help="The group or level of a lavaan or Mplus model."),
     ] = None
     values: Annotated[
         list[str] | None,
@@ -73,7 +79,7 @@ class ModelSource:
         numbers = numbers or Numbers()
         model = self._read()
         for line in () if quiet else model.notes:
-            if isinstance(line, Assumption) and not (self.standardize and "--standardize" in line):
+            if isinstance(line, Assumption) and not (self.standardize and "`standardize`" in line):
                 note(line.replace("\n", "\\n"))
         if self.values:
             values = {name: _weight(name, *texts) for name, texts in _settings(self.values).items()}
@@ -88,6 +94,7 @@ class ModelSource:
             "noise": self.noise_file,
             "orientation": self.orientation,
             "sheet": self.sheet,
+            "model": self.model_name,
             "group": self.group,
         }
         if self.model.startswith("example:"):

@@ -230,9 +230,7 @@ class _Reader:
         draft, document = self.draft, self.document
         document.note("beta is the weight of an edge, and eps the noise variance of a node.")
         if any(w is not None for edges in draft.edges.values() for w in edges.values()):
-            document.assume(
-                "dagitty standardises by default; here that takes --standardize (tg.standardize)."
-            )
+            document.assume("dagitty standardises by default; here that takes `standardize`.")
         if any(weight is not None for weight in draft.between("blunt").values()):
             document.assume(
                 "beta on <-> is the noise covariance; dagitty also adds its size to both variances."
@@ -272,8 +270,8 @@ def _lines(model: tg.Model) -> Iterator[str]:
     names = {node: _name(node) for node in model.nodes}
     for node, name in names.items():
         attributes = ["latent"] if node in model.latent else []
-        if (variance := model.blunt.get((node, node), 0.0)) != 1:
-            attributes += setting("eps", variance)
+        if node not in model.unstated_noise:
+            attributes += setting("eps", model.blunt.get((node, node), 0.0))
         if place := model.positions.get(node):
             x, y = (np.format_float_positional(z, trim="-") for z in (place[0], 0.0 - place[1]))
             attributes.append(f'pos="{x},{y}"')

@@ -11,7 +11,7 @@ import trekgraph as tg
 from trekgraph_plugins.formats.common.draft import Draft
 from trekgraph_plugins.formats.common.grammar import parse
 from trekgraph_plugins.formats.common.text import MINUS, quoted
-from trekgraph_plugins.formats.sem.lavaan_terms import EDGE_OPERATORS, Parameter, choose_group
+from trekgraph_plugins.formats.sem.parameters import EDGE_OPERATORS, Parameter, choose_group
 from trekgraph_plugins.formats.sem.rscript import model_text
 
 NAME = r"(?:[^\W\d_]|\.(?!\d))[\w.]*+"
@@ -33,6 +33,9 @@ STRING: /"[^"]*+"|'[^']*+'/
 HINT = "lavaan formulas look like y ~ 0.5*x + -0.2*z, f =~ y1 + y2 and a ~~ 0.3*b."
 
 _OPERATOR = re.compile(r"~\*~|=~|~~|<~|:=|==|[~|<>]")
+#: lavaan deletes spaces before it looks for operators.
+_SPACED = re.compile(r"~[ \t]*+\*[ \t]*+~|[=<~][ \t]++~|[:=][ \t]++=")
+_TWO_WORDS = re.compile(rf"(?<![\w.]){NAME}[ \t]++[\w.]++(?![ \t]*+\*)")
 _BLOCK = re.compile(r"\s*+(group|level|block|class)\s*+:\s*+([\w.]++)\s*+", re.IGNORECASE)
 _CONSTRAINT = re.compile(r"[\w\s.+\-*/^(),]++(?::=|==|[<>])[\w\s.+\-*/^(),]++")
 #: Modifiers that steer the fitting, and give no value.
@@ -43,7 +46,7 @@ def source_text(document: tg.Document) -> str:
     """The syntax without its comments."""
     text = model_text(document)
     text = text if text.isascii() else text.translate(MINUS).replace("˜", "~").replace("∼", "~")
-    return re.sub(r"[#!].*", "", text)
+    return _SPACED.sub(lambda op: "".join(op[0].split()), re.sub(r"[#!].*", "", text))
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
@@ -74,10 +77,20 @@ class Syntax:
     draft: Draft
     parameters: list[Parameter] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
-    #: The first loading of each factor, with whether ``NA*`` sets it free.
-    first_loadings: dict[str, tuple[Parameter, bool]] = field(default_factory=dict)
+    #: The nodes whose intercept is stated.
+    with_means: set[str] = field(default_factory=set)
     has_starts: bool = False
+    #: The edges that ``NA*`` sets free, and the starting values of edges.
+    _freed: set[tuple[str, str]] = field(default_factory=set)
+    _starts: dict[tuple[str, str], tg.Weight] = field(default_factory=dict)
     _place: int = 0
+
+    def markers(self) -> dict[tuple[str, str], tg.Weight]:
+        """The first loading of each factor, unless it is set free, and where sem() fixes it."""
+        first: dict[str, tuple[str, str]] = {}
+        for p in (p for p in self.parameters if p.op == "=~"):
+            first.setdefault(p.lhs, p.ends)
+        return {e: self._starts.get(e, 1.0) for e in first.values() if e not in self._freed}
 
     def read(self, group: str | int | None) -> None:
         """Read the statements of this group."""
@@ -98,14 +111,28 @@ class Syntax:
         self._resolve_equal()
 
     def _formulas(self, statements: list[tuple[int, str]]) -> Iterator[tuple[int, Any]]:
+        error = self.draft.document.error
         for line, text in statements:
             found = _OPERATOR.search(text)
             op = found[0] if found else "~"
             if op in ("|", "~*~") or (op not in EDGE_OPERATORS and _CONSTRAINT.fullmatch(text)):
                 if re.search(r"->|<-", text):
-                    raise self.draft.document.error(f"lavaan has no arrows. {HINT}", line)
+                    raise error(f"lavaan has no arrows. {HINT}", line)
                 self.left_out.append(op)
+            elif re.search(r"\befa\s*+\(", text):
+                raise error(
+                    "efa() marks an exploratory block, whose loadings depend on a rotation. Write "
+                    "the loadings without it, or read the fitted parameterEstimates().",
+                    line,
+                )
+            elif found and (words := _TWO_WORDS.search(re.sub(r"\"[^\"]*+\"|'[^']*+'", "", text))):
+                raise error(
+                    f"{quoted(words[0])} has a space. For one node, write "
+                    f"{quoted(''.join(words[0].split()))}, as lavaan does; for two, put + between.",
+                    line + words.string.count("\n", 0, words.start()),
+                )
             else:
+                text = re.sub(r"(?<![ \t])[ \t]*+:[ \t]*+", ":", text)
                 yield line, parse(GRAMMAR, text, self.draft.document, HINT, line)
 
     def _formula(self, first_line: int, left: Any, op: Any, right: Any) -> None:
@@ -121,11 +148,11 @@ class Syntax:
                     raise error("A dot stands for no nodes here. Name each one.", parameter.line)
                 if rhs.type == "NAME":
                     self.draft.node(parameter.rhs)
-                    freed = [self._modify(parameter, modifier) for modifier in modifiers]
+                    for modifier in modifiers:
+                        self._modify(parameter, modifier)
                     self.parameters.append(parameter)
-                    if op == "=~":
-                        self.first_loadings.setdefault(parameter.lhs, (parameter, any(freed)))
                 elif op == "~" and rhs in ("0", "1"):
+                    self.with_means.add(parameter.lhs)
                     self.left_out.append("~1")
                 elif op == "=~" and rhs == "0":  # a latent node without indicators
                     self.draft.latent.add(parameter.lhs)
@@ -133,21 +160,27 @@ class Syntax:
                     message = f"A node must follow {rhs}: the weight comes first, as in {rhs}*x."
                     raise error(message, parameter.line)
 
-    def _modify(self, parameter: Parameter, modifier: Any) -> bool:
-        """Apply what stands before a ``*``, and say whether it is NA."""
+    def _modify(self, parameter: Parameter, modifier: Any) -> None:
+        """Apply what stands before a ``*``."""
         error, atom = self.draft.document.error, modifier
         if not isinstance(modifier, str):
             function, *atoms = modifier.children
             if modifier.data == "start_value" or function in _FITTING:
                 self.has_starts = True
-                return False
+                start = function if modifier.data == "start_value" else atoms[0]
+                is_number = getattr(start, "type", None) == "NUMBER"
+                if is_number and function not in _FITTING[1:] and parameter.op == "=~":
+                    value = self.draft.weight("".join(start.split()), parameter.line)
+                    self._starts[parameter.ends] = value
+                return
             if function not in ("c", "label", "equal") or (function != "c" and len(atoms) > 1):
                 raise error(
                     f"{function}() is not worked out here. Write its value.", parameter.line
                 )
             atom = atoms[self._place if len(atoms) > 1 else 0]
         if atom == "NA":
-            return True
+            self._freed.update([parameter.ends] if parameter.op == "=~" else [])
+            return
         is_number = atom.type == "NUMBER"
         text = "".join(atom.strip("\"'").split())
         part, given = (
@@ -156,7 +189,6 @@ class Syntax:
         if getattr(parameter, part) not in (None, given):
             raise error(f"{quoted(parameter.rhs)} is given two {part}s.", parameter.line)
         setattr(parameter, part, given)
-        return False
 
     def _resolve_equal(self) -> None:
         """Give a shared label to each pair that ``equal("y~x")`` ties."""

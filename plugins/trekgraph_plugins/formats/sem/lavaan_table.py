@@ -7,7 +7,7 @@ import trekgraph as tg
 from trekgraph_plugins.formats.common.cells import Numbers, is_missing, is_number
 from trekgraph_plugins.formats.common.draft import Draft
 from trekgraph_plugins.formats.common.text import quoted
-from trekgraph_plugins.formats.sem.lavaan_terms import (
+from trekgraph_plugins.formats.sem.parameters import (
     EDGE_OPERATORS,
     OTHER_OPERATORS,
     Parameter,

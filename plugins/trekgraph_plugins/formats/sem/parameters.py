@@ -87,7 +87,7 @@ def choose_group(document: tg.Document, groups: list[str], wanted: str | int | N
     if wanted is None and len(groups) > 1:
         raise document.error(
             f"The file has {len(groups):,} groups, each a model of its own. "
-            f"Choose one with --group (group=): {tg.some(groups)}."
+            f"Choose one with `group`: {tg.some(groups)}."
         )
     numbers = {str(number): group for number, group in enumerate(groups, 1)}
     text = "1" if wanted is None else str(wanted)

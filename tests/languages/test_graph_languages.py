@@ -32,7 +32,7 @@ def test_dagitty_attributes():
     assert ties(model) == {("u", "x"): 0.25}
     assert model.C.diagonal().tolist() == [2, 1, 1, 1]
     assert (model.latent, dict(model.positions)) == ({"u"}, {"heart rate": (1, -2)})
-    for difference in ("--standardize", "adds its size to both variances", "well-being"):
+    for difference in ("`standardize`", "adds its size to both variances", "well-being"):
         assert difference in assumptions(model)
     assert assumptions(load("a -> b")) == ""
     assert "'weight'" in assumptions(load("a -> b [weight=2]"))

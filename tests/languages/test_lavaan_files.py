@@ -58,7 +58,7 @@ def test_what_sem_would_add_is_stated():
     ("text", "message"),
     [
         ("y ~ x\nz ~ well-being", "m.lav, line 2: Cannot read '-being'"),
-        ("y ~ x +\n u v", "line 2: Cannot read 'v'"),
+        ("y ~ x +\n u v", "line 2: 'u v' has a space.*'uv'"),
         ("y ~ x +\nz ~ u", "line 1: The statement is not finished"),
         ("y ~ x\nstray", "line 2: The statement is not finished"),
         ("y ~ x*0.5", "the weight comes first"),
@@ -87,7 +87,7 @@ def test_syntax_faults(text, message):
     ],
 )
 def test_groups_are_models_of_their_own(text):
-    with pytest.raises(tg.FormatError, match=r"2 groups.*--group"):
+    with pytest.raises(tg.FormatError, match=r"2 groups.*`group`"):
         load(text)
     assert [arrows(load(text, group=g))["x", "y"] for g in (1, "2")] == [0.5, -2]
     with pytest.raises(tg.UnknownNameError, match="group '3'"):
@@ -139,4 +139,4 @@ def test_written_syntax_leaves_sem_nothing_to_add(tmp_path):
     model = tg.Model.from_edges([("f", "a"), ("f", "b"), ("x", "y"), ("u", "y")], latent="f")
     tg.write(model, tmp_path / "m.lav")
     assert "x ~~ 0*u" in (tmp_path / "m.lav").read_text()
-    assert assumptions(tg.read(tmp_path / "m.lav")) == ""
+    assert tg.read(tmp_path / "m.lav").implied == ()
