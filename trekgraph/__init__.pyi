@@ -33,8 +33,15 @@ from .errors import some as some
 from .errors import warn as warn
 from .files.reading import read as read
 from .files.writing import write as write
+from .fitting.fit import fit as fit
+from .fitting.fits import Fits as Fits
+from .fitting.results import Estimate as Estimate
+from .fitting.results import Fit as Fit
 from .hookspecs import hookimpl as hookimpl
 from .interfaces.enumerator import Enumerator as Enumerator
+from .interfaces.family import Family as Family
+from .interfaces.family import Linearization as Linearization
+from .interfaces.format import Data as Data
 from .interfaces.format import Document as Document
 from .interfaces.format import Format as Format
 from .interfaces.ranks import Ranks as Ranks
@@ -58,6 +65,8 @@ from .model.trek import Node as Node
 from .model.trek import Term as Term
 from .model.trek import Trek as Trek
 from .model.weights import Weights as Weights
+from .numerics.stability import Stability as Stability
+from .numerics.stability import stability as stability
 from .progress import track as track
 from .registry import get_rule as get_rule
 from .registry import plugins as plugins
@@ -72,6 +81,9 @@ from .structure.generic import independent as independent
 from .structure.generic import rank as rank
 from .structure.generic import trek_separation as trek_separation
 from .structure.generic import vanishing_tetrads as vanishing_tetrads
+from .structure.identify import Identification as Identification
+from .structure.identify import Identifications as Identifications
+from .structure.identify import identify as identify
 from .studies.random_models import random_model as random_model
 from .studies.sampling import sample as sample
 from .studies.sortability import r2_sortability as r2_sortability
