@@ -68,7 +68,35 @@ def test_a_wide_matrix_goes_in_blocks_and_loses_nothing():
     table = tg.covariance(complete_dag(14)).table()
     text = table.to_text(60)
     assert max(map(len, text.splitlines())) <= 60
-    assert all(number_text(cell, 6) in text for row in table.rows for cell in row[1:])
+    shown = sorted(float(word) for word in text.split() if "." in word)
+    assert shown == pytest.approx(sorted(x for row in table.rows for x in row[1:]), rel=5e-3)
+
+
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1), st.integers(3, 17))
+def test_a_column_has_one_number_of_decimals_and_loses_no_number(column, digits):
+    table = Table(["x"], [[x] for x in column], digits=digits)
+    texts = str(table).split()[1:]
+    assert [cell.text for cell in ElementTree.fromstring(table.to_html()).iter("td")] == texts
+    pairs = [(Fraction(x), text) for x, text in zip(column, texts, strict=True)]
+    assert all(abs(Fraction(text) - x) <= abs(x) / 100 for x, text in pairs)
+    visible = [text for x, text in pairs if abs(x) > 2e-13 * max(map(abs, column))]
+    assert len({len(text.partition(".")[2].partition("e")[0]) for text in visible}) <= 1
+
+
+def test_a_console_without_arrows_gets_plain_characters(monkeypatch):
+    model = tg.Model.from_edges({("β", "é中"): 0.5, ("é中", "c"): 1})
+    why = tg.explain(model, "β", "é中")
+    csv_before = why.table().to_csv()
+    monkeypatch.setattr("sys.stdout", console := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    for shown in (*results(model), tg.constraints(model), model, why.table()):
+        print(shown, repr(shown) if shown is model else "", file=console)
+    assert r"beta |--| beta -> é\u4e2d" in str(why)
+    assert why.table().to_csv() == csv_before
+
+
+@pytest.mark.parametrize("result", results(complete_dag(4)), ids=lambda x: type(x).__name__)
+def test_a_notebook_shows_at_most_two_tables(result):
+    assert 1 <= result._repr_html_().count("<table") <= 2
 
 
 def test_a_preview_says_that_it_is_cut():

@@ -22,7 +22,7 @@ _RENAMED = {
     "with_values": "--set",
     "with_symbols": "--symbols",
     "focus=False": "--whole",
-    "rows": "--all",
+    "to_text()": "--all",
 }
 _QUOTED = re.compile(r"`([^`\n]+)`")
 

@@ -5,13 +5,18 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from trekgraph.cli.output import Output, Style
 from trekgraph.progress import track
+from trekgraph.terminal import for_console
 
 if TYPE_CHECKING:
     from trekgraph import Edge
+
+#: This many rows at a time are given one number of decimals.
+PAGE = 200
 
 
 def print_count(total: float, pair: Edge, max_length: int | None, output: Output) -> None:
@@ -66,7 +71,8 @@ def _json(heads: list[str], rows: Iterator[tuple[Any, ...]]) -> Iterator[str]:
 
 
 def _lines(heads: list[str], rows: Iterator[tuple[Any, ...]], output: Output) -> Iterator[str]:
-    from trekgraph.display import latex, number_text, printable
+    from trekgraph.display import latex, printable
+    from trekgraph.display.cells import even_texts
     from trekgraph.display.table import csv_lines
 
     digits = output.digits or 8
@@ -74,9 +80,12 @@ def _lines(heads: list[str], rows: Iterator[tuple[Any, ...]], output: Output) ->
         # The trek goes last, since its width is not known ahead.
         width = digits + 7
         yield f"length{''.join(f'  {head:>{width}}' for head in heads)}  trek\n"
-        for trek, *numbers in rows:
-            cells = "".join(f"  {number_text(x, digits):>{width}}" for x in numbers)
-            yield f"{trek.length:6}{cells}  {printable(trek)}\n"
+        while page := list(islice(rows, PAGE if heads else 1)):
+            treks, *columns = zip(*page, strict=True)
+            texts = (even_texts(column, digits) for column in columns)
+            for trek, *numbers in zip(treks, *texts, strict=True):
+                cells = "".join(f"  {text:>{width}}" for text in numbers)
+                yield f"{trek.length:6}{cells}  {for_console(printable(trek))}\n"
         return
     flat = ([trek, trek.length, *numbers] for trek, *numbers in rows)
     if output.format is Style.csv:

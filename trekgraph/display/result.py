@@ -6,15 +6,40 @@ from dataclasses import replace
 from typing import Any
 
 from trekgraph.display.table import Table
-from trekgraph.terminal import printable
+from trekgraph.terminal import for_console, printable
 
-#: The most rows that a prompt or a notebook shows unasked. Printing shows them all.
-PREVIEW_ROWS = 100
-PREVIEW_NODES = 24
+#: The most rows of a table that a prompt or a notebook shows unasked.
+PREVIEW_ROWS = 24
+#: The most tables that a notebook shows.
+PREVIEW_TABLES = 2
 
 
 class Result(ABC):
-    """The answer of an analysis. `notes` are what a reader should know beside the numbers."""
+    """The answer of an analysis. A subclass gives `table` and `to_dict`, and may give `sections`.
+
+    A prompt or a notebook shows the start of each table, and says what it leaves out.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        What a reader should know beside the numbers.
+
+    Examples
+    --------
+    >>> class Count(Result):
+    ...     notes = ("Self-loops are not counted.",)
+    ...
+    ...     def table(self):
+    ...         return Table(["edges"], [[7]])
+    ...
+    ...     def to_dict(self):
+    ...         return {"edges": 7}
+    >>> print(Count())
+    edges
+        7
+    <BLANKLINE>
+    Self-loops are not counted.
+    """
 
     notes: tuple[str, ...]
 
@@ -31,41 +56,73 @@ class Result(ABC):
         return [self.table()]
 
     def to_frame(self) -> Any:
-        """The table as a pandas DataFrame."""
+        """The table as a pandas DataFrame.
+
+        Raises
+        ------
+        ArgumentError
+            If pandas is not installed.
+        """
         return self.table().to_frame()
 
     def to_text(self, width: int | None = None, digits: int | None = None) -> str:
-        """The sections as plain text, without the notes."""
+        """The sections as plain text, whole and without the notes.
+
+        Parameters
+        ----------
+        width
+            A matrix wider than this many characters goes in blocks.
+        digits
+            Significant digits, in place of each table's own.
+
+        Returns
+        -------
+        str
+        """
         return sections_text(self.sections(), width, digits)
 
     def to_latex(self, digits: int | None = None) -> str:
-        """The tables as LaTeX, with the lines between them as comments."""
+        """The tables as LaTeX, with the lines between them as comments.
+
+        Parameters
+        ----------
+        digits
+            Significant digits, in place of each table's own.
+
+        Returns
+        -------
+        str
+        """
         return sections_latex(self.sections(), digits)
 
     def _preview(self) -> list[Table | str]:
-        shown = (
-            part.head(PREVIEW_NODES if part.matrix else PREVIEW_ROWS)
-            if isinstance(part, Table)
-            else part
-            for part in self.sections()
-        )
-        return [*shown, *self.notes]
+        """The sections, cut to about one screen."""
+        whole = self.sections()
+        if all(len(x.rows) <= PREVIEW_ROWS for x in whole if isinstance(x, Table)):
+            return whole
+        shown = (x.head(PREVIEW_ROWS) if isinstance(x, Table) else x for x in whole)
+        return [*shown, "For every row, use `to_text()`."]
 
     def __str__(self) -> str:
         return sections_text([*self.sections(), *self.notes], 100)
 
     def __repr__(self) -> str:
-        return sections_text(self._preview(), 100)
+        return sections_text([*self._preview(), *self.notes], 100)
 
     def _repr_html_(self) -> str:
         from trekgraph.rendering import notebook_picture
 
-        parts = (
+        shown = self._preview()
+        left_out = [k for k, part in enumerate(shown) if isinstance(part, Table)][PREVIEW_TABLES:]
+        shown = [part for k, part in enumerate(shown) if k not in left_out]
+        if left_out:
+            shown.append(f"print() shows {len(left_out)} more table{'s' * (len(left_out) > 1)}.")
+        body = "".join(
             part.to_html() if isinstance(part, Table) else f"<p>{html.escape(printable(part))}</p>"
-            for part in self._preview()
+            for part in [*shown, *self.notes]
         )
         picture = notebook_picture(self) or ""
-        return f'<div class="tex2jax_ignore mathjax_ignore">{picture}{"".join(parts)}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}{picture}</div>'
 
 
 def _with_digits(sections: list[Table | str], digits: int | None) -> list[Table | str]:
@@ -86,6 +143,6 @@ def sections_text(sections: list[Table | str], width: int | None, digits: int | 
     for part in _with_digits(sections, digits):
         is_table = isinstance(part, Table)
         text += "" if not text else "\n\n" if is_table or apart else "\n"
-        text += part.to_text(width) if isinstance(part, Table) else printable(part)
+        text += part.to_text(width) if isinstance(part, Table) else for_console(printable(part))
         apart = is_table
     return text

@@ -13,10 +13,10 @@ from typing import Any
 from rich.cells import cell_len
 
 from trekgraph.display import latex
-from trekgraph.display.cells import cell_text, csv_field, is_numeric
+from trekgraph.display.cells import csv_field, even_texts, is_numeric
 from trekgraph.errors import ArgumentError
 from trekgraph.model.trek import Trek
-from trekgraph.terminal import printable
+from trekgraph.terminal import for_console, printable
 
 _GAP = "  "
 #: A cell wider than this sticks out, rather than widen its whole column.
@@ -27,11 +27,28 @@ _WIDEST = 200
 class Table:
     """Rows of numbers, formulas, treks, text and None, under column heads.
 
-    In a `matrix`, each row starts with its label. `symbols` gives heads a form in LaTeX.
+    In text and HTML, the floats of a column have one number of decimals.
 
-    >>> print(Table(["node", "variance"], [["a", 0.5], ["bc", 12.25]]).to_text())
+    Parameters
+    ----------
+    columns
+        The heads.
+    rows
+        The cells, row by row.
+    title
+        A line above the table.
+    digits
+        The significant digits of a float of middle size in its column. CSV keeps every digit.
+    matrix
+        Whether each row starts with its label, and the columns are alike.
+    symbols
+        A form in LaTeX for some of the heads.
+
+    Examples
+    --------
+    >>> print(Table(["node", "variance"], [["a", 0.5], ["bc", 12.25]]))
     node  variance
-    a         0.5
+    a         0.50
     bc       12.25
     """
 
@@ -44,13 +61,37 @@ class Table:
 
     @classmethod
     def of_matrix(cls, matrix: Any, nodes: Iterable[object], title: str = "") -> Table:
-        """A square array with these labels on both sides."""
+        """A square array with these labels on both sides.
+
+        Parameters
+        ----------
+        matrix
+            A NumPy array.
+        nodes
+            The labels of its rows and columns.
+        title
+            A line above the table.
+
+        Returns
+        -------
+        Table
+        """
         labels = [str(node) for node in nodes]
         rows = _LazyRows(len(labels), lambda k: [labels[k], *matrix[k].tolist()])
         return cls(["", *labels], rows, title, digits=6, matrix=True)
 
     def head(self, most: int) -> Table:
-        """The first rows, or the first corner of a matrix, with a title that says it is cut."""
+        """The first rows, or the first corner of a matrix, with a title that says it is cut.
+
+        Parameters
+        ----------
+        most
+            How many rows to keep.
+
+        Returns
+        -------
+        Table
+        """
         if len(self.rows) <= most:
             return self
         width = most + 1 if self.matrix else len(self.columns)
@@ -60,12 +101,18 @@ class Table:
         return replace(self, columns=self.columns[:width], rows=rows, title=title)
 
     def to_text(self, width: int | None = None) -> str:
-        """Aligned columns, never cut short. A matrix wider than `width` goes in blocks."""
-        rows = list(self.rows)
-        columns = [
-            _align(printable(head), [row[k] for row in rows], self.digits)
-            for k, head in enumerate(self.columns)
-        ]
+        """Aligned columns, never cut short, in characters that standard output can encode.
+
+        Parameters
+        ----------
+        width
+            A matrix wider than this many characters goes in blocks.
+
+        Returns
+        -------
+        str
+        """
+        columns = [_align([*map(for_console, texts)], numeric) for texts, numeric in self._texts()]
         blocks = [columns]
         if self.matrix and width is not None:
             blocks, room = [], 0
@@ -80,35 +127,43 @@ class Table:
             "\n".join(_GAP.join(line).rstrip() for line in zip(*block, strict=True))
             for block in blocks
         )
-        return f"{printable(self.title)}\n{body}" if self.title else body
+        return f"{for_console(printable(self.title))}\n{body}" if self.title else body
+
+    def __str__(self) -> str:
+        return self.to_text(100)
+
+    def _texts(self) -> list[tuple[list[str], bool]]:
+        """Each column as text under its head, and whether it holds only numbers."""
+        rows = list(self.rows)
+        columns = [[row[k] for row in rows] for k in range(len(self.columns))]
+        if self.matrix:  # so that an entry reads like its mirror image
+            flat = iter(even_texts([cell for column in columns for cell in column], self.digits))
+            texts = [[next(flat) for _ in column] for column in columns]
+        else:
+            texts = [even_texts(column, self.digits) for column in columns]
+        return [
+            ([printable(head), *shown], _all_numeric(cells))
+            for head, shown, cells in zip(self.columns, texts, columns, strict=True)
+        ]
 
     def to_html(self) -> str:
         """A ``<table>`` element."""
-        rows = list(self.rows)
-        sides = [
-            "right" if _all_numeric([row[k] for row in rows]) else "left"
-            for k in range(len(self.columns))
-        ]
+        columns = self._texts()
 
-        def cell(tag: str, value: object, side: str) -> str:
-            text = html.escape(cell_text(value, self.digits))
-            return f'<{tag} style="text-align:{side}">{text}</{tag}>'
+        def line(row: int) -> str:
+            cells = ""
+            for k, (texts, numeric) in enumerate(columns):
+                tag = "th" if not row or (self.matrix and not k) else "td"
+                side = "right" if numeric else "left"
+                cells += f'<{tag} style="text-align:{side}">{html.escape(texts[row])}</{tag}>'
+            return f"<tr>{cells}</tr>"
 
         caption = f"<caption>{html.escape(printable(self.title))}</caption>" if self.title else ""
-        head = "".join(cell("th", name, sides[k]) for k, name in enumerate(self.columns))
-        body = "".join(
-            "<tr>"
-            + "".join(
-                cell("th" if self.matrix and not k else "td", x, sides[k])
-                for k, x in enumerate(row)
-            )
-            + "</tr>"
-            for row in rows
-        )
+        body = "".join(line(k + 1) for k in range(len(self.rows)))
         # The classes keep a notebook from reading dollar signs in labels as mathematics.
         return (
             f'<table class="tex2jax_ignore mathjax_ignore">{caption}'
-            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+            f"<thead>{line(0)}</thead><tbody>{body}</tbody></table>"
         )
 
     def to_csv(self) -> str:
@@ -131,7 +186,7 @@ class Table:
 
     def to_frame(self) -> Any:
         """A pandas DataFrame, with treks as text."""
-        rows = [[str(x) if isinstance(x, Trek) else x for x in row] for row in self.rows]
+        rows = [[format(x) if isinstance(x, Trek) else x for x in row] for row in self.rows]
         frame = pandas().DataFrame(rows, columns=list(self.columns))
         return frame.set_index("").rename_axis(None) if self.matrix else frame
 
@@ -175,10 +230,9 @@ def _all_numeric(cells: list[Any]) -> bool:
     return any(map(is_numeric, cells)) and all(x is None or is_numeric(x) for x in cells)
 
 
-def _align(head: str, cells: list[Any], digits: int) -> list[str]:
+def _align(column: list[str], numeric: bool) -> list[str]:
     """The head and the cells at one width: numbers line up at their points, and text goes left."""
-    texts = [cell_text(cell, digits) for cell in cells]
-    numeric = _all_numeric(cells)
+    head, *texts = column
     if numeric:
         tails = [len(re.sub(r"^[^./e]*", "", text)) for text in texts]
         longest = max(tails)
