@@ -167,7 +167,7 @@ def test_ill_conditioned_is_answered_with_a_warning(rule):
     ("rule", "refusal"), [("lyapunov", tg.AccuracyError), ("lan", tg.NotApplicableError)]
 )
 def test_no_digit_left_is_refused(rule, refusal):
-    with pytest.raises(refusal, match="--exact"):
+    with pytest.raises(refusal, match="exact"):
         covariance(nearly_singular(2e-16), rule=rule)
 
 

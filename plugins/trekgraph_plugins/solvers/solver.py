@@ -13,6 +13,10 @@ from trekgraph_plugins.solvers.entries import Indices
 class Solver(Protocol):
     """The equation of one model. It is factored on first use, and never again."""
 
+    @property
+    def factored(self) -> bool:
+        """Whether it holds dense factors, which a new solver would have to compute again."""
+
     def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
         """The covariance of these nodes."""
 

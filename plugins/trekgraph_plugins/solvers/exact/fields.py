@@ -86,7 +86,7 @@ class Rationals(Field):
     refusal = (
         "The exact fractions of this model would grow too long to compute in reasonable time. "
         "Use float arithmetic, round the weights to fewer digits, or ask for fewer nodes with "
-        "nodes= (--nodes)."
+        "`nodes`."
     )
 
     def __init__(self, arithmetic: tg.Arithmetic = "exact") -> None:

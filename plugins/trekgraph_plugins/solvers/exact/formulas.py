@@ -26,7 +26,7 @@ class Formulas(Field):
     limit = 7e6
     refusal = (
         "The formulas of this model would grow too large to compute or to read. Give more of the "
-        "weights numbers, or ask for nodes with fewer ancestors with nodes= (--nodes)."
+        "weights numbers, or ask for nodes with fewer ancestors with `nodes`."
     )
 
     def __init__(self, model: tg.Model) -> None:

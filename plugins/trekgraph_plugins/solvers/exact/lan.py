@@ -7,7 +7,6 @@ from trekgraph_plugins.solvers import refusals
 from trekgraph_plugins.solvers.entries import Indices, names
 from trekgraph_plugins.solvers.exact.algebra import Block, Entries
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements
-from trekgraph_plugins.solvers.exact.stability import less_identity
 from trekgraph_plugins.solvers.exact.system import Lookup, System
 
 
@@ -24,7 +23,8 @@ class ExactLan(System):
         for members, entries in zip(self.members, self.inside, strict=True):
             if entries:
                 size = len(members)
-                block, unit = Block.cleared(self.field, size, less_identity(size, entries))
+                less_identity = [*entries, *((k, k, -1) for k in range(size))]
+                block, unit = Block.cleared(self.field, size, less_identity)
                 (*_, determinant), adjugate = block.characteristic
                 try:
                     factor = self.field.settle(1 / unit / determinant)

@@ -1,6 +1,7 @@
 """The Lyapunov equation in fractions or symbols, by substitution from the ancestors down."""
 
 from collections import deque
+from collections.abc import Iterable
 from functools import cache, cached_property
 from itertools import islice, product
 
@@ -9,14 +10,14 @@ import numpy as np
 import trekgraph as tg
 from trekgraph_plugins.solvers import refusals
 from trekgraph_plugins.solvers.entries import Indices, names
-from trekgraph_plugins.solvers.exact.algebra import Block, Entries
+from trekgraph_plugins.solvers.exact.algebra import Block, Entries, hurwitz_minors
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements
-from trekgraph_plugins.solvers.exact.stability import instability, stability
 from trekgraph_plugins.solvers.exact.sylvester import sylvester, work
 from trekgraph_plugins.solvers.exact.system import Links, Lookup, System
 
 #: A component: its nodes, its self-loop if it is one node, and its block of M in the ring.
 Part = tuple[list[int], Element, Block]
+_STABLE_SIGN = {-1: True, 0: False, 1: False, None: None}
 
 
 class ExactLyapunov(System):
@@ -28,12 +29,16 @@ class ExactLyapunov(System):
         self._parts, self._unit = self._blocks()
         self.field.expect(sum(work(A, A) for _, _, A in self._parts if A.size > 1))
         self._assumed: list[int] = []
-        for members, entries in zip(self.members, self.inside, strict=True):
-            stable = stability(self.field, len(members), entries)
+        verdict = tg.stability(model.drift)
+        if verdict.holds is False:
+            raise refusals.unstable(model, verdict)
+        for members, loop, A in [] if verdict.holds else self._parts:
+            # What the judge leaves open is beyond its means, or depends on parameters.
+            stable = self._is_stable(A) if A.size > 1 else _STABLE_SIGN[self.field.sign(loop)]
             if stable is None:
                 self._assumed += members
             elif not stable:
-                raise instability(model, members)
+                raise self._unstable(members)
 
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
@@ -52,6 +57,28 @@ class ExactLyapunov(System):
             lambda rows, columns: self._dots(map(both, rows), self._stationary[columns]),
             lambda rows, columns: G[rows, columns],
         )
+
+    def _is_stable(self, A: Block) -> bool | None:
+        """By the test of Routh and Hurwitz; None when it depends on parameters."""
+        field, coefficients, signs, power = self.field, A.characteristic[0], [], self._unit
+        for coefficient in coefficients[1:]:
+            signs.append(field.sign(coefficient * power))
+            power = power * self._unit
+        if 0 in signs or -1 in signs:
+            return False
+        if None in signs or field.sign(self._unit) is None:
+            return None
+        if field.sign(self._unit) == -1:
+            coefficients = [value * (-1) ** k for k, value in enumerate(coefficients)]
+        field.spend(A.size**2 / 4 * A.cost(A.size**2 / 2, A.size**2 / 2))
+        for minor in hurwitz_minors(coefficients):
+            if (sign := field.sign(minor)) != 1:
+                return None if sign is None else False
+        return True
+
+    def _unstable(self, rows: Iterable[int]) -> tg.TrekgraphError:
+        reason = "it has an eigenvalue with real part ≥ 0"
+        return refusals.unstable(self.model, tg.Stability(False, reason, tuple(rows)))
 
     def _blocks(self) -> tuple[list[Part], Element]:
         """The components, and the one unit of all their blocks. Single nodes need no blocks."""
@@ -109,5 +136,5 @@ class ExactLyapunov(System):
             for divisor in divisors:
                 unit = field.settle(unit / divisor)
         except ZeroDivisionError:  # two eigenvalues add up to zero, whatever the parameters
-            raise refusals.unstable(self.model, {*rows, *columns}, None) from None
+            raise self._unstable({*rows, *columns}) from None
         return [field.settle(value * unit) for value in X.flat]

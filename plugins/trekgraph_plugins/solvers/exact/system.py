@@ -75,6 +75,11 @@ class ExactSolver:
     def _system(self) -> System:
         return self._kind(self.model)
 
+    @property
+    def factored(self) -> bool:
+        """Whether the system is set up."""
+        return "_system" in vars(self)
+
     def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
         """The covariance of these nodes."""
         with self._system.field.question():

@@ -7,13 +7,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.linalg.blas import dnrm2
-from scipy.sparse.csgraph import dijkstra
 
 import trekgraph as tg
 from trekgraph_plugins.solvers.entries import Indices, names
@@ -29,7 +28,7 @@ TINY = 2.0**-1022
 #: An error that more work would not repay, one that earns a warning, and one that leaves no digit.
 GOOD, POOR, HOPELESS = 1e-10, 1e-9, 0.1
 
-USE_EXACT = 'use arithmetic="exact" (--exact) where the rule has it'
+USE_EXACT = 'use `arithmetic="exact"` where the rule has it'
 
 
 def quietly(function: Callable[P, T]) -> Callable[P, T]:
@@ -71,32 +70,37 @@ def jitter(size: int, seed: int = 0) -> Floats:
 def reached(model: tg.Model) -> NDArray[np.bool_]:
     """Which nodes have noise, or an ancestor with noise. The others have no variance."""
     noisy: NDArray[np.bool_] = model.noise.diagonal() > 0
-    if noisy.all() or not noisy.any():
-        return noisy
-    graph, starts = model.drift.T.pattern(), np.flatnonzero(noisy)
-    return np.isfinite(dijkstra(graph, indices=starts, unweighted=True, min_only=True))
+    return noisy if noisy.all() else model.drift.T.reach(np.flatnonzero(noisy))
 
 
 class Doubt(NamedTuple):
-    """Estimated errors: the largest relative one, and the absolute one of each variance.
+    """Estimated errors: the absolute one of each variance, and the largest relative one.
 
-    `scale` is the largest variance among the nodes and their ancestors.
+    That leaves out the rows and columns of the nodes whose variance has `lost` every digit, or is
+    too small for a float. `scale` is the largest variance among the nodes and their ancestors.
     """
 
-    error: float
     variances: Floats
+    lost: NDArray[np.bool_]
+    error: float
     scale: float
 
     @classmethod
     def of(cls, diagonal: Floats, change: Floats, scale: float) -> Doubt:
         """From the variances and a typical error of the covariance, which is overwritten."""
-        variances, spread = np.abs(change.diagonal()), np.sqrt(np.abs(diagonal))
+        variances = np.abs(change.diagonal())
         if not math.isfinite(norm(change)):
-            return cls(math.inf, variances + math.inf, scale)
+            return cls(np.full_like(variances, math.inf), variances != -1, math.inf, scale)
+        lost = (variances >= HOPELESS * diagonal) & (variances > 0) | (diagonal < 0)
+        spread = np.where(lost | (diagonal < TINY), math.inf, np.sqrt(np.abs(diagonal)))
         change /= spread
         change /= spread[:, None]
-        largest = np.fmax.reduce(np.abs(change, out=change), None, initial=0)  # 0/0 is no error
-        return cls(float(largest), variances, scale)
+        return cls(variances, lost, float(np.abs(change, out=change).max()), scale)
+
+    @property
+    def is_serious(self) -> bool:
+        """Whether it is worth a warning."""
+        return self.error > POOR or bool(self.lost.any())
 
 
 def review(
@@ -104,51 +108,49 @@ def review(
 ) -> tg.Solution:
     """The solution for the nodes `at`, with a warning if digits are lost; or a refusal."""
     matrix, variances = finite(matrix), matrix.diagonal()
-    small = variances < TINY
-    if (
-        small.any()
-        and (small & (variances >= 0) & (doubt.variances < TINY) & reached(model)[at]).any()
-    ):
-        raise out_of_range()
-    lost = (doubt.variances >= HOPELESS * variances) & (doubt.variances > 0) | (variances < 0)
+    small, lost = variances < TINY, doubt.lost
+    if small.any():
+        faded = small & (variances >= 0) & (doubt.variances < TINY) & reached(model)[at]
+        if faded.all() or (faded.any() and _is_badly_scaled(model)):
+            raise out_of_range()
+        lost = lost | faded
     if doubt.error <= POOR and not lost.any():
         return tg.Solution(matrix, residual, error=doubt.error)
 
+    off_by = f"may be off by {doubt.error:.0e} of √(ΣᵢᵢΣⱼⱼ)"
     if doubt.error < HOPELESS and not lost.any():
-        kept = round(-math.log10(doubt.error))
         note = (
-            f"The model is ill-conditioned{cause}: about {16 - kept} of 16 digits are lost, and "
-            f"an entry may be off by {doubt.error:.0e} of √(ΣᵢᵢΣⱼⱼ). For every digit, {USE_EXACT}."
+            f"The model is ill-conditioned{cause}: about {16 + round(math.log10(doubt.error))} of "
+            f"16 digits are lost, and an entry {off_by}. For every digit, {USE_EXACT}."
         )
     elif lost.any() and doubt.variances.max() <= POOR * doubt.scale:
-        # With singular noise a variance can truly be zero, which is no reason to refuse the rest.
+        # Noise can cancel, or fade along a chain, which is no reason to refuse the rest.
         matrix[small] = matrix[:, small] = 0
+        blurred = at[~lost & (doubt.variances > POOR * variances)]
+        others = f"Entries at {names(model, blurred)}" if len(blurred) else "The other entries"
         note = (
-            f"All digits of the variance are lost at {names(model, at[lost])}: rounding errors of "
-            f"about {doubt.variances[lost].max():.0e} hide whether it is zero. "
-            f"To tell, {USE_EXACT}."
+            f"All digits of the variance are lost at {names(model, at[lost])}, and with them the "
+            f"covariances there: errors of about {max(doubt.variances[lost].max(), TINY):.0e} "
+            f"hide whether it is zero. {others} {off_by if doubt.error > POOR else 'are accurate'}."
+            f" For every digit, {USE_EXACT}."
         )
     else:
         raise tg.AccuracyError(
             f"The model is so ill-conditioned{cause} that no digit of its covariance could be "
             f"trusted in floats; {USE_EXACT}."
         )
-    return tg.Solution(matrix, residual, (warn(note),), doubt.error)
+    return tg.Solution(matrix, residual, (warn(note),), 1.0 if lost.any() else doubt.error)
+
+
+def _is_badly_scaled(model: tg.Model) -> bool:
+    """Whether the square of some weight is beyond floats, so that other units would help."""
+    sizes = np.abs(np.concatenate([model.drift.values, model.noise.values]))
+    return bool(sizes.min() < 1e-150 or sizes.max() > 1e150)
 
 
 def at_weights(weights: tg.Weights, matrix: Floats | OnDemand) -> float:
     """The largest size of a weight times the entry of the matrix in its place."""
     return float(np.abs(weights.values * matrix[weights.rows, weights.columns]).max(initial=0))
-
-
-def review_gradient(by_drift: Any, by_noise: Any, error: float, scale: float) -> tg.Gradient:
-    """The gradient, with a warning if its error is large beside the size of ⟨W, Σ⟩."""
-    if not error <= POOR * scale:
-        warn(
-            "The model is ill-conditioned: a sum by source or by edge may be off by "
-            f"{error:.0e}, beside sums of size {scale:.0e}. For every digit, {USE_EXACT}."
-        )
-    return tg.Gradient(by_drift, by_noise, float(error))
 
 
 def warn(note: str) -> str:

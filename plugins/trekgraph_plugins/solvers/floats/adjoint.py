@@ -17,7 +17,6 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     jitter,
     norm,
     quietly,
-    review_gradient,
 )
 from trekgraph_plugins.solvers.floats.arrays import Floats, block, product
 from trekgraph_plugins.solvers.floats.schur import Schur
@@ -55,13 +54,10 @@ class Adjoint:
         G, error = self._by_schur(W, scale) if min(self.schur.rates) > 0 else (W, math.inf)
         if not error <= POOR * scale:
             G, error = self._by_doubling(W, error) or (G, error)
-            scale = max(scale, at_weights(self.model.noise, G))
         G = finite(G)
         by_drift = cache(quietly(lambda: finite(product(G + G.T, self.S))))
-        if not error <= POOR * scale:
-            scale = max(scale, at_weights(self.model.drift, by_drift()))
         M = OnDemand(lambda rows, columns: by_drift()[rows, columns]) if lazy else by_drift()
-        return review_gradient(M, G, error, scale)
+        return tg.Gradient(M, G, error)
 
     def _by_schur(self, W: Floats, scale: float) -> tuple[Floats, float]:
         schur = self.schur

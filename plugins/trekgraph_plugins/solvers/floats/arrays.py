@@ -5,7 +5,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.blas import dgemm
-from scipy.sparse import csr_array
 
 import trekgraph as tg
 from trekgraph_plugins.solvers.entries import Indices
@@ -44,6 +43,13 @@ def is_sparse(size: int, entries: int) -> bool:
     return size > 150 and entries < size * size / 30
 
 
+def sparse(entries: Any, shape: tuple[int, ...] | None = None) -> Operator:
+    """SciPy's sparse array, which small models never import."""
+    from scipy.sparse import csr_array
+
+    return csr_array(entries, shape=shape)
+
+
 def dense(matrix: tg.Weights, place: Indices) -> Floats:
     """The full matrix, with row and column k moved to place[k]."""
     full = np.zeros((matrix.size, matrix.size))
@@ -56,7 +62,7 @@ def operator(matrix: tg.Weights, place: Indices) -> Operator:
     if not is_sparse(matrix.size, len(matrix.values)):
         return dense(matrix, place)
     entries = matrix.values, (place[matrix.rows], place[matrix.columns])
-    return csr_array(entries, shape=(matrix.size, matrix.size))
+    return sparse(entries, shape=(matrix.size, matrix.size))
 
 
 def product(A: Operator, B: Floats) -> Floats:

@@ -11,7 +11,7 @@ from itertools import count, pairwise
 from typing import TypeVar
 
 import numpy as np
-from scipy.sparse import csr_array
+from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph_plugins.solvers.floats.accuracy import (
@@ -22,7 +22,7 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     out_of_range,
     share,
 )
-from trekgraph_plugins.solvers.floats.arrays import Floats, Operator, is_sparse
+from trekgraph_plugins.solvers.floats.arrays import Floats, Operator, is_sparse, sparse
 
 T = TypeVar("T")
 
@@ -38,15 +38,21 @@ def integrate(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats]:
     return S * unit, E
 
 
-def integrate_twice(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats, Floats]:
+def integrate_twice(
+    M: Floats, C: Floats, s: float, live: NDArray[np.bool_] | None = None
+) -> tuple[Floats, Floats, Floats]:
     """The integral, e^{sM}, and a typical error of the integral.
 
-    The error is taken to be what a few roundings of each weight do to the answer.
+    The error is taken to be what a few roundings of each weight do to the answer, and an
+    underflow in the variance of each `live` node.
     """
     S, E = integrate(M, C, s)
     nudge = 4 * EPS * jitter(len(M))
     np.fill_diagonal(nudge, 4 * EPS)
-    other, _ = integrate(M + np.abs(M) * nudge, C + np.abs(C) * nudge, s)
+    noise = C + np.abs(C) * nudge
+    if live is not None:
+        noise[live, live] += 2**10 * EPS * TINY
+    other, _ = integrate(M + np.abs(M) * nudge, noise, s)
     return S, E, other - S
 
 
@@ -97,7 +103,7 @@ def _first_step(M: Floats, s: float) -> tuple[Operator, float, int]:
     if doublings and min(1, sizes[sizes > 0].min()) * time < TINY:
         raise out_of_range()
     A = M * time
-    return csr_array(A) if is_sparse(len(M), int(np.count_nonzero(M))) else A, time, doublings
+    return sparse(A) if is_sparse(len(M), int(np.count_nonzero(M))) else A, time, doublings
 
 
 def _both_sides(A: Operator, X: Floats) -> Floats:

@@ -15,8 +15,8 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     at_weights,
     finite,
     quietly,
+    reached,
     review,
-    review_gradient,
 )
 from trekgraph_plugins.solvers.floats.arrays import (
     Floats,
@@ -30,6 +30,8 @@ from trekgraph_plugins.solvers.solver import OnDemand
 
 class FloatHorizon:
     """The covariance at the time s after a fixed start."""
+
+    factored = False
 
     def __init__(self, model: tg.Model, s: float) -> None:
         self.model, self.s = model, s
@@ -56,11 +58,10 @@ class FloatHorizon:
         slack = moved + relative * sizes
         rows, columns = model.drift.rows, model.drift.columns
         errors = np.abs(model.drift.values) * ((slack + slack.T) @ spread)[rows] * spread[columns]
-        error = max(at_weights(model.noise, moved), errors.max(initial=0))
-        scale = max(spread @ np.abs(weights) @ spread, at_weights(model.noise, sizes))
+        error = max(at_weights(model.noise, moved), float(errors.max(initial=0)))
         if isinstance(W, tg.Weights):
-            return review_gradient(OnDemand(lambda a, b: by_drift()[a, b]), finite(G), error, scale)
-        return review_gradient(by_drift(), finite(G), error, scale)
+            return tg.Gradient(OnDemand(lambda a, b: by_drift()[a, b]), finite(G), error)
+        return tg.Gradient(by_drift(), finite(G), error)
 
     @cached_property
     def _integral(self) -> tuple[Floats, Floats, float]:
@@ -75,5 +76,5 @@ class FloatHorizon:
         M, C = self.model.M, self.model.C
         if self.s == 0:
             return np.zeros_like(M), np.zeros_like(M), 0.0
-        S, E, change = doubling.integrate_twice(M, C, self.s)
+        S, E, change = doubling.integrate_twice(M, C, self.s, reached(self.model))
         return symmetrize(S), change, doubling.residual(M, C, S, E)

@@ -11,11 +11,9 @@ from scipy.linalg import matrix_balance
 import trekgraph as tg
 from trekgraph_plugins.solvers import refusals
 from trekgraph_plugins.solvers.entries import Indices, indices
-from trekgraph_plugins.solvers.exact.stability import MAX_DECIDED, is_invertible
 from trekgraph_plugins.solvers.floats.accuracy import (
     EPS,
     HOPELESS,
-    POOR,
     TINY,
     Doubt,
     at_weights,
@@ -23,7 +21,6 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     out_of_range,
     quietly,
     review,
-    review_gradient,
     share,
 )
 from trekgraph_plugins.solvers.floats.arrays import Floats, operator, product, symmetrize
@@ -34,6 +31,8 @@ from trekgraph_plugins.solvers.solver import OnDemand, require_weights, support
 _CHUNK = 500_000
 #: The largest component whose rank is computed to explain a failure.
 _MAX_RANKED = 2000
+#: The largest component on which a close call is settled in fractions.
+_MAX_DECIDED = 24
 
 
 class FloatLan:
@@ -45,6 +44,11 @@ class FloatLan:
     @cached_property
     def _factors(self) -> "_Factors":
         return _Factors(self.model)
+
+    @property
+    def factored(self) -> bool:
+        """Whether it holds an LU form; an acyclic model needs none."""
+        return "_factors" in vars(self) and self._factors.is_cyclic
 
     @quietly
     def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
@@ -69,11 +73,7 @@ class FloatLan:
             np.hstack([left, off]), np.hstack([z_error, np.abs(Z)]), lazy=lazy, hollow=True
         )
         error = max(error, at_weights(model.drift, slack))
-        spread = np.sqrt(np.abs(Z[at, np.arange(len(at))]))
-        scale = float(spread @ np.abs(w) @ spread)
-        if not error <= POOR * scale:
-            scale = max(scale, at_weights(model.noise, by_noise), at_weights(model.drift, by_drift))
-        return review_gradient(by_drift, by_noise, error, scale)
+        return tg.Gradient(by_drift, by_noise, error)
 
 
 def _outer(left: Floats, right: Floats, *, lazy: bool, hollow: bool = False) -> Floats | OnDemand:
@@ -100,7 +100,7 @@ class _Factors:
         self._columns: dict[bytes, tuple[Floats, ...]] = {}
         self._parts = model.drift.components
         self._place, self._size = self._parts.place, len(model.nodes)
-        self._is_cyclic = len(self._parts.bounds) <= self._size
+        self.is_cyclic = len(self._parts.bounds) <= self._size
         less_identity = model.drift.with_diagonal(np.full(self._size, -1.0))
         self._K = -operator(less_identity, self._place)
         self._weight = _largest(less_identity.values)
@@ -109,7 +109,7 @@ class _Factors:
             self._substitution = Substitution(self._K, self._parts)
         except ZeroDivisionError:
             self._refuse()
-        if self._is_cyclic and self._is_touchy():
+        if self.is_cyclic and self._is_touchy():
             self._check_components()
 
     def covariance(self, at: Indices) -> tg.Solution:
@@ -135,11 +135,11 @@ class _Factors:
 
         slack[slack > 0] += EPS * TINY * spread.sum()  # for effects that underflow
         doubts = (2 * np.sqrt(np.abs(variances)) + slack) * slack + noise_slack
-        error = float(np.fmax.reduce(doubts / np.abs(variances), initial=0))
         # Σᵢⱼ and Σⱼᵢ come from different solves, so they check each other.
-        error = max(error, Doubt.of(variances, matrix - matrix.T, 0).error)
+        change = matrix - matrix.T
+        np.fill_diagonal(change, doubts)
+        doubt = Doubt.of(variances, change, float(np.square(spread.max())))
         np.fill_diagonal(symmetrize(matrix), variances)
-        doubt = Doubt(error, doubts, float(np.square(spread.max())))
         return review(self.model, at, matrix, residual, doubt)
 
     def columns(self, at: Indices) -> tuple[Floats, ...]:
@@ -168,7 +168,7 @@ class _Factors:
         """The solution, what it misses of the right-hand side, and that as a relative residual."""
         K = self._K.T if transposed else self._K
         X = self._substitution.solve(right, transposed)
-        if self._is_cyclic:  # pivoting mixes the units of the nodes, which one correction undoes
+        if self.is_cyclic:  # pivoting mixes the units of the nodes, which one correction undoes
             X += self._substitution.solve(right - K @ X, transposed)
         missed = K @ X
         missed -= right
@@ -195,7 +195,7 @@ class _Factors:
                 identity = np.eye(len(rows))
                 B, _ = matrix_balance(identity - K, permute=False)
                 if np.linalg.matrix_rank(identity - B) < len(rows):
-                    sure = len(rows) <= MAX_DECIDED and not is_invertible(self.model, rows)
+                    sure = len(rows) <= _MAX_DECIDED and _is_singular(self.model, rows)
                     raise refusals.singular(self.model, rows, sure=sure)
 
     def _refuse(self) -> NoReturn:
@@ -205,6 +205,17 @@ class _Factors:
         if len(largest := max(cyclic, key=len, default=())) > _MAX_RANKED:
             raise refusals.singular(self.model, largest, sure=False)
         raise out_of_range()
+
+
+def _is_singular(model: tg.Model, rows: Indices) -> bool:
+    """Whether I − B is proved singular on these nodes, with the weights read as decimals."""
+    from trekgraph_plugins.solvers.exact.lan import ExactLan
+
+    try:
+        ExactLan(model.subgraph(model.nodes[k] for k in rows).in_arithmetic("exact"))
+    except (tg.NotApplicableError, tg.LimitError) as error:
+        return isinstance(error, tg.NotApplicableError)
+    return False
 
 
 def _largest(array: Floats) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg.lapack import dpocon, dpotrf
 
 import trekgraph as tg
+from trekgraph_plugins.solvers import refusals
 from trekgraph_plugins.solvers.entries import Indices, indices
 from trekgraph_plugins.solvers.floats import doubling
 from trekgraph_plugins.solvers.floats.accuracy import (
@@ -19,6 +20,7 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     HOPELESS,
     POOR,
     TINY,
+    USE_EXACT,
     Doubt,
     finite,
     jitter,
@@ -62,8 +64,7 @@ class _Answer(NamedTuple):
     def doubt(self, places: Indices) -> Doubt:
         """The errors of this block."""
         variances = self.X.diagonal()
-        if self.change is None:
-            return Doubt(self.bound, self.bound * variances[places], variances.max())
+        assert self.change is not None
         return Doubt.of(variances[places], block(self.change, places), variances.max())
 
 
@@ -72,6 +73,11 @@ class FloatLyapunov:
 
     def __init__(self, model: tg.Model) -> None:
         self.model = model
+
+    @property
+    def factored(self) -> bool:
+        """Whether it holds the Schur form."""
+        return "_schur" in vars(self)
 
     @quietly
     def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
@@ -88,6 +94,9 @@ class FloatLyapunov:
         stiff = f"M has an eigenvalue with real part {-slow:.3g}" if slow <= _STIFF * fast else ""
         cause = stiff and f" ({stiff})"
         solution = review(self.model, at, matrix, answer.residual, answer.doubt(places), cause)
+        if self._verdict.holds is None:
+            note = f"{refusals.unstable(self.model, self._verdict)} The covariance assumes it is."
+            return replace(solution, notes=(*solution.notes, warn(note)))
         if not stiff or solution.notes:
             return solution
         at_risk = min(16, round(math.log10(fast) - math.log10(max(slow, TINY))))
@@ -120,21 +129,39 @@ class FloatLyapunov:
     def _floor(self) -> float:
         return _least_eigenvalue(self.model.noise)
 
+    @cached_property
+    def _verdict(self) -> tg.Stability:
+        return tg.stability(self.model.drift, schur=self._schur.of_component)
+
+    def _require_stable(self, *, proved: bool) -> None:
+        """Refuse an unstable model, and if so asked, one whose stability is unknown."""
+        if self._verdict.holds is False or (proved and not self._verdict.holds):
+            raise refusals.unstable(self.model, self._verdict)
+
     def _answer(self, places: Indices) -> _Answer:
         """Σ by the Schur form, or by doubling where that form is what loses these digits."""
-        schur = self._schur
-        if min(schur.rates) <= 0:
-            if schur.may_be_misled() and (answer := self._doubled(places)):
-                return answer
-            raise schur.instability()
+        if min(self._schur.rates) <= 0:
+            self._require_stable(proved=False)
+            if (other := self._by_doubling) and (
+                self._verdict.holds or other.doubt(places).error <= GOOD
+            ):
+                return other
+            self._require_stable(proved=True)
+            raise tg.AccuracyError(
+                "M is stable, but so near to unstable, or so far from normal, that floats cannot "
+                f"give its covariance; {USE_EXACT}."
+            )
         answer = self._by_schur
-        if schur.is_cyclic and answer.change is not None and answer.doubt(places).error > POOR:
-            return self._doubled(places) or answer
+        if answer.change is None or not self._schur.is_cyclic:
+            return answer
+        doubt = answer.doubt(places)
+        if doubt.is_serious and (other := self._by_doubling):
+            second = other.doubt(places)
+            if second.error <= GOOD and second.lost.sum() < max(1, doubt.lost.sum()):
+                return other
+        if not np.all(answer.change.diagonal() < HOPELESS * answer.X.diagonal()):
+            self._require_stable(proved=True)  # also for an ancestor that was not asked for
         return answer
-
-    def _doubled(self, places: Indices) -> _Answer | None:
-        answer = self._by_doubling
-        return answer if answer and answer.doubt(places).error <= GOOD else None
 
     @cached_property
     def _by_doubling(self) -> _Answer | None:
@@ -146,7 +173,9 @@ class FloatLyapunov:
         if time := long_time(schur):
             with suppress(tg.AccuracyError):
                 M, C = dense(self.model.drift, schur.place), dense(self.model.noise, schur.place)
-                X, left, change = doubling.integrate_twice(M, C, time)
+                X, left, change = doubling.integrate_twice(
+                    M, C, time, reached(self.model)[schur.order]
+                )
                 if not left.any():
                     residual = doubling.residual(M, C, symmetrize(X), left)
                     return _Answer(X, residual, change=np.abs(change))
@@ -160,25 +189,32 @@ class FloatLyapunov:
         drift, noise = norm(self.model.drift.values), norm(self.model.noise.values)
         size, missed = norm(X), norm(R)
         if not math.isfinite(size + missed):
-            schur.check_margin()
+            self._require_stable(proved=True)
             raise out_of_range()
         # The solution grows with the noise, so −εC ≼ R ≼ εC bounds every relative error by ε.
         # The bound is the looser, the more nodes there are.
         terms, enough = 2 * drift * size + noise, min(POOR, GOOD * len(X) / 10)
-        if (slack := missed + EPS * terms + TINY * (1 + drift)) < enough * self._floor:
+        slack = missed + EPS * terms + TINY * (1 + drift)
+        # With so small a residual, a positive definite X also proves that M is stable.
+        if slack < enough * self._floor and not (schur.is_cyclic and dpotrf(X.T, clean=False)[1]):
             return _Answer(X, missed / terms, slack / self._floor)
 
+        self._require_stable(proved=False)
         balanced = not schur.is_cyclic or self._is_balanced(schur, X, R)
         change = self._change(schur, X, R)
         del R
-        if schur.is_cyclic and (_relative(X, change) > GOOD or not balanced or self._is_graded):
+        doubt = _doubt(X, change)
+        if schur.is_cyclic and (
+            doubt.error > GOOD or doubt.lost.any() or not balanced or self._is_graded
+        ):
             R, balanced, moved = self._refine(schur, X)
             size, missed = norm(X), norm(R)
             change = np.maximum(self._change(schur, X, R), 4 * np.abs(moved))
         if not balanced:
-            # The Schur form has lost a slow rate among fast ones, and with it the means to judge.
-            schur.check_margin()
-            change.fill(math.inf)
+            # Small entries have drowned in the errors of large ones. If the Schur form may also
+            # have lost a slow rate among fast ones, there is no means to judge even those.
+            is_stiff = self._is_graded or min(schur.rates) <= _STIFF * max(schur.rates)
+            change.fill(math.inf if is_stiff else change.max())
         return _Answer(X, share(share(missed, size), 2 * drift + share(noise, size)), change=change)
 
     @cached_property
@@ -196,7 +232,7 @@ class FloatLyapunov:
         """The size of the terms of each equation, and no less than floats can resolve."""
         terms = add_transpose(abs(schur.M) @ np.abs(X))
         underflow = TINY * (1 + np.abs(schur.M.diagonal()))
-        terms.flat[:: len(X) + 1] += underflow * reached(self.model)[schur.parts.order]
+        terms.flat[:: len(X) + 1] += underflow * reached(self.model)[schur.order]
         return terms
 
     def _is_balanced(self, schur: Schur, X: Floats, R: Floats) -> bool:
@@ -218,7 +254,7 @@ class FloatLyapunov:
         R, last = self._residual(schur, X), math.inf
         for _ in range(_REFINEMENTS):
             X += (moved := schur.solve(R))
-            error = _relative(X, moved)
+            error = _doubt(X, moved).error
             R = self._residual(schur, X)
             balanced = self._is_balanced(schur, X, R)
             if balanced and not (100 * EPS < error < last / 2 or self._is_graded):
@@ -244,14 +280,12 @@ class FloatLyapunov:
         # Among few terms, one draw of signs can cancel by chance.
         more = [response(R.copy(), seed) for seed in (1, 2) if len(X) <= 100]
         R = reduce(np.maximum, more, response(R, 0))
-        if not np.all(R.diagonal() / _GAIN < HOPELESS * X.diagonal()):
-            schur.check_margin()  # also for an ancestor that was not asked for
         R /= _GAIN
         return R
 
 
-def _relative(X: Floats, change: Floats) -> float:
-    return Doubt.of(X.diagonal(), change.copy(), 0).error
+def _doubt(X: Floats, change: Floats) -> Doubt:
+    return Doubt.of(X.diagonal(), change.copy(), 0)
 
 
 def _least_eigenvalue(noise: tg.Weights) -> float:

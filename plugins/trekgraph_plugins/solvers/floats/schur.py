@@ -1,17 +1,16 @@
 """Bring a drift matrix to triangular form, one component at a time, and solve with it."""
 
+from bisect import bisect_left
 from copy import copy
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg.blas import dsyr2k, dsyrk, dtrmm
-from scipy.linalg.lapack import dgebal, dgees, dtrsen
+from scipy.linalg.lapack import dgebal, dgees
 
 import trekgraph as tg
-from trekgraph_plugins.solvers import refusals
-from trekgraph_plugins.solvers.entries import names
-from trekgraph_plugins.solvers.exact.stability import MAX_DECIDED, is_stable
-from trekgraph_plugins.solvers.floats.accuracy import EPS, USE_EXACT, norm, out_of_range
+from trekgraph_plugins.solvers.entries import Indices
+from trekgraph_plugins.solvers.floats.accuracy import out_of_range
 from trekgraph_plugins.solvers.floats.arrays import (
     Floats,
     add_transpose,
@@ -23,11 +22,6 @@ from trekgraph_plugins.solvers.floats.arrays import (
     symmetrize,
 )
 from trekgraph_plugins.solvers.floats.triangular import Triangular
-
-#: An eigenvalue this small beside its component cannot be told from zero.
-_NOISE = 4 * EPS
-#: An eigenvalue this large beside its component is clear of the rounding in a normal matrix.
-_CLEAR = 1e-6
 
 
 class Schur:
@@ -98,58 +92,13 @@ class Schur:
         """M X + X Mᵀ, for a symmetric X."""
         return add_transpose(product(self.M, X))
 
-    def check_margin(self) -> None:
-        """Raise if a component is unstable although rounding made it look stable."""
-        for span in self.parts.cyclic():
-            rows, piece = self.parts.order[span], self.T[span, span]
-            margin = piece.diagonal().min() / norm(piece)
-            if len(rows) > MAX_DECIDED:
-                if margin < _NOISE:
-                    raise refusals.unstable(self.model, rows, self._eigenvalue(span), sure=False)
-            elif margin < _CLEAR and not is_stable(self.model, rows):
-                raise refusals.unstable(self.model, rows, self._eigenvalue(span))
-
-    def instability(self) -> tg.TrekgraphError:
-        """The error for a rate that is not positive."""
-        span = self._worst()
-        rows, eigenvalue = self.parts.order[span], self._eigenvalue(span)
-        if len(rows) > MAX_DECIDED:
-            sure = eigenvalue.real > 0 and not self.may_be_misled()
-            return refusals.unstable(self.model, rows, eigenvalue, sure=sure)
-        if len(rows) == 1 or not is_stable(self.model, rows):
-            return refusals.unstable(self.model, rows, eigenvalue)
-        return tg.AccuracyError(
-            f"Rounding decides whether M is stable on {names(self.model, rows)}, so "
-            f"floats cannot give the covariance; {USE_EXACT}."
-        )
-
-    def may_be_misled(self) -> bool:
-        """Whether rounding can have carried the rightmost eigenvalue far across the axis.
-
-        It can where a component is far from normal, as a long chain with a little backflow is.
-        """
-        span = self._worst()
-        piece = self.T[span, span]
-        growth, size, room = -piece.diagonal().min(), norm(piece), 4 * len(piece)
-        if len(piece) == 1 or growth <= _CLEAR * size:
-            return False
-        chosen = np.arange(len(piece)) == piece.diagonal().argmin()
-        *_, steadiness, _, failed = dtrsen(chosen, piece, piece, job="E", wantq=0, lwork=room)
-        return bool(failed or growth * steadiness < len(piece) * _NOISE * size)
-
-    def _worst(self) -> slice:
-        """The component with the least rate."""
-        k = self.rates.index(min(self.rates))
-        return next((s for s in self.parts.cyclic() if s.start <= k < s.stop), slice(k, k + 1))
-
-    def _eigenvalue(self, span: slice) -> complex:
-        """The rightmost eigenvalue of an unstable component, without the noise around zero."""
-        piece = self.T[span, span]
-        k = int(piece.diagonal().argmin())
-        pair = piece[k : k + 2, k : k + 2]
-        turning = np.sqrt(abs(pair[0, 1])) * np.sqrt(abs(pair[1, 0])) if len(pair) == 2 else 0
-        growth = -piece[k, k]
-        return complex(growth if growth > _NOISE * norm(piece) else 0, turning)
+    def of_component(self, rows: Indices) -> tuple[Floats, Floats, Floats]:
+        """The form of M on one cyclic component, as `tg.stability` takes it."""
+        span, V, inverse = self._bases[bisect_left(self._bases, self.place[rows[0]], key=_start)]
+        # A row of V is one of Q times a power of two, and a column of V⁻¹ is that row over it.
+        k, nodes = np.abs(V).argmax(axis=1), np.arange(len(V))
+        units = np.sqrt(np.abs(V[nodes, k])) / np.sqrt(np.abs(inverse[k, nodes]))
+        return -self.T[span, span], V / units[:, None], units
 
 
 def _decompose(A: Floats) -> tuple[Floats, Floats, Floats, list[float]]:
@@ -169,6 +118,10 @@ def _decompose(A: Floats) -> tuple[Floats, Floats, Floats, list[float]]:
     inverse = Q.T / scale
     Q *= scale[:, None]
     return T, Q, inverse, turning.tolist()
+
+
+def _start(basis: tuple[slice, Floats, Floats]) -> int:
+    return int(basis[0].start)
 
 
 def _flip(A: Floats) -> Floats:

@@ -8,7 +8,6 @@ from bisect import bisect_left, bisect_right
 
 import numpy as np
 from scipy.linalg.lapack import dtrsyl
-from scipy.sparse import csr_array
 
 from trekgraph_plugins.solvers.floats.arrays import (
     SMALL_PRODUCT,
@@ -16,6 +15,7 @@ from trekgraph_plugins.solvers.floats.arrays import (
     Operator,
     add_transpose,
     product,
+    sparse,
     symmetrize,
 )
 
@@ -88,7 +88,7 @@ class Triangular:
             if np.count_nonzero(present) < link.size / 12:
                 rows, columns = np.divmod(np.flatnonzero(present), link.shape[1])
                 starts = np.searchsorted(rows, np.arange(len(link) + 1))
-                self._links[key] = csr_array((link[rows, columns], columns, starts), link.shape)
+                self._links[key] = sparse((link[rows, columns], columns, starts), link.shape)
         return self._links.setdefault(key, link)
 
     def _cut(self, span: slice) -> int | None:
