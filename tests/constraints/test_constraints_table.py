@@ -57,14 +57,16 @@ def test_a_cut_table_says_so_and_data_is_never_cut(cli, tmp_path):
     model = tg.examples.path(10)
     tg.write(model, file := tmp_path / "path.json")
     total = len(tg.constraints(model).rows)
-    assert (
-        f"{total - 200:,} of the {total:,} constraints are not shown"
-        in cli("constraints", file).out
-    )
+    run = cli("constraints", file)
+    assert f"among 10 nodes: {total} under lan" in run.out.splitlines()[0]
+    assert f"{total - 12} of the {total} constraints are not shown. For all, use --all" in run.out
+    assert len((run.out + run.err).splitlines()) <= 30
+    assert "not shown" not in cli("constraints", file, "--format", "latex").out
     whole = cli("constraints", file, "--all").out
     assert whole.count("⊥") + whole.count("det") == total
     assert len(cli("constraints", file, "--format", "csv").out.splitlines()) == total + 1
-    assert "not shown" in repr(tg.constraints(model))
+    assert "not shown" in str(tg.constraints(model))
+    assert "not shown" not in repr(tg.constraints(model).whole())
 
 
 def test_a_rule_that_does_not_apply_is_left_out_with_its_reason():
@@ -82,7 +84,7 @@ def test_too_few_nodes_for_any_constraint(latent):
 
 
 def test_limits(monkeypatch):
-    with pytest.raises(tg.LimitError, match=r"statements to test.*--max-given"):
+    with pytest.raises(tg.LimitError, match=r"statements to test.*`max_given`"):
         tg.constraints(tg.examples.path(200))
     with pytest.raises(tg.LimitError, match="sets to condition on"):
         tg.constraints(tg.examples.path(18), max_given=16)

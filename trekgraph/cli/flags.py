@@ -22,7 +22,10 @@ _RENAMED = {
     "with_values": "--set",
     "with_symbols": "--symbols",
     "focus=False": "--whole",
-    "to_text()": "--all",
+    "whole()": "--all",
+    "to_frame()": "--format csv",
+    "render(digits)": "--label-digits",
+    'model.with_symbols("edges")': "--free edges",
 }
 _QUOTED = re.compile(r"`([^`\n]+)`")
 
@@ -47,7 +50,7 @@ def _flag(argument: str, command: Any) -> str | None:
     """How this command spells a Python argument, if it has it."""
     options = [option for option in command.params if option.param_type_name == "option"]
     by_flag = {flag: option for option in options for flag in option.opts}
-    if _RENAMED.get(argument) in by_flag:
+    if argument in _RENAMED and _RENAMED[argument].split()[0] in by_flag:
         return _RENAMED[argument]
     name, _, value = argument.partition("=")
     value = value.strip("\"'")

@@ -14,6 +14,7 @@ import typer
 
 from trekgraph.cli.flags import with_flags
 from trekgraph.cli.progress import clear_progress
+from trekgraph.terminal import for_console, printable
 
 if TYPE_CHECKING:
     from trekgraph.display import Result, Table
@@ -45,20 +46,24 @@ class Output:
         int | None,
         typer.Option(min=1, max=17, metavar="N", help="Significant digits in a table or LaTeX."),
     ] = None
+    every_row: Annotated[bool, typer.Option("--all", help="Print every row.")] = False
 
     def show(self, result: Result, *, with_context: bool = False) -> None:
         """Print the result, and then its notes.
 
         CSV holds one table. `with_context` makes notes of the lines and totals round it.
         """
-        from trekgraph.display.result import sections_latex, sections_text
+        from trekgraph.display.result import sections_text
 
+        if self.every_row or self.format is not Style.table:
+            result = result.whole()
         if self.format is Style.json:
             text = json.dumps(result.to_dict(), allow_nan=False)
         elif self.format is Style.csv:
             text = result.table().to_csv().removesuffix("\n")
         elif self.format is Style.latex:
-            text = sections_latex(_flagged(result), self.digits)
+            lines = result.to_latex(self.digits).split("\n")
+            text = "\n".join(with_flags(x) if x.startswith("%") else x for x in lines)
         else:
             width = shutil.get_terminal_size((100, 24)).columns
             text = sections_text(_flagged(result), width, self.digits)
@@ -97,12 +102,10 @@ def _context(result: Result) -> Iterator[str]:
 
 def note(message: str, kind: str = "Note") -> None:
     """Say something on standard error, unless a warning has said it."""
-    from trekgraph.display import printable
-
     if kind != "Error" and any(message.endswith(earlier) for earlier in warned):
         return
     if kind == "Warning":
         warned.add(message)
     clear_progress()
     lines = "\n".join(map(printable, with_flags(message).split("\n")))
-    print(f"{kind}: {lines}", file=sys.stderr)
+    print(f"{kind}: {for_console(lines)}", file=sys.stderr)

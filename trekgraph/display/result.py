@@ -1,9 +1,10 @@
 """What every result shares: it prints, shows in a notebook, and turns into plain data."""
 
+import copy
 import html
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 from trekgraph.display.table import Table
 from trekgraph.terminal import for_console, printable
@@ -42,6 +43,8 @@ class Result(ABC):
     """
 
     notes: tuple[str, ...]
+    #: Whether `sections` may leave rows out.
+    _brief = True
 
     @abstractmethod
     def table(self) -> Table:
@@ -55,6 +58,12 @@ class Result(ABC):
         """The tables and the lines of text that a reader is shown, in order."""
         return [self.table()]
 
+    def whole(self) -> Self:
+        """The same result, showing every row and table in place of one screen of them."""
+        whole = copy.copy(self)
+        vars(whole)["_brief"] = False
+        return whole
+
     def to_frame(self) -> Any:
         """The table as a pandas DataFrame.
 
@@ -66,7 +75,7 @@ class Result(ABC):
         return self.table().to_frame()
 
     def to_text(self, width: int | None = None, digits: int | None = None) -> str:
-        """The sections as plain text, whole and without the notes.
+        """The sections as plain text, without the notes.
 
         Parameters
         ----------
@@ -93,15 +102,19 @@ class Result(ABC):
         -------
         str
         """
-        return sections_latex(self.sections(), digits)
+        return "\n".join(
+            part.to_latex() if isinstance(part, Table) else f"% {printable(part)}"
+            for part in _with_digits(self.whole().sections(), digits)
+        )
 
     def _preview(self) -> list[Table | str]:
         """The sections, cut to about one screen."""
-        whole = self.sections()
-        if all(len(x.rows) <= PREVIEW_ROWS for x in whole if isinstance(x, Table)):
-            return whole
-        shown = (x.head(PREVIEW_ROWS) if isinstance(x, Table) else x for x in whole)
-        return [*shown, "For every row, use `to_text()`."]
+        parts = self.sections()
+        is_long = any(isinstance(x, Table) and len(x.rows) > PREVIEW_ROWS for x in parts)
+        if not (is_long and self._brief):
+            return parts
+        shown = (x.head(PREVIEW_ROWS) if isinstance(x, Table) else x for x in parts)
+        return [*shown, "For every row, use `whole()`."]
 
     def __str__(self) -> str:
         return sections_text([*self.sections(), *self.notes], 100)
@@ -114,9 +127,9 @@ class Result(ABC):
 
         shown = self._preview()
         left_out = [k for k, part in enumerate(shown) if isinstance(part, Table)][PREVIEW_TABLES:]
-        shown = [part for k, part in enumerate(shown) if k not in left_out]
-        if left_out:
-            shown.append(f"print() shows {len(left_out)} more table{'s' * (len(left_out) > 1)}.")
+        if left_out and self._brief:
+            shown = [part for k, part in enumerate(shown) if k not in left_out]
+            shown.append(f"For every table ({len(left_out)} more), use `whole()`.")
         body = "".join(
             part.to_html() if isinstance(part, Table) else f"<p>{html.escape(printable(part))}</p>"
             for part in [*shown, *self.notes]
@@ -127,14 +140,6 @@ class Result(ABC):
 
 def _with_digits(sections: list[Table | str], digits: int | None) -> list[Table | str]:
     return [replace(x, digits=digits) if digits and isinstance(x, Table) else x for x in sections]
-
-
-def sections_latex(sections: list[Table | str], digits: int | None = None) -> str:
-    """Tables as LaTeX, and lines as comments."""
-    return "\n".join(
-        part.to_latex() if isinstance(part, Table) else f"% {printable(part)}"
-        for part in _with_digits(sections, digits)
-    )
 
 
 def sections_text(sections: list[Table | str], width: int | None, digits: int | None = None) -> str:

@@ -23,6 +23,7 @@ from trekgraph.model.parameters import name_missing, names_in
 from trekgraph.model.scalars import Arithmetic, Scalar, Weight
 from trekgraph.model.trek import Edge, Node, Trek
 from trekgraph.model.weights import DEFAULT_LOOP, DEFAULT_NOISE, Weights
+from trekgraph.terminal import for_console
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -310,7 +311,7 @@ class Model:
 
     def __repr__(self) -> str:
         directed, blunt = (len(m.off_diagonal().values) for m in (self.drift, self.noise))
-        return (
+        return for_console(
             f"<Model: {len(self.nodes):,} nodes ({some(self.nodes, 5)}), "
             f"{directed:,} directed and {blunt // 2:,} blunt edges between them>"
         )

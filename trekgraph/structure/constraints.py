@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from trekgraph.analysis.setup import require_count, require_rules
 from trekgraph.display import Result, Table, to_json
-from trekgraph.display.result import PREVIEW_ROWS
 from trekgraph.errors import LimitError, NotApplicableError, UnknownNameError, some
 from trekgraph.interfaces.ranks import Ranks, Separation
 from trekgraph.interfaces.rule import Rule
@@ -25,11 +24,10 @@ from trekgraph.structure.generic_setup import Labels, Structure, graph_of, ranks
 KINDS = ("zero", "independence", "tetrad")
 #: The most conditioning sets that one listing goes through.
 MAX_SETS = 100_000
+#: The most rows that are shown unasked.
+SHOWN = 12
 
-_ADVICE = (
-    "Ask for less: a smaller max_given (--max-given), fewer kinds (--kinds) or fewer nodes "
-    "(--nodes)."
-)
+_ADVICE = "Ask for less: a smaller `max_given`, fewer `kinds` or fewer `nodes`."
 
 
 class Constraint(NamedTuple):
@@ -100,28 +98,28 @@ class Constraints(Result):
             [kind, tested, *(self._count(kind, *rules) for rules in groups.values())]
             for kind, tested in self.tested.items()
         ]
-        size = len(self.nodes)
-        title = f"What the graph implies among {size:,} node{'s' * (size != 1)}"
-        if "independence" in self.tested:
-            title += f", given up to {self.max_given}"
+        title = f"By kind, given up to {self.max_given}" if "independence" in self.tested else ""
         summary = Table(["kind", "tested", *groups], counts, title)
+        among = f"among {len(self.nodes):,} node{'s' * (len(self.nodes) != 1)}"
         if not self.rows:
-            return [summary, "None of these constraints holds."]
+            return [f"None of these constraints holds {among}.", summary]
+        totals = (f"{sum(row[k] for row in counts):,} under {x}" for k, x in enumerate(groups, 2))
+        answer = f"Constraints that the graph implies {among}: {', '.join(totals)}."
+        most = self._shown
+        if most is None and self._brief and len(self.rows) > SHOWN:
+            most = SHOWN // len({kind for kind, _ in self._counts})
         rows: list[Constraint] = []
         for kind in self.tested:
-            rows += islice((row for row in self.rows if row.kind == kind), self._shown)
+            rows += islice((row for row in self.rows if row.kind == kind), most)
         if len(rows) == len(self.rows):
-            return [summary, self._table(rows)]
+            return [answer, summary, self._table(rows)]
         return [
+            answer,
             summary,
-            self._table(rows, f"The first {self._shown:,} of each kind"),
+            self._table(rows, f"The first {most:,} of each kind"),
             f"{len(self.rows) - len(rows):,} of the {len(self.rows):,} constraints are not shown. "
-            "For all, use --all or --format csv; in Python, .rows.",
+            "For all, use `whole()` or `to_frame()`.",
         ]
-
-    def _preview(self) -> list[Table | str]:
-        whole = len(self.rows) <= PREVIEW_ROWS
-        return [*(self if whole else self.abridged(PREVIEW_ROWS // 3)).sections(), *self.notes]
 
     def to_dict(self) -> dict[str, Any]:
         names = ("rules", "nodes", "max_given", "equal_loops", "seed", "error", "tested", "notes")

@@ -6,11 +6,8 @@ import typer
 
 import trekgraph as tg
 from trekgraph.cli.options import Nodes, RuleNames, find_nodes, split
-from trekgraph.cli.output import Output, Style
+from trekgraph.cli.output import Output
 from trekgraph.cli.source import ModelSource
-
-#: The most rows of each kind that a table shows without --all.
-SHOWN = 100
 
 
 def constraints(
@@ -30,9 +27,6 @@ def constraints(
     seed: Annotated[
         int, typer.Option(min=0, metavar="N", help="Fixes the random point of the Lyapunov test.")
     ] = 0,
-    whole: Annotated[
-        bool, typer.Option("--all", help=f"Show every row of the table, not {SHOWN} of each kind.")
-    ] = False,
     output: Output,
 ) -> None:
     """What the graph alone implies under each class.
@@ -49,4 +43,4 @@ def constraints(
         equal_loops=equal_loops,
         seed=seed,
     )
-    output.show(result if whole or output.format is not Style.table else result.abridged(SHOWN))
+    output.show(result)
