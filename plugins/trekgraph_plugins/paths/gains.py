@@ -1,0 +1,94 @@
+"""The gains of whole paths in floats, and their inner products with an estimate of the error."""
+
+import math
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from trekgraph_plugins.paths.component import Component
+from trekgraph_plugins.paths.grid import AT_ONE, Complexes, Floats, Grid, along_the_axis
+from trekgraph_plugins.paths.parts import Parts, Side, Visit
+
+#: About how many values of gains are kept for reuse, in each of two caches.
+_KEPT = 1_000_000
+#: The rounding in an inner product, as a share of the sum of the sizes of its terms.
+ROUNDING = 1e-15
+
+
+class Product(NamedTuple):
+    """An inner product and its error, as shares of the product of two norms whose log is `scale`."""
+
+    value: float
+    error: float
+    scale: float
+
+
+class Frequencies:
+    """The components of a matrix in floats, and the gains on grids of any fineness."""
+
+    def __init__(self, parts: Parts, *, static: bool) -> None:
+        self.parts, self.static = parts, static
+        self.diagonal: Floats = parts.matrix.diagonal()
+        self._gains: dict[int, Gains | None] = {}
+
+    @cached_property
+    def components(self) -> dict[int, Component]:
+        """The components of several nodes, by number."""
+        parts = self.parts
+        return {part: Component(parts.matrix, parts.members[part]) for part in parts.cyclic}
+
+    def gains(self, pieces: int = 1) -> "Gains | None":
+        """The gains with each panel cut into pieces, or None if floats cannot resolve the poles."""
+        if pieces not in self._gains:
+            grid = AT_ONE if self.static else along_the_axis(self._poles(), pieces)
+            self._gains[pieces] = grid and Gains(grid, self.diagonal, self.components)
+        return self._gains[pieces]
+
+    def _poles(self) -> Complexes:
+        singles = [rows[0] for rows in self.parts.members if len(rows) == 1]
+        cyclic = (component.copies[0].poles for component in self.components.values())
+        return np.concatenate([np.unique(self.diagonal[singles]).astype(complex), *cyclic])
+
+
+class Gains:
+    """Logarithms of gains on one grid. A whole path's gain includes `root`, for the weights."""
+
+    def __init__(self, grid: Grid, diagonal: Floats, components: dict[int, Component]) -> None:
+        self.grid, self.diagonal, self.components = grid, diagonal, components
+        self.root: Complexes = np.log(grid.weights).astype(complex) / 2
+        kept = min(_KEPT // len(grid.points), 20_000)
+        #: About how many microseconds have gone into the gains of components.
+        self.work = 0.0
+        self.of_visit = lru_cache(kept)(self._of_visit)
+        self._of_loop = lru_cache(kept)(lambda loop: -np.log(grid.points - loop))
+        self._unit = lru_cache(kept)(self._find_unit)
+
+    def _of_visit(self, visit: Visit) -> Complexes:
+        component, rows = self.components[visit[0]], visit[1]
+        self.work += component.work(len(rows), self.grid)
+        return component.gain(rows, self.grid)
+
+    def of_single(self, row: int) -> Complexes:
+        """The gain of a node that lies on no cycle."""
+        return np.asarray(self._of_loop(self.diagonal[row]))
+
+    def product(self, left: Side, right: Side) -> Product:
+        """The inner product of the gains of two paths."""
+        (f, f_twin, f_size, a), (g, g_twin, g_size, b) = self._unit(left), self._unit(right)
+        value = float(f.dot(g))
+        error = abs(value - f_twin.dot(g_twin)) + ROUNDING * f_size.dot(g_size) + 1e-280
+        return Product(value, float(error), a + b)
+
+    @np.errstate(all="ignore")
+    def _find_unit(self, side: Side) -> tuple[Floats, Floats, Floats, float]:
+        """A gain of norm 1 as pairs of reals, its twin, its sizes, and the log of its norm."""
+        terms = [self.root, *map(self.of_single, side.singles), *map(self.of_visit, side.visits)]
+        # Along the last axis NumPy adds pairwise, so a long path loses no more than a short one.
+        logs = sum(terms[1:], terms[0]) if len(terms) < 16 else np.stack(terms, 1).sum(axis=1)
+        main, twin = self.grid.halves
+        values = np.exp(logs - (peak := float(logs.real.max())))
+        values /= (norm := np.linalg.norm(values[main]))
+        scale = peak + float(np.log(norm))
+        sizes = np.abs(values[main]) * math.sqrt(1 + abs(scale) / 10)
+        return values[main].view(float), values[twin].view(float), sizes, scale
