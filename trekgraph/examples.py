@@ -10,10 +10,24 @@ __all__ = ["factor", "five_node", "path"]
 
 
 def five_node() -> Model:
-    """Example 1.2: five nodes and two cycles, with self-loops −1 and unit noise."""
+    """Example 1.2: five nodes and two cycles, with self-loops −1 and unit noise.
+
+    Returns
+    -------
+    Model
+        With the positions of the paper's Figure 1.
+
+    Examples
+    --------
+    >>> five_node().edges[2, 1]
+    0.5
+    """
+    nodes = range(1, 6)
+    edges = {(2, 1): 0.5, (4, 1): 0.2, (1, 2): -1, (3, 2): 0.2, (4, 3): 0.5, (5, 4): 1, (3, 5): 1}
     return Model.from_edges(
-        {(2, 1): 0.5, (4, 1): 0.2, (1, 2): -1, (3, 2): 0.2, (4, 3): 0.5, (5, 4): 1, (3, 5): 1},
-        nodes=range(1, 6),
+        edges | {(k, k): -1 for k in nodes},
+        {(k, k): 1 for k in nodes},
+        nodes,
         positions={1: (-1, 1), 2: (1, 1), 3: (1, -1), 4: (0, 0), 5: (-1, -1)},
     )
 
@@ -21,12 +35,30 @@ def five_node() -> Model:
 def path(d: int = 5, zeta: Weight = 1, gamma: Weight = 1) -> Model:
     """Example 3.1: 1 → 2 → … → d with weight ζ, self-loops −1 and noise γ.
 
+    Parameters
+    ----------
+    d : int
+        The number of nodes.
+    zeta, gamma : number, str or None
+        The weight of every edge, and every noise variance. A text names a parameter.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ArgumentError
+        If `d` is not a whole number of at least 1.
+
+    Examples
+    --------
     >>> path(3, "zeta", "gamma").parameters
     ('zeta', 'gamma')
     """
     nodes = _nodes(d, least=1)
     return Model.from_edges(
-        {(k - 1, k): zeta for k in nodes[1:]},
+        {(k - 1, k): zeta for k in nodes[1:]} | {(k, k): -1 for k in nodes},
         {(k, k): gamma for k in nodes},
         nodes,
         positions={k: (k, 0) for k in nodes},
@@ -41,15 +73,33 @@ def factor(
 ) -> Model:
     """Example 3.2: the latent factor 1, with self-loop −1, and its indicators 2 … d.
 
-    `loadings` (mᵢ₁) and `loops` (mᵢᵢ) have an entry for each indicator, and `noise` (cᵢᵢ) one for
-    each node. A single value stands for all, and None leaves each a parameter of its own.
+    Parameters
+    ----------
+    d : int
+        The number of nodes, with the factor.
+    loadings, loops : weight or sequence of weights
+        mᵢ₁ and mᵢᵢ for each indicator. A single value stands for all, and None leaves each a
+        parameter of its own.
+    noise : weight or sequence of weights
+        In the same way, cᵢᵢ for each node.
 
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ArgumentError
+        If `d` is not a whole number of at least 2, or a sequence has the wrong length.
+
+    Examples
+    --------
     >>> factor(3, loadings=None, loops=[-0.5, -0.25]).parameters
     ('m_21', 'm_31')
     """
     nodes = _nodes(d, least=2)
     edges = {(1, k): weight for k, weight in _each(nodes[1:], loadings, "loadings")}
-    edges |= {(k, k): weight for k, weight in _each(nodes[1:], loops, "loops")}
+    edges |= {(1, 1): -1} | {(k, k): weight for k, weight in _each(nodes[1:], loops, "loops")}
     blunt = {(k, k): weight for k, weight in _each(nodes, noise, "noise")}
     positions = {1: (d / 2 + 1, 1.25)} | {k: (k, 0.0) for k in nodes[1:]}
     return Model.from_edges(edges, blunt, nodes, positions=positions, latent=[1])

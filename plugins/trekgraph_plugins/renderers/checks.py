@@ -20,7 +20,7 @@ def check_options(
         if name not in known:
             raise tg.UnknownNameError.among(f"{owner} option", name, known)
         if value is not None and (wanted := fault(name, value)):
-            raise tg.ArgumentError(f"The option {name} must be {wanted}, not {value!r}.")
+            raise tg.ArgumentError(f"The option `{name}` must be {wanted}, not {value!r}.")
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -2,7 +2,6 @@
 
 import base64
 import html
-import importlib.util
 import json
 import os
 import shutil
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import trekgraph as tg
+from trekgraph_plugins.renderers import fonts
 from trekgraph_plugins.renderers.graph import child
 
 
@@ -46,16 +46,31 @@ class Clock:
         """The error for running out of time."""
         return tg.LimitError(
             f"The drawing passed its time limit of {self._seconds:g} s. Allow more with "
-            "time_limit= (--time-limit), or draw the part for one pair with focus= (--focus I J)."
+            "`time_limit`, or draw the part for one pair with `focus`."
         )
 
 
-def run(jobs: Sequence[Job], clock: Clock) -> list[bytes]:
+def paint(source: str, format: str, clock: Clock) -> bytes:
+    """A PDF or PNG in our typeface. Letters that it lacks come from matplotlib or the machine."""
+    with tempfile.TemporaryDirectory(prefix="trekgraph-") as name:
+        folder, system = Path(name), os.environ.get("FONTCONFIG_FILE", "/etc/fonts/fonts.conf")
+        for style in ("Regular", "Italic"):
+            (folder / f"{style}.ttf").write_bytes(fonts.font_file(source, style))
+        places = f"<dir>{html.escape(name)}</dir><cachedir>{html.escape(name)}</cachedir>"
+        if any(fonts.is_foreign(letter) for letter in set(source) if not letter.isascii()):
+            places += f"<dir>{html.escape(str(fonts.folder()))}</dir>"
+            places += f'<include ignore_missing="yes">{html.escape(system)}</include>'
+        (folder / "fonts.conf").write_text(f"<fontconfig>{places}</fontconfig>", encoding="utf-8")
+        environment = os.environ | {"FONTCONFIG_FILE": str(folder / "fonts.conf")}
+        return run([Job(source, "nop2", format)], clock, environment)[0]
+
+
+def run(
+    jobs: Sequence[Job], clock: Clock, environment: dict[str, str] | None = None
+) -> list[bytes]:
     """The output of each job."""
     request = json.dumps({"path": [str(folder) for folder in sys.path], "jobs": jobs})
-    with tempfile.TemporaryDirectory(prefix="trekgraph-") as folder:
-        environment = os.environ | _font_settings(Path(folder))
-        done = _call([sys.executable, "-P", child.__file__], request, environment, clock)
+    done = _call([sys.executable, "-P", child.__file__], request, environment, clock)
     if done.returncode != child.NO_LIBRARY:
         return [base64.b64decode(text) for text in json.loads(_output(done).splitlines()[-1])]
     if (program := shutil.which("dot")) is None:
@@ -64,10 +79,8 @@ def run(jobs: Sequence[Job], clock: Clock) -> list[bytes]:
             "no `dot` on the PATH. Install Graphviz (apt install graphviz, brew install "
             "graphviz), or write a .dot file, which needs neither."
         )
-    return [
-        _output(_call([program, f"-K{job.engine}", f"-T{job.format}"], job.source, None, clock))
-        for job in jobs
-    ]
+    commands = (([program, f"-K{job.engine}", f"-T{job.format}"], job.source) for job in jobs)
+    return [_output(_call(*command, environment, clock)) for command in commands]
 
 
 def _call(
@@ -88,7 +101,7 @@ def _output(done: subprocess.CompletedProcess[bytes]) -> bytes:
     if done.returncode or not done.stdout:
         raise tg.RenderError(
             f"Graphviz failed with status {done.returncode}: {_complaint(done)}. "
-            "Try another layout= (--layout)."
+            "Try another `layout`."
         )
     return done.stdout
 
@@ -96,20 +109,3 @@ def _output(done: subprocess.CompletedProcess[bytes]) -> bytes:
 def _complaint(done: subprocess.CompletedProcess[bytes]) -> str:
     lines = done.stderr.decode(errors="replace").strip().splitlines()
     return lines[-1].rstrip(".") if lines else "it gave no reason"
-
-
-def _font_settings(folder: Path) -> dict[str, str]:
-    """Add matplotlib's fonts to the system's, which may lack ⊢⊣ or be none at all."""
-    spec = importlib.util.find_spec("matplotlib")
-    if spec is None or spec.origin is None:
-        return {}
-    fonts = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
-    system = os.environ.get("FONTCONFIG_FILE", "/etc/fonts/fonts.conf")
-    settings = folder / "fonts.conf"
-    settings.write_text(
-        f'<fontconfig><include ignore_missing="yes">{html.escape(system)}</include>'
-        f"<dir>{html.escape(str(fonts))}</dir>"
-        '<cachedir prefix="xdg">fontconfig</cachedir></fontconfig>',
-        encoding="utf-8",
-    )
-    return {"FONTCONFIG_FILE": str(settings)}

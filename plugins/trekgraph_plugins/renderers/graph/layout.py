@@ -2,30 +2,35 @@
 
 import math
 from collections.abc import Mapping
+from itertools import takewhile
 from typing import Any
 
 import graphviz
 import networkx as nx
 import numpy as np
+from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph_plugins.renderers.graph.engine import Clock, Job, NoGraphvizError, run
 from trekgraph_plugins.renderers.graph.geometry.canvas import corners
 from trekgraph_plugins.renderers.graph.geometry.plan import Layout, Skeleton
 from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, Points
-from trekgraph_plugins.renderers.graph.geometry.spacing import spread, wanted_gap
-from trekgraph_plugins.renderers.graph.scene import Link
+from trekgraph_plugins.renderers.graph.geometry.spacing import pack, spread, wanted_gap
+from trekgraph_plugins.renderers.graph.geometry.untangling import crosses, untangle
+from trekgraph_plugins.renderers.graph.scene import Link, Walks
 
 #: Up to this many edges, several layouts are made and compared.
 _FEW_EDGES = 100
 _SPRING_STARTS = 12
 _MOST_PASSAGES = 900
+_LAYERS_EXCESS = 1.15
+_TREK_ROWS = 5
 
 
 def lay_out(
-    skeleton: Skeleton, given: Mapping[int, complex], style: str, clock: Clock, notes: list[str]
+    skeleton: Skeleton, given: Mapping[int, complex], style: str, room: complex, clock: Clock, notes: list[str]
 ) -> Layout:
-    """Positions in this style. What it has to overrule, it adds to `notes`."""
+    """Positions in this style, within the room if that can be done. What it has to overrule, it adds to `notes`."""
     nodes = list(skeleton.radii)
     if style == "auto" and (known := [given[node] for node in nodes if node in given]):
         if len(known) == len(nodes):
@@ -45,18 +50,53 @@ def lay_out(
         style = "spring"
     if style == "circle" or len(nodes) == 1:
         return _spaced(_circle(len(nodes)), skeleton)
+
+    def tidiest(layouts: list[Layout]) -> Layout:
+        if len(layouts) == 1:
+            return layouts[0]
+        return min(layouts, key=lambda layout: round(_untidiness(layout, skeleton), 3))
+
     try:
-        if style == "spring":
-            layouts = _springs(skeleton, links, _SPRING_STARTS if few else 1, clock)
-        else:
+        if style != "spring":
             ways = [style] if style != "auto" else ["down", "right"] if few else ["down"]
-            layouts = _layers(skeleton, flow, ways, clock)
+            layers = _layers(skeleton, flow, ways, clock)
+            # Layers show the flow, which is worth somewhat smaller type.
+            fitting = [x for x in layers if _excess(x, skeleton, room) < _LAYERS_EXCESS]
+            if fitting or style != "auto":
+                return tidiest(fitting or layers)
+        springs = tidiest(_springs(skeleton, links, _SPRING_STARTS if few else 1, clock))
     except NoGraphvizError:
         # A .dot file can still be written; any other format raises this error again.
         return _spaced(_generations(flow, style) if acyclic else _circle(len(nodes)), skeleton)
-    if len(layouts) == 1:
-        return layouts[0]
-    return min(layouts, key=lambda layout: round(_untidiness(layout, skeleton, links), 3))
+    if _excess(springs, skeleton, room) <= 1 and _tangles(springs, skeleton) < 3:
+        return springs
+    points, box = pack(np.array(list(springs.centres.values())), skeleton, room.real - 60)
+    radii = np.array(list(skeleton.radii.values()))
+    points = untangle(points, radii, _pairs(skeleton), wanted_gap(skeleton), box)
+    packed = Layout(dict(zip(nodes, points, strict=True)))
+    return packed if _excess(springs, skeleton, room) > 1 else tidiest([springs, packed])
+
+
+def lay_out_trek(skeleton: Skeleton, walks: Walks) -> Layout:
+    """A trek alone: its top above, and each side going down on its own side, winding if long."""
+    left, right = (list(dict.fromkeys(walk)) for walk in walks)
+    stem = list(takewhile(lambda pair: pair[0] == pair[1], zip(left, right, strict=False)))
+    # A node on both sides stands once: in the stem that they share, or else on the left.
+    sides = {-1: left[len(stem) :], 1: [node for node in right if node not in left]}
+    if not (sides[-1] and sides[1]):
+        stem, sides = [], {1: list(dict.fromkeys(left + right))}
+    places = {node: -1j * k for k, (node, _) in enumerate(stem)}
+    for sign, side in sides.items():
+        across = math.ceil(len(side) / _TREK_ROWS)
+        for k, node in enumerate(side):
+            row, column = divmod(k, across)
+            column = across - 1 - column if row % 2 else column
+            places[node] = complex(sign * (0.5 + column), -row - len(stem))
+    radii = np.array(list(skeleton.radii.values()))
+    widest = max(size.real for size in skeleton.links.values())
+    step = complex(2 * radii.real.max() + max(widest + 14, 40), 2 * radii.imag.max() + 34)
+    centres = {k: complex(step.real * x.real, step.imag * x.imag) for k, x in places.items()}
+    return Layout(centres, tops_up=True)
 
 
 def _spaced(points: Points, skeleton: Skeleton) -> Layout:
@@ -202,26 +242,42 @@ def _read(plain: bytes, skeleton: Skeleton) -> Layout:
             curve[[0, -1]] = centres[link.tail], centres[link.head]
             guides[link] = curve
     if centres.keys() != skeleton.radii.keys() or not np.isfinite(list(centres.values())).all():
-        raise tg.RenderError("Graphviz gave no position to some node. Try another layout.")
+        raise tg.RenderError("Graphviz gave no position to some node. Try another `layout`.")
     return Layout({node: centres[node] for node in skeleton.radii}, guides)
 
 
-def _untidiness(layout: Layout, skeleton: Skeleton, links: list[Link]) -> float:
-    """Crossings, nodes in the way of edges, and how far the drawing must shrink to fit a page."""
-    pairs = np.array(sorted({(min(e[1:]), max(e[1:])) for e in links}), dtype=int).reshape(-1, 2)
-    a, b = (np.array([layout.centres[node] for node in ends], dtype=complex) for ends in pairs.T)
-    side_a, side_b = (((p[:, None] - a) * (b - a).conjugate()).imag for p in (a, b))
-    straddles = side_a * side_b < -1e-6
-    crossings = (straddles & straddles.T).sum() / 2
-    lines = a[:, None] + (b - a)[:, None] * np.linspace(0, 1, 40)
-    in_the_way = sum(
-        (
-            (Oval(layout.centres[k], radii).distance(lines) < 10).any(axis=1)
-            & (pairs != k).all(axis=1)
-        ).sum()
-        for k, radii in skeleton.radii.items()
-    )
+def _pairs(skeleton: Skeleton) -> NDArray[np.intp]:
+    """The places among the nodes of each two that are joined."""
+    place = {node: k for k, node in enumerate(skeleton.radii)}
+    joined = {tuple(sorted((place[e.tail], place[e.head]))) for e in skeleton.links if not e.is_loop}
+    return np.array(sorted(joined), dtype=np.intp).reshape(-1, 2)
+
+
+def _size(layout: Layout, skeleton: Skeleton) -> complex:
     centres, radii = (np.array(list(d.values())) for d in (layout.centres, skeleton.radii))
     low, high = corners(np.concatenate([centres - radii, centres + radii]))
-    page = max((high - low).real / 1.35, (high - low).imag)
-    return float(crossings + 1.5 * in_the_way + (3 + len(pairs) / 2) * math.log(page))
+    return high - low
+
+
+def _excess(layout: Layout, skeleton: Skeleton, room: complex) -> float:
+    """How many times too large for the room it is."""
+    size = _size(layout, skeleton)
+    return max(size.real / room.real, size.imag / room.imag)
+
+
+def _tangles(layout: Layout, skeleton: Skeleton) -> float:
+    """Crossings, and nodes in the way of edges."""
+    pairs, centres = _pairs(skeleton), np.array(list(layout.centres.values()))
+    a, b = centres[pairs].T
+    lines = a[:, None] + (b - a)[:, None] * np.linspace(0, 1, 40)
+    in_the_way = sum(
+        ((Oval(centres[k], radii).distance(lines) < 10).any(axis=1) & (pairs != k).all(axis=1)).sum()
+        for k, radii in enumerate(skeleton.radii.values())
+    )
+    return float(crosses(a[:, None], b[:, None], a, b).sum() / 2 + 1.5 * in_the_way)
+
+
+def _untidiness(layout: Layout, skeleton: Skeleton) -> float:
+    """Its tangles, and how far it must shrink to fit a page."""
+    shrinking = math.log(_excess(layout, skeleton, 1.35 + 1j))
+    return _tangles(layout, skeleton) + (3 + len(_pairs(skeleton)) / 2) * shrinking

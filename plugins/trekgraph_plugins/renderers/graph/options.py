@@ -51,9 +51,9 @@ class Options:
         if options.layout not in LAYOUTS:
             raise tg.UnknownNameError.among("layout", options.layout, LAYOUTS)
         if options.trek is not None and options.gallery:
-            raise tg.ArgumentError("Choose trek for one trek, or gallery for the leading ones.")
+            raise tg.ArgumentError("Choose `trek` for one trek, or `gallery` for the leading ones.")
         if not options.highlight and (options.trek is not None or options.gallery):
-            raise tg.ArgumentError("A trek or a gallery cannot be shown without highlight.")
+            raise tg.ArgumentError("A trek or a gallery cannot be shown without `highlight`.")
         return options
 
 

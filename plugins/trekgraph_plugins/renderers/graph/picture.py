@@ -1,100 +1,104 @@
 """From a subject to the bytes of its picture."""
 
-import html
 import math
-import re
-import warnings
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from functools import cache
+from typing import Any
 
 import trekgraph as tg
-from trekgraph_plugins.renderers.graph.dot import PAD, edge_id, node_id, write_dot
-from trekgraph_plugins.renderers.graph.engine import Clock, Job, run
+from trekgraph.display import figure_number
+from trekgraph_plugins.renderers import fonts
+from trekgraph_plugins.renderers.graph import style
+from trekgraph_plugins.renderers.graph.content.staging import stage
+from trekgraph_plugins.renderers.graph.content.views import tell
+from trekgraph_plugins.renderers.graph.engine import Clock, Job, paint, run
 from trekgraph_plugins.renderers.graph.geometry.plan import Plan, Skeleton, arrange
-from trekgraph_plugins.renderers.graph.layout import lay_out
+from trekgraph_plugins.renderers.graph.layout import lay_out, lay_out_trek
 from trekgraph_plugins.renderers.graph.options import Options
-from trekgraph_plugins.renderers.graph.scene import Scene
-from trekgraph_plugins.renderers.graph.sheet import Sheet, compose
-from trekgraph_plugins.renderers.graph.staging import stage
-from trekgraph_plugins.renderers.graph.views import tell
+from trekgraph_plugins.renderers.graph.painting.dot import PAD, write_dot
+from trekgraph_plugins.renderers.graph.painting.svg import lettered
+from trekgraph_plugins.renderers.graph.scene import Remarks, Scene, Walks
+from trekgraph_plugins.renderers.graph.sheet import Sheet
 
 #: The most pixels in a PNG, and along one side of it.
 MAX_PIXELS, MAX_SIDE = 25_000_000, 16_000
-#: Letters beyond Latin, Greek, Cyrillic and the signs of mathematics, which the bundled fonts have.
-_UNUSUAL = re.compile("[^\0-\u04ff\u2010-\u2027\u2070-\u208e\u2190-\u22ff]")
-
-
-class Picture(NamedTuple):
-    """A drawing that only needs painting, with notes on what it leaves out."""
-
-    scene: Scene
-    plan: Plan
-    sheet: Sheet
-    notes: list[str]
-
-
-def design(subject: Any, options: Options, clock: Clock) -> Picture:
-    """Choose what to show, and give everything its place."""
-    notes: list[str] = []
-    story = tell(subject, options, notes)
-    scene = stage(story, options, notes)
-    skeleton = Skeleton.of(scene)
-    layout = lay_out(skeleton, scene.positions, options.layout, clock, notes)
-    plan = arrange(skeleton, layout, clock.remaining)
-    if plan.unplaced:
-        notes.append(f"There was no room for {plan.unplaced:,} of the edge labels.")
-    if plan.faults:
-        notes.append(f"There was no clear way for {plan.faults:,} of the edges and self-loops.")
-    return Picture(scene, plan, compose(scene, plan, options.columns or story.columns), notes)
 
 
 def render(subject: Any, format: str, given: Mapping[str, Any]) -> bytes:
     """The content of the file, with a warning for each thing that it leaves out."""
-    options = Options.of(given)
+    options, remarks = Options.of(given), Remarks()
     clock = Clock(options.time_limit)
-    scene, plan, sheet, notes = design(subject, options, clock)
-    dpi = _resolution(sheet, options.dpi, notes) if format == "png" else None
-    source = write_dot(scene, plan, sheet, dpi)
-    content = source.encode() if format == "dot" else run([Job(source, "nop2", format)], clock)[0]
-    if format in ("pdf", "png"):
-        _note_lacking_letters(source, notes)
-    for note in notes:
-        warnings.warn(note, tg.RenderWarning, stacklevel=4)
-    return _with_hints(content.decode(), scene).encode() if format == "svg" else content
+    sheet = _compose(stage(tell(subject, options, remarks), options, remarks), options, clock, remarks)
+    if format == "dot":
+        content = write_dot(sheet).encode()
+    elif format == "svg":
+        content = lettered(run([Job(write_dot(sheet, text=False), "nop2", "svg")], clock)[0], sheet)
+    else:
+        dpi = _resolution(sheet, options.dpi, remarks) if format == "png" else None
+        source = write_dot(sheet, dpi=dpi)
+        content = paint(source, format, clock)
+        remarks.notes += fonts.lacking_notes(letter for letter in source if not letter.isascii())
+    for note in remarks.notes:
+        tg.warn(note, tg.RenderWarning)
+    return content
 
 
-def _resolution(sheet: Sheet, dpi: float, notes: list[str]) -> float:
+def _compose(scene: Scene, options: Options, clock: Clock, remarks: Remarks) -> Sheet:
+    """Give everything its place. Panels of the graph share a plan, as do those of one trek."""
+    whole = [panel for panel in scene.panels if panel.alone is None]
+    gallery = [panel for panel in scene.panels if panel.alone is not None]
+    # What was asked for by name is worth a drawing that outgrows the page.
+    insists = options.labels != "auto" or options.loops
+    room = complex(style.LARGEST.real, style.LARGEST.imag / min(len(whole) + bool(gallery), 2))
+
+    @cache
+    def plan(alone: Walks | None) -> Plan:
+        skeleton = Skeleton.of([panel for panel in scene.panels if panel.alone == alone])
+        if alone is not None:
+            return arrange(skeleton, lay_out_trek(skeleton, alone), None, clock.remaining)
+        layout = lay_out(skeleton, scene.positions, options.layout, room, clock, remarks.notes)
+        return arrange(skeleton, layout, None if insists else room, clock.remaining)
+
+    sheet = Sheet()
+    sheet.add_panels([(panel, plan(None)) for panel in whole], options.columns)
+    if gallery:
+        sheet.add_panels([(x, plan(x.alone)) for x in gallery], options.columns, len(whole))
+    _own_up(sheet, remarks)
+    if options.caption and remarks.caption:
+        sheet.add_caption(remarks.caption)
+    return sheet
+
+
+def _own_up(sheet: Sheet, remarks: Remarks) -> None:
+    """Say what had no room, and whether the type will be too small to print."""
+    plans = {id(plan): plan for _, plan, _ in sheet.panels}.values()
+    counts = {
+        "edge label": sum(plan.unplaced for plan in plans),
+        "self-loop": sum(plan.dropped for plan in plans),
+    }
+    if lost := [f"{n:,} {name}{'s' * (n > 1)}" for name, n in counts.items() if n]:
+        remarks.omit(
+            f"Left out for lack of room: {' and '.join(lost)}.",
+            "An SVG shows an edge's weight under the pointer, and `labels=\"weights\"` lets the "
+            "drawing grow past a page.",
+        )
+    if faults := sum(plan.faults for plan in plans):
+        remarks.omit(f"There was no clear way for {faults:,} of the edges.")
+    least = min((span.size for x in sheet.panels for span in x.panel.spans), default=math.inf)
+    if round(printed := least * style.print_scale(sheet.size), 1) < style.LEAST_TYPE - 0.5:
+        remarks.omit(
+            f"On a printed page the smallest type is {figure_number(printed, 2)} pt, too small "
+            "to read.",
+            "View it on a screen, or draw the part for one pair with `focus`.",
+        )
+
+
+def _resolution(sheet: Sheet, dpi: float, remarks: Remarks) -> float:
     width, height = ((side + 4 * PAD) / 72 for side in (sheet.size.real, sheet.size.imag))
     most = min(math.sqrt(MAX_PIXELS / (width * height)), MAX_SIDE / max(width, height))
     if most < dpi:
-        notes.append(
-            f"The PNG has {most:.3g} dpi, not {dpi}, to stay within {MAX_PIXELS:,} pixels and "
-            f"{MAX_SIDE:,} a side. SVG and PDF have no such limit."
+        remarks.notes.append(
+            f"The PNG has {figure_number(most)} dpi, not {dpi}, to stay within {MAX_PIXELS:,} "
+            f"pixels and {MAX_SIDE:,} a side. SVG and PDF have no such limit."
         )
     return min(dpi, most)
-
-
-def _note_lacking_letters(text: str, notes: list[str]) -> None:
-    if unusual := sorted(set(_UNUSUAL.findall(text))):
-        from trekgraph_plugins.renderers import fonts  # matplotlib is slow to load
-
-        if lacking := [letter for letter in unusual if fonts.face_for(letter) is None]:
-            notes.append(fonts.lacking_note(lacking))
-
-
-def _with_hints(svg: str, scene: Scene) -> str:
-    """The SVG without Graphviz's comments, and with names and weights in place of ids as titles."""
-    hints: dict[str, str] = {}
-    for k, panel in enumerate(scene.panels):
-        hints |= {node_id(k, node): mark.hint for node, mark in panel.nodes.items()}
-        hints |= {edge_id(k, link): mark.hint for link, mark in panel.edges.items()}
-
-    def titled(group: re.Match[str]) -> str:
-        hint = hints.get(html.unescape(group["id"]))
-        title = f"<title>{html.escape(hint)}</title>\n" if hint else ""
-        return group["tag"].replace("&#45;", "-") + title
-
-    svg = re.sub(r"<!--.*?-->\n|<!DOCTYPE[^>]*>\n", "", svg, flags=re.DOTALL)
-    # Graphviz turns the second of two spaces into a no-break space, though it preserves space.
-    svg = svg.replace("&#160;", " ") if 'xml:space="preserve"' in svg else svg
-    return re.sub(r'(?P<tag><g id="(?P<id>[^"]*)"[^>]*>\n)<title>[^<]*</title>\n', titled, svg)

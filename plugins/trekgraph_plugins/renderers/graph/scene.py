@@ -1,10 +1,13 @@
 """What a picture shows, before anything has a place. Nodes go by their number in the model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
 
-from trekgraph_plugins.renderers.graph.text import Line
+from trekgraph_plugins.renderers.graph.text import Line, Span
+
+#: The left and the right side of a trek, each from its top.
+Walks: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 class Link(NamedTuple):
@@ -24,7 +27,8 @@ class Link(NamedTuple):
 class NodeMark:
     """How a node looks. `hint` is what a browser shows under the pointer."""
 
-    lines: tuple[Line, ...]
+    name: tuple[Line, ...]
+    variance: Line
     hint: str
     colour: str
     fill: str
@@ -34,7 +38,10 @@ class NodeMark:
 
 @dataclass(frozen=True)
 class EdgeMark:
-    """How an edge looks. Two colours run side by side, and a higher layer lies on top."""
+    """How an edge looks. Two colours run side by side, and a higher layer lies on top.
+
+    Where labels compete for room, that of the higher `importance` gets it.
+    """
 
     label: Line
     hint: str
@@ -43,21 +50,41 @@ class EdgeMark:
     dashed: bool
     ends: Literal["arrow", "arrows", "tees"]
     layer: float
+    importance: float
 
 
 @dataclass(frozen=True)
 class Panel:
-    """One graph under its heading."""
+    """One graph under its heading. In a gallery it holds one trek `alone`."""
 
     heading: tuple[Line, ...]
     nodes: Mapping[int, NodeMark]
     edges: Mapping[Link, EdgeMark]
+    alone: Walks | None
+
+    @property
+    def spans(self) -> list[Span]:
+        """The text on its nodes and edges."""
+        lines = [line for mark in self.nodes.values() for line in (*mark.name, mark.variance)]
+        return [x for line in (*lines, *(edge.label for edge in self.edges.values())) for x in line]
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Panels that share one geometry, the positions that the model gives, and a caption."""
+    """The panels, and the positions that the model gives."""
 
     panels: tuple[Panel, ...]
     positions: Mapping[int, complex]
-    caption: Line
+
+
+@dataclass
+class Remarks:
+    """The sentences of the caption, and the notes for whoever asked for the picture."""
+
+    caption: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def omit(self, what: str, remedy: str = "") -> None:
+        """Tell the reader what the picture lacks, and its maker also what to do about it."""
+        self.caption.append(what)
+        self.notes.append(f"{what} {remedy}".rstrip())

@@ -1,4 +1,4 @@
-"""The colours and type sizes of every drawing."""
+"""The colours and type sizes of every drawing, and the page that it should fit."""
 
 from trekgraph_plugins.renderers.graph.text import Span
 
@@ -14,11 +14,23 @@ PEN, FINE_PEN, TREK_PEN = 1.0, 0.8, 1.9
 THINNEST, THICKEST = 0.6, 2.8
 
 NAME = Span("", 13.5)
-VARIANCE = Span("", 9, "#404040")
+VARIANCE = Span("", 10, "#404040")
 WEIGHT = Span("", 10.5)
 TITLE = Span("", 15)
 HEADING = Span("", 12)
 CAPTION = Span("", 9.75, MUTED)
+#: A name wider than this goes on several lines.
+NAME_WIDTH = 66.0
+
+#: The text of a journal's page, and the least type that can be read there, in points.
+PAGE, LEAST_TYPE = 480 + 680j, 6.0
+#: The largest drawing whose weights can still be read on that page.
+LARGEST = PAGE * WEIGHT.size / LEAST_TYPE
+
+
+def print_scale(size: complex) -> float:
+    """The factor at which a picture of this size just fits the page."""
+    return min(PAGE.real / max(size.real, 1), PAGE.imag / max(size.imag, 1))
 
 
 def tint(colour: str, strength: float) -> str:

@@ -1,32 +1,14 @@
 """Styled text, and the room that it takes."""
 
+import math
 import re
-import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-#: Faces that share the widths of Times, so that text fits whichever of them a viewer has.
-FONT = "Times New Roman,Liberation Serif,STIXGeneral,Times,serif"
+from trekgraph_plugins.renderers import fonts
+
 LINE_HEIGHT = 1.15
 SCRIPT_SIZE = 0.72
-
-# Widths in hundredths of the font size. Measuring here keeps a drawing the same on every machine.
-_WIDTH_CLASSES = {
-    25: " ,.'|·",
-    29: "/:;\\ijlt",
-    34: "!()-I[]`fr",
-    41: '"Js',
-    45: "?acez",
-    50: "#$*0123456789^_bdghknopquvxy{}",
-    57: "FPS~+<=>−×",
-    62: "ELTZ",
-    68: "BCR",
-    73: "ADGHKNOQUVXYw",
-    84: "%&m",
-    95: "M@W⊢⊣",
-    100: "←→…",
-}
-_WIDTHS = {letter: width / 100 for width, group in _WIDTH_CLASSES.items() for letter in group}
 
 
 class Span(NamedTuple):
@@ -39,24 +21,17 @@ class Span(NamedTuple):
     script: str = ""
 
     @property
+    def style(self) -> fonts.Style:
+        """The font that it is set in."""
+        return "Italic" if self.italic else "Regular"
+
+    @property
     def width(self) -> float:
         """In points."""
-        scale = SCRIPT_SIZE if self.script else 1
-        return self.size * scale * sum(map(_letter_width, self.text))
+        return fonts.width(self.text, self.size * (SCRIPT_SIZE if self.script else 1), self.style)
 
 
 Line: TypeAlias = tuple[Span, ...]
-
-
-def _letter_width(letter: str) -> float:
-    if unicodedata.combining(letter) or unicodedata.category(letter) == "Cf":
-        return 0.0
-    base = unicodedata.normalize("NFD", letter)[0]
-    if base in _WIDTHS:
-        return _WIDTHS[base]
-    if unicodedata.east_asian_width(letter) in "WF":
-        return 1.1
-    return 0.58 if letter.islower() else 0.8
 
 
 def extent(*lines: Line) -> complex:
@@ -82,6 +57,20 @@ def wrap(line: Line, width: float) -> list[Line]:
             rows.append([])
         rows[-1] += word
     return [joined([*row[:-1], row[-1]._replace(text=row[-1].text.rstrip(" "))]) for row in rows]
+
+
+def folded(name: Span, width: float) -> tuple[Line, ...]:
+    """A name that is wider than this in a few even lines, broken at single spaces."""
+    words = re.split(r"(?<=\S) (?=\S)", name.text)
+    count = min(math.ceil(math.sqrt(name.width / width)), len(words))
+    rows: list[str] = []
+    for left in range(count, 1, -1):
+        even = len(" ".join(words)) / left
+        cuts = range(1, len(words) - left + 2)
+        cut = min(cuts, key=lambda k: abs(len(" ".join(words[:k])) - even))
+        rows.append(" ".join(words[:cut]))
+        del words[:cut]
+    return tuple((name._replace(text=row),) for row in (*rows, " ".join(words)))
 
 
 def joined(spans: Iterable[Span]) -> Line:

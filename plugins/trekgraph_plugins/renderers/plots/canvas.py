@@ -2,10 +2,9 @@
 
 import io
 import math
-import re
 import threading
-import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -14,8 +13,8 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 import trekgraph as tg
-from trekgraph.display import printable
-from trekgraph_plugins.renderers.fonts import lacking_note
+from trekgraph.display import figure_number, printable
+from trekgraph_plugins.renderers import fonts, svg
 from trekgraph_plugins.renderers.plots import lettering, style
 
 #: The most pixels in a PNG.
@@ -44,28 +43,66 @@ def paint(
     with _SETTINGS_LOCK, matplotlib.style.context(["default", style.SETTINGS]):
         figure = Figure(layout="constrained")
         FigureCanvasAgg(figure)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-            sentences = draw(figure)
-            if titles is not None:
-                _retitle(figure, titles)
-            if size is not None:
-                figure.set_size_inches(*size)
-            lacking = "" if format == "svg" else lettering.find_faces(figure.findobj(Text))
-            box = _finish(figure, sentences if sentences and caption else ())
-            most = math.sqrt(MAX_PIXELS / (box.width * box.height))
-            figure.savefig(
-                file, format=format, dpi=min(dpi, most), bbox_inches=box, metadata=_UNDATED[format]
-            )
-    if lacking:
-        _warn(lacking_note(lacking))
+        sentences = draw(figure)
+        if titles is not None:
+            _retitle(figure, titles)
+        if size is not None:
+            figure.set_size_inches(*size)
+        foreign = _Foreign(is_svg=format == "svg")
+        foreign.settle_all(figure)
+        box = _finish(figure, sentences if sentences and caption else (), foreign)
+        most = math.sqrt(MAX_PIXELS / (box.width * box.height))
+        figure.savefig(
+            file, format=format, dpi=min(dpi, most), bbox_inches=box, metadata=_UNDATED[format]
+        )
+    if format == "svg":
+        return _for_viewers(file.getvalue(), foreign.texts)
+    notes = fonts.lacking_notes("".join(foreign.texts.values()))
     if format == "png" and most < dpi:
-        _warn(f"The PNG has {most:.3g} dpi, not {dpi}, to stay within {MAX_PIXELS:,} pixels.")
-    return _for_viewers(file.getvalue().decode()).encode() if format == "svg" else file.getvalue()
+        notes.append(
+            f"The PNG has {figure_number(most)} dpi, not {dpi}, to stay within "
+            f"{MAX_PIXELS:,} pixels."
+        )
+    for note in notes:
+        tg.warn(note, tg.RenderWarning)
+    return file.getvalue()
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, tg.RenderWarning, stacklevel=5)
+@dataclass
+class _Foreign:
+    """Deals with letters that our typeface lacks, of which matplotlib would otherwise warn.
+
+    In an SVG, wide stand-ins keep their room, and `texts` has the true text by its id. Elsewhere
+    they are set in a font of the machine, or as boxes.
+    """
+
+    is_svg: bool
+    texts: dict[str, str] = field(default_factory=dict)
+
+    def settle_all(self, figure: Figure) -> None:
+        """Settle every text of the figure."""
+        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+            labels = axis.get_ticklabels()
+            if sum(map(self.settle, labels)):  # the axis would write the old names again
+                axis.set_ticklabels([label.get_text() for label in labels])
+        for text in figure.findobj(Text):
+            self.settle(text)
+
+    def settle(self, text: Text) -> bool:
+        """Whether the text had such letters."""
+        words = text.get_text()
+        if text.get_gid() or not (letters := set(filter(fonts.is_foreign, words))):
+            return False
+        text.set_gid(name := f"foreign{len(self.texts)}")
+        self.texts[name] = words
+        if self.is_svg:
+            stand_ins = {x: "." * math.ceil(fonts.width(x, 1) / fonts.width(".", 1)) for x in letters}
+        else:
+            faces = {x: fonts.face_for(x) for x in letters}
+            text.set_fontfamily([*fonts.SOURCES, *sorted(set(filter(None, faces.values())))])
+            stand_ins = {x: "□" for x, face in faces.items() if face is None}
+        text.set_text("".join(stand_ins.get(letter, letter) for letter in words))
+        return True
 
 
 def _retitle(figure: Figure, titles: Sequence[str]) -> None:
@@ -76,7 +113,7 @@ def _retitle(figure: Figure, titles: Sequence[str]) -> None:
         axes.title.set_text(printable(title))
 
 
-def _finish(figure: Figure, caption: Sequence[str]) -> Bbox:
+def _finish(figure: Figure, caption: Sequence[str], foreign: _Foreign) -> Bbox:
     """Fix the layout and hang the caption under it. The box, in inches, holds everything."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
@@ -89,12 +126,12 @@ def _finish(figure: Figure, caption: Sequence[str]) -> Bbox:
         width = 72 * max(box.width, _LEAST_CAPTION_WIDTH)
         middle, top = (box.x0 + box.x1) / 2, box.y0 - 0.1
         # Remarks that do not fit on one line together each start their own.
-        together = lettering.width(" ".join(caption), style.SMALL) <= width
+        together = fonts.width(" ".join(caption), style.SMALL) <= width
         remarks = map(printable, [" ".join(caption)] if together else caption)
         for line in (x for remark in remarks for x in lettering.wrap(remark, width, style.SMALL)):
             text = figure.text(middle, top, line, size=style.SMALL, color=style.MUTED)
             text.set(ha="center", va="top", transform=figure.dpi_scale_trans)
-            lettering.find_faces([text])
+            foreign.settle(text)
             extent = text.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
             box, top = Bbox.union([box, extent]), top - 1.3 * style.SMALL / 72
             # Saving shifts the figure to the box, but not what is placed in inches.
@@ -103,12 +140,13 @@ def _finish(figure: Figure, caption: Sequence[str]) -> Bbox:
     return box.padded(_PAD)
 
 
-def _for_viewers(svg: str) -> str:
-    """The SVG in faces that a viewer has, with spaces kept and no reference to anything outside."""
-    faces = ", ".join(f"'{face}'" for face in style.FACES)
-
-    def text_tag(tag: re.Match[str]) -> str:
-        return '<text xml:space="preserve"' + tag[1].replace(faces, style.VIEWER_FACES)
-
-    svg = re.sub(r"<!DOCTYPE[^>]*>\n", "", svg, count=1)
-    return re.sub(r"<text( [^>]*>)", text_tag, svg)
+def _for_viewers(content: bytes, true_texts: dict[str, str]) -> bytes:
+    """The SVG with its font, with spaces kept, and with no reference to anything outside."""
+    root = svg.parse(content)
+    faces = ", ".join(f"'{face}'" for face in fonts.SOURCES)
+    for group in root.iter("g"):
+        for text in group.findall("text"):
+            text.text = true_texts.get(group.get("id", ""), text.text)
+            text.set("style", text.get("style", "").replace(faces, fonts.CSS_FAMILIES))
+            text.set("xml:space", "preserve")
+    return svg.with_fonts(root, {"Regular": "".join(x.text or "" for x in root.iter("text"))})

@@ -15,7 +15,8 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 import trekgraph as tg
-from trekgraph.display import printable
+from trekgraph.display import figure_number, printable
+from trekgraph_plugins.renderers import fonts
 from trekgraph_plugins.renderers.plots import lettering, scales, style
 from trekgraph_plugins.renderers.plots.subjects import floats, remarks, rule_title
 
@@ -72,7 +73,7 @@ def draw(
     if values and count > MAX_VALUES:
         raise tg.LimitError(
             f"Cells can hold their values for up to {MAX_VALUES} nodes, not {count:,}. Choose "
-            "some with nodes= (--nodes)."
+            "some with `nodes`."
         )
     if values is None:
         values = count <= (VALUES_ALONE if len(named) == 1 else VALUES_BESIDE)
@@ -89,10 +90,10 @@ def draw(
     ]
     spell: Spell | None = None
     if values and correlation:
-        spell = partial(lettering.fixed, decimals=digits or 2)
+        spell = partial(figure_number, decimals=digits or 2)
     elif values:
-        spell = partial(lettering.number, digits=digits or 3)
-    widest = max(lettering.width(panel.title, style.TITLE) for panel in (*rules, *differences))
+        spell = partial(figure_number, digits=digits or 3)
+    widest = max(fonts.width(panel.title, style.TITLE) for panel in (*rules, *differences))
     grid = Grid(subject.nodes, max(_side(count, [*matrices, *gaps], spell), widest / 72), spell)
     _arrange(figure, grid, rules, differences, "Correlation" if correlation else "Covariance")
     return [*_key(count, matrices, linear), *caption]
@@ -157,7 +158,7 @@ def _colours(
 def _side(count: int, matrices: list[NDArray[np.float64]], spell: Spell | None) -> float:
     if spell is not None:
         texts = {spell(x) for matrix in matrices for x in matrix.flat}
-        widest = max(lettering.width(text, _VALUE_SIZE) for text in texts)
+        widest = max(fonts.width(text, _VALUE_SIZE) for text in texts)
         return max(1.7, count * max(0.38, (widest + 5) / 72))
     return 4.0 if count > MAX_NAMES else max(2.6, 0.115 * count)
 
@@ -242,7 +243,7 @@ def _bar(figure: Figure, axes: Axes, colours: ScalarMappable, label: str) -> Non
     if isinstance(norm := colours.norm, SymLogNorm):
         ticks = scales.decades(*axes.get_ylim(), norm.linthresh)
         ticks = ticks if len(ticks) > 1 else list(axes.get_ylim())
-        bar.set_ticks(ticks, labels=[lettering.tick(float(f"{x:.3g}")) for x in ticks])
+        bar.set_ticks(ticks, labels=[figure_number(x) for x in ticks])
     else:
         axes.locator_params(axis="y", nbins=7, steps=(1, 2, 5, 10))
     bar.minorticks_off()
@@ -255,7 +256,7 @@ def _key(count: int, matrices: list[NDArray[np.float64]], linear: float | None) 
     """A sentence for each convention that a reader could not guess."""
     step = math.ceil(count / MAX_CELLS)
     conventions = {
-        f"The colour scale is logarithmic beyond ±{lettering.number(linear or 0)}.": linear,
+        f"The colour scale is logarithmic beyond ±{figure_number(linear or 0)}.": linear,
         "Grey marks a node without variance, which has no correlation.": any(
             np.isnan(matrix.diagonal()).any() for matrix in matrices
         ),

@@ -14,7 +14,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 import trekgraph as tg
-from trekgraph.display import printable
+from trekgraph.display import figure_number, printable
+from trekgraph_plugins.renderers import fonts
 from trekgraph_plugins.renderers.plots import lettering, scales, style
 from trekgraph_plugins.renderers.plots.subjects import floats, remarks
 from trekgraph_plugins.renderers.wording import entry_name
@@ -62,7 +63,7 @@ def draw(
     columns = math.ceil(len(whys) / rows)
     figure.set_size_inches(1.5 + 3.4 * columns, 0.5 + 2.9 * rows)
     entry = entry_name(whys[0].i, whys[0].j, printable)
-    if lettering.width(entry, style.TEXT) > _LONGEST_LABEL:
+    if fonts.width(entry, style.TEXT) > _LONGEST_LABEL:
         figure.suptitle(entry)
         figure.set_figheight(figure.get_figheight() + 0.3)
         entry = "Variance" if whys[0].i == whys[0].j else "Covariance"
@@ -82,7 +83,7 @@ def draw(
 def _by_length(subject: Any, max_length: int | None) -> Any:
     if not isinstance(subject, tg.Explanation | tg.Comparison):
         if max_length is not None:
-            raise tg.ArgumentError("A summary has its own lengths, so it takes no max_length.")
+            raise tg.ArgumentError("A summary has its own lengths, so it takes no `max_length`.")
         return subject
     whys = [subject] if isinstance(subject, tg.Explanation) else subject.explanations.values()
     for why in whys:
@@ -101,7 +102,7 @@ def _panel(
     axes.yaxis.set_major_formatter(lettering.EvenTicks())
     verdict = _VERDICTS[why.series] if sums else "the series has no terms"
     axes.annotate(
-        f"True value {lettering.number(truth, digits)}; {verdict}",
+        f"True value {figure_number(truth, digits)}; {verdict}",
         (0.5, 1),
         (0, 6),
         xycoords="axes fraction",

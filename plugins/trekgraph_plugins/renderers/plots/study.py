@@ -56,7 +56,7 @@ def _draw(figure: Figure, study: tg.Study) -> list[str]:
         axes.grid(axis="x")
         axes.tick_params(axis="y", length=0)
     labels = [
-        f"{_GRAPHS.get(graph, graph)}, d = {d}, {k:g} edge{'' if k == 1 else 's'} a node"
+        f"{_GRAPHS.get(graph, graph)}, d = {d}, {tick(k)} edge{'' if k == 1 else 's'} a node"
         for graph, d, k in study.settings
     ]
     panels[0].set_yticks(rows, labels, size=style.SMALL)

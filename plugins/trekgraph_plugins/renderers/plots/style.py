@@ -2,16 +2,14 @@
 
 from typing import Any
 
+from trekgraph_plugins.renderers import fonts
+
 BLUE, ORANGE, RED = "#1440c8", "#e08a00", "#d62020"
 INK, MUTED, FAINT = "#000000", "#606060", "#e4e4e4"
 #: For one series after another. The markers tell them apart where colour is lost.
 COLOURS = (ORANGE, BLUE, "#00876c", "#9c3fb0", RED, MUTED)
 MARKERS = ("s", "o", "^", "D", "v", "P")
 
-#: Faces that come with matplotlib, so that a plot is the same on every machine.
-FACES = ("STIXGeneral", "DejaVu Serif", "DejaVu Sans")
-#: What a viewer of an SVG is asked for instead: faces with the widths of the first.
-VIEWER_FACES = "'Times New Roman', 'Liberation Serif', STIXGeneral, Times, serif"
 TEXT, SMALL, TITLE = 11.0, 9.5, 12.5
 
 SETTINGS: dict[str, Any] = {
@@ -23,7 +21,7 @@ SETTINGS: dict[str, Any] = {
     "axes.titlesize": TITLE,
     "figure.figsize": (5.6, 3.5),
     "figure.titlesize": TITLE,
-    "font.family": FACES,
+    "font.family": fonts.SOURCES,
     "font.size": TEXT,
     "grid.color": FAINT,
     "grid.linewidth": 0.6,

@@ -9,6 +9,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 import trekgraph as tg
 from trekgraph.display import printable
+from trekgraph_plugins.renderers import fonts
 from trekgraph_plugins.renderers.plots import lettering, style
 from trekgraph_plugins.renderers.plots.subjects import floats, rule_title
 
@@ -64,7 +65,7 @@ def draw(figure: Figure, result: tg.Variances, *, log: bool | None = None) -> li
     width = max(5.6, 0.9 + 0.14 * len(places))
     room = 72 * (width - 0.9) * places.step / (count + 1)
     lettering.name_columns(axes, places, names, room)
-    longest = max(lettering.width(name, 10) for name in names)
+    longest = max(fonts.width(name, 10) for name in names)
     figure.set_size_inches(width, 3.5 + (longest / 72 if longest > room else 0))
     return caption + [f"Only some of the {count:,} nodes are named."] * (
         places.step > 1 and not counted

@@ -51,12 +51,13 @@ def _contents(subject: Subject) -> tuple[list[tg.Trek], list[Column]]:
 
 
 def _key() -> Markup:
+    """The script shows the entry of a colour while the drawing has that colour."""
     parts = {"left": "left side", "top": "top", "right": "right side", "both": "both sides"}
     return tag(
         "div.guide",
         tag(
             "div.key",
-            *(tag("span", tag(f"i.{part}"), words) for part, words in parts.items()),
+            *(tag("span", tag(f"i.{part}"), words, hidden="") for part, words in parts.items()),
             tag("button.zoom", "Enlarge", type="button", aria_pressed="false"),
         ),
         tag(

@@ -3,9 +3,11 @@
 import base64
 import hashlib
 import html
+import string
 from importlib import resources
 
 from trekgraph.display import printable
+from trekgraph_plugins.renderers import fonts
 
 
 class Markup(str):
@@ -40,10 +42,13 @@ def document(title: str, body: Markup) -> str:
         resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
         for name in ("report.css", "report.js")
     )
+    # The script writes some text of its own.
+    letters = body + string.ascii_letters + string.digits + string.punctuation
+    faces = "\n".join(fonts.font_face(letters, face) for face in ("Regular", "Italic", "Bold"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = (
         f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
-        "img-src data:; base-uri 'none'; form-action 'none'"
+        "img-src data:; font-src data:; base-uri 'none'; form-action 'none'"
     )
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -52,7 +57,9 @@ def document(title: str, body: Markup) -> str:
 <meta http-equiv="Content-Security-Policy" content="{policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 {tag("title", title)}
-<style>{style}</style>
+<style>{faces}
+:root {{ --serif: {fonts.CSS_FAMILIES}; }}
+{style}</style>
 </head>
 <body>
 {body}

@@ -1,8 +1,6 @@
 """What a report holds, and in which order."""
 
 import numbers
-import re
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,8 +8,9 @@ from typing import Any
 import numpy as np
 
 import trekgraph as tg
-from trekgraph.display import Table, number_text
+from trekgraph.display import Table, figure_number
 from trekgraph_plugins.renderers.checks import is_within
+from trekgraph_plugins.renderers.graph.content.staging import FOCUS_NODES
 from trekgraph_plugins.renderers.report.explorer import Subject, explorer
 from trekgraph_plugins.renderers.report.figures import Figures
 from trekgraph_plugins.renderers.report.markup import Markup, document, join, tag
@@ -40,22 +39,22 @@ def write_page(subject: Subject, pairs: int | None = None, **drawing_options: An
     title += f": {entry_name(*pair)}" if pair else ""
     header = tag("header", tag("h1", title), *_facts(subject))
     for omission in dict.fromkeys(figures.omissions):
-        warnings.warn(omission, tg.RenderWarning, stacklevel=4)
+        tg.warn(omission, tg.RenderWarning)
     return document(title, join(header, tag("main", *parts), tag("footer", "Made with trekgraph.")))
 
 
 def _check(subject: Subject, pairs: int | None, options: dict[str, Any]) -> None:
     for name in ("trek", "gallery"):
         if options.get(name):
-            raise tg.ArgumentError(f"A report takes no {name}: its reader chooses among the treks.")
+            raise tg.ArgumentError(f"A report takes no `{name}`: its reader chooses among the treks.")
     if pairs is None:
         return
     if not is_within(pairs, numbers.Integral, 0, MAX_PAIRS):
         raise tg.ArgumentError(
-            f"The option pairs must be a whole number from 0 to {MAX_PAIRS}, not {pairs!r}."
+            f"The option `pairs` must be a whole number from 0 to {MAX_PAIRS}, not {pairs!r}."
         )
     if isinstance(subject, tg.Explanation) or subject.pair:
-        raise tg.ArgumentError("The option pairs is for a comparison that names no pair.")
+        raise tg.ArgumentError("The option `pairs` is for a comparison that names no pair.")
 
 
 def _is_numeric(subject: Subject) -> bool:
@@ -108,11 +107,11 @@ def _of_pairs(both: tg.Comparison, count: int, figures: Figures) -> Iterator[Mar
             content = _notices([f"The treks of this pair are not listed. {error}"])
         else:
             drawing = figures.drawing(one, asked=False)
-            shown_whole |= _has_all(drawing, both)
+            shown_whole |= _is_whole(one, figures.drawing_options.get("focus"))
             notes = [note for note in one.notes if note not in both.notes]
             content = join(_notices(notes), explorer(one, drawing))
         label = tag("b", tag("bdi", str(pair[0])), ", ", tag("bdi", str(pair[1])))
-        values = " vs ".join(number_text(r, 2).replace("-", "−") for r in correlations)
+        values = " vs ".join(figure_number(r, decimals=2) for r in correlations)
         tabs.append(tag("button", label, tag("small", f"r = {values}"), type="button", role="tab"))
         panes.append(tag("div.pane", content, role="tabpanel", aria_label=entry_name(*pair)))
     if tabs:
@@ -121,10 +120,9 @@ def _of_pairs(both: tg.Comparison, count: int, figures: Figures) -> Iterator[Mar
         yield _section("Graph", figures.drawing(both))
 
 
-def _has_all(drawing: Markup, both: tg.Comparison) -> bool:
-    """Whether every node is in the drawing."""
-    drawn = re.findall(r'<g id="(?:f\d+-)?p0-n\d+"', drawing)
-    return len(drawn) == len(both.model.nodes)
+def _is_whole(one: tg.Comparison, focus: object) -> bool:
+    """Whether the drawing of a pair is sure to have every node."""
+    return focus is False or (focus is not True and len(one.model.nodes) <= FOCUS_NODES)
 
 
 def _standouts(both: tg.Comparison, count: int) -> tuple[str, list[tuple[tg.Edge, list[float]]]]:

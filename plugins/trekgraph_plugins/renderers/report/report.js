@@ -1,6 +1,13 @@
 "use strict";
 
 const PARTS = ["left", "right", "top"];
+/** For each entry of the key, the parts of a drawing that have its colour. */
+const SHOWN = {
+  left: ".on.left:not(.right, .top)",
+  right: ".on.right:not(.left, .top)",
+  top: ".on.top",
+  both: ".on.left.right:not(.top)",
+};
 const all = (within, selector) => [...within.querySelectorAll(selector)];
 
 /** The item that a key moves to, if it is one of the keys that move. */
@@ -43,10 +50,11 @@ function light(figure, groups, row) {
   }
   // What both sides use is drawn twice: dashes of one colour over the other.
   for (const group of all(figure, ".left.right:not(.top)")) {
-    const line = group.querySelector("path, ellipse");
-    const echo = line.cloneNode();
-    echo.classList.add("echo");
-    line.after(echo);
+    for (const line of all(group, "path, ellipse")) {
+      const echo = line.cloneNode();
+      echo.classList.add("echo");
+      line.after(echo);
+    }
   }
   return whole;
 }
@@ -76,6 +84,9 @@ function explore(explorer) {
 
   const show = (row) => {
     const whole = light(figure, groups, row);
+    for (const swatch of all(explorer, ".key i")) {
+      swatch.parentElement.hidden = !figure.querySelector(SHOWN[swatch.className]);
+    }
     readout.replaceChildren(...(row ? describe(row, whole) : hint));
   };
   const choose = (row) => {

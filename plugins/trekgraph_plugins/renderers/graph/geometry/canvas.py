@@ -20,8 +20,8 @@ from trekgraph_plugins.renderers.graph.scene import Link
 NEAR = 16.0
 #: Half the width of the band that a curve claims.
 BAND = 3.0
-#: An edge leaves ink 1, and a self-loop more: it is worse to cross.
-LOOP_INK = 5
+#: An edge leaves ink 1, and a self-loop far more: it must not be crossed.
+LOOP_INK = 40
 _MOST_CELLS = 3e6
 
 

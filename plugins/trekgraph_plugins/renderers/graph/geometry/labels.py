@@ -1,88 +1,162 @@
-"""Edge labels: each beside its own curve, and never over a node or another label."""
+"""Edge labels, each where it can belong to one edge only: close beside it, or in a gap in it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from trekgraph_plugins.renderers.graph.geometry.canvas import Canvas
-from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Points, Reals, trace, unit
+from trekgraph_plugins.renderers.graph.geometry.canvas import Canvas, corners
+from trekgraph_plugins.renderers.graph.geometry.shapes import (
+    Curve,
+    Points,
+    Reals,
+    separation,
+    trace,
+    unit,
+)
+from trekgraph_plugins.renderers.graph.scene import Link
 
-_ALONG_EDGE = np.array([0.5, *(0.5 + s * k * 0.045 for k in range(1, 9) for s in (-1, 1))])
-_ALONG_LOOP = np.array([0.5, *(0.5 + s * k * 0.06 for k in range(1, 6) for s in (-1, 1))])
-_GRID = (np.linspace(-1, 1, 9)[:, None] + 1j * np.linspace(-1, 1, 4)).ravel()
-
-
-class Labeller:
-    """Places labels one by one. `crowding` grows with each that is hemmed in, and most with
-    one that an edge runs through.
-    """
-
-    def __init__(self, canvas: Canvas) -> None:
-        self._canvas = canvas
-        self._centres: list[complex] = []
-        self._halves: list[complex] = []
-        self.crowding = 0.0
-
-    def place(self, curve: Curve, size: complex, is_loop: bool) -> complex | None:
-        """The centre for a label, or None if it has no room. Its own curve must be erased."""
-        half, points = size / 2, trace(curve, 1.5)
-        spots, dislike = self._spots(points, half, is_loop)
-        costs = 50.0 * (_separation(spots[:, None] - points, half) < 1).any(axis=1)
-        struck = self._ink(spots, half - (2 + 2j))
-        costs += 25 * (struck > 0) + 40 * struck
-        # An edge close by could be taken for the label's own.
-        costs += 60 * self._ink(spots, half + (0.5 + 0.5j)) + 12 * self._ink(spots, half + (6 + 6j))
-        free = ~self._on_node(spots, half + (1.5 + 1.5j))
-        if self._centres:
-            room = _separation(spots[:, None] - self._centres, half + np.array(self._halves))
-            free &= room.min(axis=1) >= 1.5
-            costs += 1.2 * np.maximum(14 - room, 0).sum(axis=1)
-        if not free.any():
-            return None
-        best = np.where(free, (costs + dislike).round(6), np.inf).argmin()
-        self.crowding += min((costs[best] + dislike[best]) / 16, 3)
-        self._centres.append(spots[best])
-        self._halves.append(half)
-        return complex(spots[best])
-
-    def _spots(self, points: Points, half: complex, is_loop: bool) -> tuple[Points, Reals]:
-        """Places that just touch the curve's band, the middle and the outer side cheapest."""
-        along = _ALONG_LOOP if is_loop else _ALONG_EDGE
-        walked = np.concatenate([[0], np.abs(np.diff(points)).cumsum()])
-        before, here, after = (
-            np.interp(along * walked[-1] + shift, walked, points) for shift in (-1.5, 0, 1.5)
-        )
-        left = 1j * unit(after - before)
-        # A corner of the label faces a slanted curve, and the middle of a side a level one.
-        slide = half.real * np.clip(2 * left.real, -1, 1) + 1j * half.imag * np.clip(
-            2 * left.imag, -1, 1
-        )
-        needed = (half.real + 3) * np.abs(left.real) + (half.imag + 1.8) * np.abs(left.imag)
-        needed -= 2.5 * np.abs(left.real * left.imag)
-        offset = slide + left * (needed - (slide * left.conjugate()).real)
-        costs = (14 if is_loop else 30) * np.abs(along - 0.5)
-        if is_loop:
-            return here + offset, costs
-        bulge = here[0] - (points[0] + points[-1]) / 2
-        # The inside of a bend is often the gap of a 2-cycle, where a label has two owners.
-        from_middle = here[0] - self._canvas.centres.mean() + 0.1j - 0.01
-        outward, liking = (bulge, 7.0) if abs(bulge) > 2 else (from_middle, 1.0)
-        if (outward * left[0].conjugate()).real < 0:
-            offset = -offset
-        return np.concatenate([here + offset, here - offset]), np.concatenate(
-            [costs, costs + liking]
-        )
-
-    def _ink(self, spots: Points, half: complex) -> Reals:
-        grid = max(half.real, 0) * _GRID.real + 1j * half.imag * _GRID.imag
-        return np.asarray(np.minimum(self._canvas.ink(spots[:, None] + grid), 2).mean(axis=1))
-
-    def _on_node(self, spots: Points, half: complex) -> NDArray[np.bool_]:
-        way, radii = spots[:, None] - self._canvas.centres, self._canvas.radii
-        x = np.maximum(np.abs(way.real) - half.real, 0) / radii.real
-        y = np.maximum(np.abs(way.imag) - half.imag, 0) / radii.imag
-        return np.asarray((np.hypot(x, y) < 1).any(axis=1))
+_ALONG_EDGE = np.array([0.5, *(0.5 + s * k * 0.025 for k in range(1, 18) for s in (-1, 1))])
+_ALONG_LOOP = np.array([0.5, *(0.5 + s * k * 0.05 for k in range(1, 7) for s in (-1, 1))])
+#: The least room from a label to another edge: beside its own edge, in it, and at a self-loop.
+_BESIDE, _WITHIN, _AT_LOOP = 11.0, 3.5, 4.0
+#: Within this distance of its ends, a curve counts as wider, for its arrowhead or tee.
+_END, _END_WIDTH = 11.0, 2.0
+_COMFORT = 20.0
 
 
-def _separation(ways: Points, halves: Points | complex) -> Reals:
-    """The gap between boxes whose centres differ by `ways` and whose half sizes sum to `halves`."""
-    return np.maximum(np.abs(ways.real) - halves.real, np.abs(ways.imag) - halves.imag)
+class Spot(NamedTuple):
+    """The centre of a label, and whether its edge is broken to let it in."""
+
+    centre: complex
+    within: bool
+
+
+class _Choices(NamedTuple):
+    """The places where one label is plainly its edge's, whatever other labels do."""
+
+    centres: Points
+    within: Reals
+    costs: Reals
+
+
+def place_labels(
+    canvas: Canvas, curves: Mapping[Link, Curve], sizes: Mapping[Link, complex]
+) -> tuple[dict[Link, Spot], float]:
+    """A spot for each label that has room, earlier ones first; and how crowded they are."""
+    if not sizes:
+        return {}, 0.0
+    traces = {link: trace(curve, 2.0) for link, curve in curves.items()}
+    ink = np.concatenate(list(traces.values()))
+    owner = np.repeat(np.arange(len(traces)), [*map(len, traces.values())])
+    widths = np.concatenate([_widths(points, link) for link, points in traces.items()])
+    choices = {
+        link: _choices(link, traces[link], sizes[link] / 2, ink[owner != k], widths[owner != k], canvas)
+        for k, link in enumerate(traces)
+        if link in sizes
+    }
+    choices = {link: choices[link] for link in sizes}
+    spots, crowding = _assign(choices, sizes, within_cost=40)
+    awkward = len(sizes) - sum(not spot.within for spot in spots.values())
+    if awkward > max(2, len(sizes) / 10):  # then it is tidier to treat all edges alike
+        spots, crowding = _assign(choices, sizes, within_cost=-25)
+    return spots, crowding
+
+
+def _widths(points: Points, link: Link) -> Reals:
+    ends = points[[-1] if link.kind == "d" else [0, -1]]
+    return np.asarray(_END_WIDTH * (np.abs(points[:, None] - ends).min(axis=1) < _END))
+
+
+def _choices(
+    link: Link, own: Points, half: complex, ink: Points, widths: Reals, canvas: Canvas
+) -> _Choices:
+    centres, within, costs = _candidates(own, half, link.is_loop, canvas.centres.mean())
+    low, high = corners(centres)
+    near = separation(ink - (low + high) / 2, (high - low) / 2 + half) < _COMFORT
+    ways = centres[:, None] - ink[near]
+    to_others = (separation(ways, half) - widths[near]).min(axis=1, initial=_COMFORT)
+    to_own = separation(centres[:, None] - own, half)
+    is_nearest = np.abs(centres[:, None] - own).min(axis=1) < np.abs(ways).min(axis=1, initial=1e9)
+    beside = (to_own - _widths(own, link)).min(axis=1) >= 1.5
+    beside &= to_others >= (_AT_LOOP if link.is_loop else _BESIDE)
+    # A broken edge keeps a stub at its tail and its whole arrowhead, and is broken only once.
+    breaks = np.abs(np.diff((to_own < 2.5).astype(int))).sum(axis=1)
+    stubs = np.minimum(to_own[:, 0] + 4, to_own[:, -1]) >= 13
+    fits = np.where(within, stubs & (breaks == 2) & (to_others >= _WITHIN), beside & is_nearest)
+    way, margin = centres[:, None] - canvas.centres, half + (2 + 2j)
+    x = np.maximum(np.abs(way.real) - margin.real, 0) / canvas.radii.real
+    y = np.maximum(np.abs(way.imag) - margin.imag, 0) / canvas.radii.imag
+    fits &= (np.hypot(x, y) >= 1).all(axis=1)
+    costs = costs + np.maximum(_COMFORT - 8 * within - to_others, 0)
+    return _Choices(centres[fits], within[fits], costs[fits])
+
+
+def _candidates(
+    points: Points, half: complex, is_loop: bool, middle: complex
+) -> tuple[Points, Reals, Reals]:
+    """Places on the curve and just off it, with a cost that is least midway and on the outside."""
+    along = _ALONG_LOOP if is_loop else _ALONG_EDGE
+    walked = np.concatenate([[0], np.abs(np.diff(points)).cumsum()])
+    before, here, after = (
+        np.interp(along * walked[-1] + shift, walked, points) for shift in (-1.5, 0, 1.5)
+    )
+    left = 1j * unit(after - before)
+    # A corner of the label faces a slanted curve, and the middle of a side a level one.
+    x, y = np.clip(2 * left.real, -1, 1), np.clip(2 * left.imag, -1, 1)
+    slide = half.real * x + 1j * half.imag * y
+    needed = (half.real + 2.8) * np.abs(left.real) + (half.imag + 2.3) * np.abs(left.imag)
+    offset = slide + left * (needed - (slide * left.conjugate()).real)
+    costs = (14 if is_loop else 30) * np.abs(along - 0.5)
+    if is_loop:
+        return here + offset, np.zeros(len(along)), costs
+    bulge = here[0] - (points[0] + points[-1]) / 2
+    outward, liking = (bulge, 7.0) if abs(bulge) > 2 else (here[0] - middle + 0.1j - 0.01, 1.0)
+    if (outward * left[0].conjugate()).real < 0:
+        offset = -offset
+    return (
+        np.concatenate([here + offset, here - offset, here]),
+        np.repeat([0.0, 0.0, 1.0], len(along)),
+        np.concatenate([costs, costs + liking, costs]),
+    )
+
+
+def _assign(
+    choices: Mapping[Link, _Choices], sizes: Mapping[Link, complex], within_cost: float
+) -> tuple[dict[Link, Spot], float]:
+    """Each label takes its best free spot. One that finds none may ask an earlier one to move."""
+    taken: dict[Link, int] = {}
+
+    def rooms(link: Link) -> Reals:
+        """From each of the label's spots to each label that is placed."""
+        centres = np.array([choices[other].centres[k] for other, k in taken.items()], dtype=complex)
+        halves = (sizes[link] + np.array([sizes[other] for other in taken], dtype=complex)) / 2
+        # Side by side, two numbers need more room than one above the other.
+        return separation(choices[link].centres[:, None] - centres, halves + 3)
+
+    def take(link: Link) -> bool:
+        room, (_, within, costs) = rooms(link), choices[link]
+        costs = costs + within_cost * within + 1.2 * np.maximum(10 - room, 0).sum(axis=1)
+        if (free := (room >= 1.5).all(axis=1)).any():
+            taken[link] = int(np.where(free, costs.round(6), np.inf).argmin())
+        return link in taken
+
+    def make_room(link: Link) -> None:
+        placed, clashes = list(taken), rooms(link) < 1.5
+        for k in np.flatnonzero(clashes.sum(axis=1) == 1):
+            other = placed[clashes[k].argmax()]
+            was, taken[link] = taken.pop(other), int(k)
+            if take(other):
+                return
+            del taken[link]
+            taken[other] = was
+
+    for link in choices:
+        if not take(link):
+            make_room(link)
+    spots = {
+        link: Spot(complex(choices[link].centres[k]), bool(choices[link].within[k]))
+        for link, k in taken.items()
+    }
+    crowding = sum(choices[link].costs[k] / 16 for link, k in taken.items())
+    return spots, float(crowding) + min(sum(spot.within for spot in spots.values()), 3)

@@ -24,7 +24,6 @@ _ANGLES = np.arange(0, 360, 7.5)
 _WAYS = np.exp(1j * np.radians(_ANGLES))
 # As in the paper, directed loops would rather point up and blunt ones down; both like the axes.
 _OFF_AXIS = 1.5 * (_ANGLES % 90 != 0) + 0.6 * (_ANGLES % 45 != 0)
-_DISLIKE = {"d": 1.6 * (1 - _WAYS.imag) + _OFF_AXIS, "b": 1.6 * (1 + _WAYS.imag) + _OFF_AXIS}
 _RING = np.exp(2j * np.pi * np.arange(24) / 24)
 _CLASH = 1e4
 
@@ -37,39 +36,40 @@ class _Choices(NamedTuple):
     costs: Reals
 
 
-def place_loops(loops: Mapping[Link, complex], canvas: Canvas) -> tuple[dict[Link, Curve], int]:
-    """A curve for each loop, given the size of its label; and how many had no room."""
+def place_loops(loops: Mapping[Link, complex], canvas: Canvas, tops_up: bool) -> dict[Link, Curve]:
+    """A curve for each loop that has room, given the size of its label."""
     by_node: dict[int, list[Link]] = {}
     for link in loops:
         by_node.setdefault(link.tail, []).append(link)
     curves: dict[Link, Curve] = {}
     taken: list[complex] = []
-    clashes = 0
     for links in by_node.values():
-        choices = [_choices(link, loops[link], np.array(taken), canvas) for link in links]
+        choices = [_choices(link, loops[link], np.array(taken), canvas, tops_up) for link in links]
         costs = choices[0].costs
         if len(choices) == 2:
             apart = np.abs(choices[0].centres[:, None] - choices[1].centres)
             together = _nearness(apart) - 0.1 * np.minimum(apart, 45)
             costs = costs[:, None] + choices[1].costs + together
-        clashes += bool(costs.min() >= _CLASH / 2)
+        if costs.min() >= _CLASH / 2:
+            continue
         best = np.unravel_index(costs.round(6).argmin(), costs.shape)
         for link, choice, way in zip(links, choices, best, strict=True):
             curves[link] = choice.curves[way]
             taken.append(choice.centres[way])
-    return curves, clashes
+    return curves
 
 
 def _nearness(apart: Reals) -> Reals:
     return np.asarray(_CLASH * (apart < 2 * _RADIUS) + 0.5 * np.maximum(3 * _RADIUS - apart, 0))
 
 
-def _choices(link: Link, label: complex, taken: Points, canvas: Canvas) -> _Choices:
+def _choices(link: Link, label: complex, taken: Points, canvas: Canvas, tops_up: bool) -> _Choices:
     curves, roots, outward = _shapes(canvas.ovals[link.tail], link.kind)
     centres = roots + outward * HEIGHT * 0.55
     outline = at(curves, np.linspace(0, 2, 25))
     clearance, _ = canvas.clearance(outline, link.tail)
-    costs = _DISLIKE[link.kind] + _CLASH * (clearance.min(axis=1) < CLEARANCE)
+    liked = 1 if (link.kind == "b") == tops_up else -1
+    costs = 1.6 * (1 - liked * _WAYS.imag) + _OFF_AXIS + _CLASH * (clearance.min(axis=1) < CLEARANCE)
     costs += 3.0 * canvas.ink(outline).sum(axis=1)
     for only_marked, room in ((False, 8.0), (True, 9.0 if link.kind == "d" else 10.5)):
         feet = np.abs(outline[:, [1, -2], None] - canvas.ports(link.tail, only_marked))

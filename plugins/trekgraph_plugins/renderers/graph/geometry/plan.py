@@ -1,20 +1,21 @@
 """One geometry for all the panels of a scene, so that nothing moves between them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from trekgraph_plugins.renderers.graph.geometry.canvas import LOOP_INK, Canvas, corners
-from trekgraph_plugins.renderers.graph.geometry.labels import Labeller
-from trekgraph_plugins.renderers.graph.geometry.loops import place_loops
+from trekgraph_plugins.renderers.graph.geometry.canvas import Canvas, corners
+from trekgraph_plugins.renderers.graph.geometry.labels import Spot, place_labels
+from trekgraph_plugins.renderers.graph.geometry.loops import HEIGHT, place_loops
 from trekgraph_plugins.renderers.graph.geometry.routes import Router
-from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, trace
-from trekgraph_plugins.renderers.graph.scene import Link, Scene
+from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, Points, trace
+from trekgraph_plugins.renderers.graph.scene import Link, Panel
 from trekgraph_plugins.renderers.graph.text import Line, extent
 
-_LEAST_RADIUS = 12.5
+_LEAST_RADIUS, _BUSY_RADIUS = 12.5, 17.0
 _GROWTH, _MOST_ROUNDS = 1.13, 10
 _PAGE, _FAILURE = 450.0, 1e12
 #: Past this many edges a drawing grows only to mend faults, and is routed in one pass.
@@ -23,41 +24,56 @@ _FEW_EDGES = 130
 
 @dataclass(frozen=True)
 class Skeleton:
-    """What needs room in any panel: each node's radii, and each edge's label size (or zero)."""
+    """What needs room in any panel: each node's radii, and each edge's label size (or zero).
+
+    `labelled` has the edges with a label, the most important first.
+    """
 
     radii: Mapping[int, complex]
     links: Mapping[Link, complex]
+    labelled: Sequence[Link]
 
     @classmethod
-    def of(cls, scene: Scene) -> "Skeleton":
-        """The union of the scene's panels."""
+    def of(cls, panels: Sequence[Panel]) -> "Skeleton":
+        """The union of the panels."""
         radii: dict[int, complex] = {}
         links: dict[Link, complex] = {}
-        for panel in scene.panels:
+        importance: dict[Link, float] = {}
+        for panel in panels:
             for node, mark in panel.nodes.items():
-                radii[node] = _larger(radii.get(node, 0), _radii(mark.lines))
+                radii[node] = _larger(radii.get(node, 0), _radii([*mark.name, mark.variance]))
             for link, edge in panel.edges.items():
                 size = extent(edge.label)
+                if size:
+                    importance[link] = max(importance.get(link, 0), edge.importance)
                 # Digits and letters fill less than their line, unless they carry subscripts.
                 inked = size.imag * (1.3 if any(span.script for span in edge.label) else 0.8)
                 thickness = max(edge.pen * len(edge.colours) - 1, 0) * (1 + 1j) if size else 0
                 links[link] = _larger(links.get(link, 0), complex(size.real, inked) + thickness)
+        # The ends of a node's edges need room on its outline.
+        for node, ends in Counter(k for link in links if not link.is_loop for k in link[1:]).items():
+            radii[node] = _larger(radii[node], min(1.4 * ends, _BUSY_RADIUS) * (1 + 1j))
         # Nodes that are nearly round become equal circles.
         roundish = {node for node, r in radii.items() if r.real <= 1.25 * r.imag}
         radius = max((max(radii[node].real, radii[node].imag) for node in roundish), default=0)
         radii |= dict.fromkeys(roundish, radius * (1 + 1j))
-        return cls(dict(sorted(radii.items())), dict(sorted(links.items())))
+        labelled = sorted(importance, key=lambda link: (-importance[link], link))
+        return cls(dict(sorted(radii.items())), dict(sorted(links.items())), labelled)
 
 
 def _larger(a: complex, b: complex) -> complex:
     return complex(max(a.real, b.real), max(a.imag, b.imag))
 
 
-def _radii(lines: tuple[Line, ...]) -> complex:
-    size = extent(*lines)
-    height = max(_LEAST_RADIUS, size.imag / 2 + 4.5)
-    corner = (size.imag / 2 - 2.5) / height
-    return complex(max(height, size.real / 2 / math.sqrt(1 - corner**2) + 3.5), height)
+def _radii(lines: Sequence[Line]) -> complex:
+    """Of an ellipse that holds the corners of every line."""
+    total = extent(*lines).imag
+    width = height = max(_LEAST_RADIUS, 0.6 * total + 2.5)
+    for k, line in enumerate(lines):
+        above, below = extent(*lines[:k]).imag, extent(*lines[k + 1 :]).imag
+        corner = (total / 2 - min(above, below) - 2) / height
+        width = max(width, extent(line).real / 2 / math.sqrt(1 - corner**2) + 3)
+    return complex(width, height)
 
 
 @dataclass(frozen=True)
@@ -68,27 +84,40 @@ class Layout:
     guides: Mapping[Link, Curve] = field(default_factory=dict)
     #: The direction in which the layers follow each other, or zero.
     flow: complex = 0
+    #: Whether blunt self-loops should point up, as at the top of a trek.
+    tops_up: bool = False
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The place of everything. A label that had no room is missing from `labels`.
+    """The place of everything.
 
-    `faults` counts edges and loops that had no room; `blemishes`, crowded labels and loops
-    that an edge crosses.
+    `unplaced` labels and `dropped` self-loops had no room, and are missing. `faults` counts the
+    edges that run through a node, and `crowding` grows with each label that is hemmed in.
     """
 
     ovals: Mapping[int, Oval]
     curves: Mapping[Link, Curve]
-    labels: Mapping[Link, complex]
+    labels: Mapping[Link, Spot]
     box: tuple[complex, complex]
     faults: int
     unplaced: int
-    blemishes: float
+    dropped: int
+    crowding: float
+
+    @property
+    def size(self) -> complex:
+        """That of the box round it."""
+        return self.box[1] - self.box[0]
 
 
-def arrange(skeleton: Skeleton, layout: Layout, check_time: Callable[[], object]) -> Plan:
-    """The plan at the smallest spacing that leaves it clean, or past which little is gained."""
+def arrange(
+    skeleton: Skeleton, layout: Layout, room: complex | None, check_time: Callable[[], object]
+) -> Plan:
+    """The plan at the smallest spacing that leaves it clean, or past which little is gained.
+
+    It outgrows the `room` only to get edges round nodes, not to keep labels and self-loops.
+    """
     low, high = corners(np.array(list(layout.centres.values())))
     span = max((high - low).real, (high - low).imag, 100)
 
@@ -100,8 +129,10 @@ def arrange(skeleton: Skeleton, layout: Layout, check_time: Callable[[], object]
     best, least, best_round = None, math.inf, 0
     for round_ in range(_MOST_ROUNDS):
         plan = _attempt(skeleton, layout, _GROWTH**round_, check_time)
-        failures = plan.faults + plan.unplaced
-        cost = _FAILURE * failures + plan.blemishes + price(round_)
+        if room and best and not best.faults and _larger(plan.size, room) != _larger(best.size, room):
+            break
+        failures = 100 * plan.faults + plan.unplaced + 2 * plan.dropped
+        cost = _FAILURE * failures + plan.crowding + price(round_)
         if cost < least:
             best, least, best_round = plan, cost, round_
         if least <= price(round_ + 1) or (least < _FAILURE and round_ - best_round >= patience):
@@ -139,27 +170,28 @@ def _attempt(
     # Short directed edges have first claim to a straight line.
     edges = sorted((e for e in links if not e.is_loop), key=lambda e: (e.kind == "b", length(e)))
     route_all()
-    loops, clashes = place_loops({e: size for e, size in links.items() if e.is_loop}, canvas)
-    curves |= loops
+    wanted = {link: size for link, size in links.items() if link.is_loop}
+    loops = place_loops(wanted, canvas, layout.tops_up)
     for link, curve in loops.items():
         canvas.draw(link, curve)
     if router.thorough:
         route_all()  # now each edge sees all the others, and the loops
-    crossed = sum((canvas.ink(trace(c, 2.0)[3:-3]) % LOOP_INK).any() for c in loops.values())
-
-    labeller, labels = Labeller(canvas), {}
-    for link in filter(links.__getitem__, (*loops, *edges)):
-        check_time()
-        canvas.erase(link)
-        if (spot := labeller.place(curves[link], links[link], link.is_loop)) is not None:
-            labels[link] = spot
-        canvas.draw(link, curves[link])
+    if edges:
+        ink = np.concatenate([trace(curve, 2.0) for curve in curves.values()])
+        loops = {link: curve for link, curve in loops.items() if _is_clear(curve, ink)}
+    curves |= loops
+    check_time()
+    sizes = {link: links[link] for link in skeleton.labelled if link in curves}
+    labels, crowding = place_labels(canvas, curves, sizes)
 
     inked = [canvas.centres + canvas.radii, canvas.centres - canvas.radii]
     inked += [trace(curve, 6.0) for curve in curves.values()]
-    inked += [spot + links[link] * np.array([-0.5, 0.5]) for link, spot in labels.items()]
-    unplaced = sum(map(bool, links.values())) - len(labels)
+    inked += [x.centre + links[link] * np.array([-0.5, 0.5]) for link, x in labels.items()]
     box = corners(np.concatenate(inked))
-    return Plan(
-        ovals, curves, labels, box, len(blocked) + clashes, unplaced, labeller.crowding + crossed
-    )
+    lost = len(sizes) - len(labels), len(wanted) - len(loops)
+    return Plan(ovals, curves, labels, box, len(blocked), *lost, crowding)
+
+
+def _is_clear(loop: Curve, ink: Points) -> bool:
+    near = ink[np.abs(ink - loop[3]) < 2 * HEIGHT]
+    return bool(np.abs(near[:, None] - trace(loop, 2.0)).min(initial=np.inf) > 2)

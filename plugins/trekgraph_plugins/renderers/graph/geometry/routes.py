@@ -190,6 +190,8 @@ def _shape_cost(link: Link, shapes: Reals, wanted: float) -> Reals:
     off = np.abs(angles - wanted)
     if link.kind == "b":  # the other side will do too
         off = np.minimum(off, np.abs(angles + wanted) + 45)
+    else:  # the two edges of a 2-cycle must not change places
+        off = off + 60 * (angles * wanted < 0)
     bending = (0.6 * off + 7.0 * (angles != wanted)).mean(axis=1)
     unevenness = 0.3 * np.abs(angles[:, 0] - angles[:, 1])
     return np.asarray(bending + unevenness + 0.2 * shapes[:, 3] ** 2 + 4 * (shapes[:, 3] != 0))

@@ -40,6 +40,11 @@ def unit(vectors: Any) -> Any:
     return vectors / np.maximum(np.abs(vectors), 1e-12)
 
 
+def separation(ways: Points, halves: Points | complex) -> Reals:
+    """The gap between boxes whose centres differ by `ways` and whose half sizes sum to `halves`."""
+    return np.maximum(np.abs(ways.real) - halves.real, np.abs(ways.imag) - halves.imag)
+
+
 def pieces(curve: Curve) -> int:
     """The number of Bézier pieces."""
     return int(curve.shape[-1]) // 3
@@ -106,6 +111,13 @@ def stop_short(curve: Curve, oval: Oval, gap: float) -> Curve:
 def between(curve: Curve, start: Oval, end: Oval, gap: float) -> Curve:
     """The part of a curve from inside one oval to inside another that keeps `gap` from both."""
     return stop_short(stop_short(curve, end, gap)[::-1], start, gap)[::-1]
+
+
+def broken(curve: Curve, centre: complex, half: complex) -> list[Curve]:
+    """The parts of a curve before and after a box that it runs through."""
+    parameters = steps(curve, 0.5)
+    inside = parameters[separation(at(curve, parameters) - centre, half) < 0]
+    return [_until(curve, inside[0]), _until(curve[::-1], pieces(curve) - inside[-1])[::-1]]
 
 
 def segment(start: complex, end: complex) -> Curve:

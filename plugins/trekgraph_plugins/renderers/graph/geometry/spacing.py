@@ -4,6 +4,7 @@ import numpy as np
 
 from trekgraph_plugins.renderers.graph.geometry.plan import Skeleton
 from trekgraph_plugins.renderers.graph.geometry.shapes import Points, reach, unit
+from trekgraph_plugins.renderers.graph.geometry.untangling import confined
 
 #: How much larger than its typical spacing asks a drawing may grow for its closest two nodes.
 _MOST_STRETCH = 2.0
@@ -45,11 +46,30 @@ def spread(points: Points, skeleton: Skeleton, *, faithful: bool) -> tuple[Point
     return _push_apart(points * scale, radii, _LEAST_GAP)
 
 
-def _push_apart(points: Points, radii: Points, gap: float) -> tuple[Points, bool]:
+def pack(points: Points, skeleton: Skeleton, width: float) -> tuple[Points, complex]:
+    """The points spread evenly over a box round the origin, and the size of that box.
+
+    The box is as small as the nodes allow, and no wider than `width` unless it would be higher.
+    """
+    radii, gap = np.array(list(skeleton.radii.values())), wanted_gap(skeleton)
+    busy = min(len(skeleton.links) / len(radii), 4)
+    area = (0.9 + 0.12 * busy) * ((2 * radii.real + gap) * (2 * radii.imag + gap)).sum()
+    width = max(min(width, np.sqrt(1.5 * area)), np.sqrt(0.8 * area))
+    box = complex(width, area / width)
+    x, y = (np.argsort(np.argsort(v.round(6), kind="stable")) / (len(v) - 1) - 0.5 for v in (points.real, points.imag))
+    points, _ = _push_apart(box.real * x + 1j * box.imag * y, radii, 0.85 * gap, box)
+    return points, box
+
+
+def _push_apart(
+    points: Points, radii: Points, gap: float, box: complex | None = None
+) -> tuple[Points, bool]:
     count = len(points)
     # Nodes in one spot part along a spiral, so that the result is always the same.
     spiral = 1e-6 * np.sqrt(np.arange(count) + 1) * np.exp(2.4j * np.arange(count))
     for round_ in range(300):
+        if box and round_ < 60:  # after that, the box gives way
+            points = confined(points, radii, box)
         ways = (points + spiral)[:, None] - (points + spiral)
         along = unit(ways)
         short = reach(radii[:, None], along) + reach(radii, along) + gap - np.abs(ways)

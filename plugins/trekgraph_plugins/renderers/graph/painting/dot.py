@@ -5,19 +5,20 @@ from collections.abc import Iterable
 import graphviz
 import numpy as np
 
-from trekgraph_plugins.renderers.graph.geometry.plan import Plan
+from trekgraph_plugins.renderers import fonts
 from trekgraph_plugins.renderers.graph.geometry.shapes import (
     Curve,
     Oval,
+    broken,
     stop_short,
     subdivided,
     trace,
     unit,
 )
-from trekgraph_plugins.renderers.graph.quoting import anchor, label
-from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark, Scene
+from trekgraph_plugins.renderers.graph.painting.quoting import anchor, label
+from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark
 from trekgraph_plugins.renderers.graph.sheet import Sheet
-from trekgraph_plugins.renderers.graph.text import FONT
+from trekgraph_plugins.renderers.graph.text import extent
 
 #: The blank border, in points.
 PAD = 6.0
@@ -33,29 +34,34 @@ def edge_id(panel: int, link: Link) -> str:
     return f"p{panel}-{link.kind}{link.tail}-{link.head}"
 
 
-def write_dot(scene: Scene, plan: Plan, sheet: Sheet, dpi: float | None = None) -> str:
+def write_dot(sheet: Sheet, *, text: bool = True, dpi: float | None = None) -> str:
     """The DOT text. Names are only ever labels: as ids, `a:b` and `%1` would change."""
-    page = {"layout": "nop2", "margin": "0", "pad": f"{PAD / 72:.3f}", "outputorder": "nodesfirst"}
-    graph = graphviz.Digraph(
-        "trekgraph",
-        graph_attr=page | ({"dpi": f"{dpi:.4g}"} if dpi else {}),
-        node_attr={"fontname": FONT},
-        edge_attr={"fontname": FONT},
-    )
-    for k, (panel, offset) in enumerate(zip(scene.panels, sheet.offsets, strict=True)):
+    page = {"layout": "nop2", "notranslate": "true", "outputorder": "nodesfirst"}
+    page |= {"margin": "0", "pad": f"{PAD / 72:.3f}"} | ({"dpi": f"{dpi:.4g}"} if dpi else {})
+    font = {"fontname": ",".join(fonts.FAMILIES)}
+    graph = graphviz.Digraph("trekgraph", graph_attr=page, node_attr=font, edge_attr=font)
+    for k, (panel, plan, offset) in enumerate(sheet.panels):
         for node, mark in panel.nodes.items():
             name = node_id(k, node)
-            graph.node(name, id=name, **_node(mark, plan.ovals[node], offset))
+            words = label(*filter(None, (*mark.name, mark.variance))) if text else {"label": ""}
+            graph.node(name, id=name, **_node(mark, plan.ovals[node], offset), **words)
         # Graphviz paints edges by their tails, so `layer` orders only those of one tail.
-        for link, edge in sorted(panel.edges.items(), key=lambda item: item[1].layer):
+        for link in sorted(filter(plan.curves.__contains__, panel.edges), key=lambda e: panel.edges[e].layer):
+            edge, parts, words = panel.edges[link], [plan.curves[link]], {}
+            if edge.label and (spot := plan.labels.get(link)):
+                if spot.within:
+                    parts = broken(parts[0], spot.centre, extent(edge.label) / 2 + 2)
+                if text:
+                    place = anchor(edge.label, spot.centre + offset)
+                    words = label(edge.label) | {"lp": _points([place])}
             # Graphviz sizes the page by the control points, so they must not stray.
-            attributes = _edge(edge, subdivided(plan.curves[link]) + offset)
-            if edge.label and link in plan.labels:
-                attributes |= label(edge.label) | {"lp": _points([plan.labels[link] + offset])}
+            attributes = _edge(edge, [subdivided(part) + offset for part in parts]) | words
             ends = node_id(k, link.tail), node_id(k, link.head)
             graph.edge(*ends, id=edge_id(k, link), **attributes)
-    for name, (line, centre) in sheet.texts.items():
+    for name, (line, centre) in sheet.texts.items() if text else ():
         graph.node(name, id=name, shape="plain", pos=_points([anchor(line, centre)]), **label(line))
+    for k, corner in enumerate((-sheet.size.real / 2, sheet.size.real / 2 - 1j * sheet.size.imag)):
+        graph.node(f"corner{k}", shape="point", width="0", style="invis", pos=_points([corner]))
     return str(graph.source)
 
 
@@ -73,29 +79,34 @@ def _node(mark: NodeMark, oval: Oval, offset: complex) -> dict[str, str]:
         "color": mark.colour,
         "fillcolor": mark.fill,
         "penwidth": f"{mark.pen:.3g}",
-        **label(*mark.lines),
     }
 
 
-def _edge(mark: EdgeMark, curve: Curve) -> dict[str, str]:
+def _edge(mark: EdgeMark, parts: list[Curve]) -> dict[str, str]:
     attributes = {"color": ":".join(mark.colours), "penwidth": f"{mark.pen:.3g}"}
     if mark.dashed:
         attributes["style"] = "dashed"
     if mark.ends == "tees":
         # Graphviz's own tee is a squat block with a stub, so the bars are strokes of the edge.
         # With no end points in `pos`, the arrow shapes count only if the file is laid out anew.
-        strokes = [curve, *_bar(curve, mark.pen), *_bar(curve[::-1], mark.pen)]
+        strokes = [*parts, *_bar(parts[0], mark.pen), *_bar(parts[-1][::-1], mark.pen)]
         tees = {"dir": "both", "arrowhead": "tee", "arrowtail": "tee"}
         return attributes | tees | {"pos": ";".join(map(_points, strokes))}
     size = 0.42 + 0.13 * mark.pen * len(mark.colours)
     # An arrowhead is 10 × size long, and its outline comes to a point 1.5 × pen beyond that.
     length = 10 * size + 1.3 * mark.pen
-    tips = f"e,{_points(curve[-1:])}"
-    curve = _shortened(curve, length)
+    *before, last = parts
+    splines, tips = [*map(_points, before)], f"e,{_points(last[-1:])}"
+    last = _shortened(last, length)
     if mark.ends == "arrows":
-        attributes["dir"], tips = "both", f"s,{_points(curve[:1])} {tips}"
-        curve = _shortened(curve[::-1], length)[::-1]
-    return attributes | {"arrowsize": f"{size:.3g}", "pos": f"{tips} {_points(curve)}"}
+        attributes["dir"] = "both"
+        if before:  # a start point would hold for every later part too, so this one runs backward
+            back = before[0][::-1]
+            splines = [f"e,{_points(back[-1:])} {_points(_shortened(back, length))}"]
+        else:
+            tips, last = f"s,{_points(last[:1])} {tips}", _shortened(last[::-1], length)[::-1]
+    splines.append(f"{tips} {_points(last)}")
+    return attributes | {"arrowsize": f"{size:.3g}", "pos": ";".join(splines)}
 
 
 def _shortened(curve: Curve, length: float) -> Curve:

@@ -9,8 +9,10 @@ from functools import partial
 from typing import TypeAlias
 
 import trekgraph as tg
-from trekgraph_plugins.renderers.graph.notation import value_of
+from trekgraph_plugins.renderers.graph.content import captions
+from trekgraph_plugins.renderers.graph.content.notation import value_of
 from trekgraph_plugins.renderers.graph.options import Options
+from trekgraph_plugins.renderers.graph.scene import Remarks
 from trekgraph_plugins.renderers.wording import pairing_notes, skipped_notes
 
 #: How many leading treks stand beside an explanation's overview, unless told.
@@ -26,6 +28,7 @@ class View:
     `solve` gives the covariance of some nodes, and `variances` holds those that are shown.
     `shares` are the sums of the terms of `why` by directed edge and by top. Both variances and
     shares cost a solve, so they are left for `stage` to add, once the size is known to be fit.
+    In a gallery, the `trek` is drawn `alone`.
     """
 
     model: tg.Model
@@ -41,6 +44,7 @@ class View:
     shaded: bool = False
     trek: tg.Trek | None = None
     term: tg.Term | None = None
+    alone: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,24 +55,23 @@ class Story:
     views: list[View]
     pair: tg.Edge | None = None
     remarks: tuple[str, ...] = ()
-    columns: int | None = None
     #: Whether variances are shown unless the options say otherwise.
     variances: bool = False
 
 
-def tell(subject: object, options: Options, notes: list[str]) -> Story:
-    """The story of a subject. What it leaves out, it adds to `notes`."""
+def tell(subject: object, options: Options, remarks: Remarks) -> Story:
+    """The story of a subject. Rules that it leaves out are noted in `remarks`."""
     if isinstance(subject, tg.MixedGraph):
         subject = _unweighted(subject)
     if isinstance(subject, tg.Model):
         story = _of_model(subject, options)
     elif options.rules is not None:
-        raise tg.ArgumentError("The option rules is for a model: a result has its own rules.")
+        raise tg.ArgumentError("`rules` is for a model: a result has its own rules.")
     elif isinstance(subject, tg.Explanation):
         story = _of_explanation(subject, options)
     else:
         assert isinstance(subject, tg.Comparison)
-        story = _of_comparison(subject, options, notes)
+        story = _of_comparison(subject, options, remarks)
     about_treks = options.trek is not None or options.gallery or options.labels == "shares"
     if about_treks and story.pair is None and not any(view.trek for view in story.views):
         raise tg.ArgumentError(
@@ -118,23 +121,49 @@ def _require_trek(trek: tg.Trek, models: list[tg.Model]) -> None:
 
 
 def _of_explanation(why: tg.Explanation, options: Options) -> Story:
-    overview = _overview(_view(why.model, why.rule), why)
-    count = options.gallery
-    if count is None:
-        count = GALLERY if options.highlight else 0
-    picked = _pick([why], count, options)
-    terms = {term.trek: term for term in why.terms}
-    panels = [_picked(overview, trek, terms.get(trek)) for trek in picked]
-    views = panels if options.trek is not None else [overview, *panels]
-    remarks = () if options.trek is not None else _left_out(why, len(picked))
-    return Story(why.model, views, (why.i, why.j), remarks + _caveat(why, picked, options))
+    count = GALLERY * options.highlight if options.gallery is None else options.gallery
+    story = Story(why.model, [_view(why.model, why.rule)])
+    return _with_treks(story, [why], count, options)
 
 
-def _of_comparison(both: tg.Comparison, options: Options, notes: list[str]) -> Story:
-    missing = skipped_notes(both)
-    notes += missing
-    remarks = tuple(note.split(". ")[0].rstrip(".") + "." for note in missing)
-    remarks += tuple(pairing_notes(both))
+def _with_treks(
+    story: Story,
+    whys: list[tg.Explanation],
+    count: int,
+    options: Options,
+    terms: Mapping[tg.Trek, Mapping[str, tg.Term | None]] | None = None,
+) -> Story:
+    """The story with an explanation in each view, and then one trek or a gallery of `count`."""
+    views = [_overview(view, why) for view, why in zip(story.views, whys, strict=True)]
+    listed = {(term.trek, why.rule.label): term for why in whys for term in why.terms}
+    listed |= {(t, label): x for t, row in (terms or {}).items() for label, x in row.items() if x}
+    picked, named = _pick(whys, count, options), len(whys) > 1
+    panels = [
+        View(
+            view.model,
+            view.solve,
+            view.rule,
+            view.title if named else None,
+            pair=view.pair,
+            trek=trek,
+            term=listed.get((trek, why.rule.label)),
+            alone=options.trek is None,
+        )
+        for trek in picked
+        for view, why in zip(views, whys, strict=True)
+    ]
+    said = [*story.remarks, *captions.on_series(whys)]
+    story = replace(story, pair=(whys[0].i, whys[0].j))
+    if options.trek is None:
+        said += captions.on_gallery(_ranking(whys), picked, named) if picked else []
+        return replace(story, views=views + panels, remarks=tuple(said))
+    said += [] if isinstance(options.trek, tg.Trek) else captions.on_choice(_ranking(whys))
+    return replace(story, views=panels, remarks=tuple(said), variances=False)
+
+
+def _of_comparison(both: tg.Comparison, options: Options, remarks: Remarks) -> Story:
+    remarks.notes += skipped_notes(both)
+    said = (*(f"The rule {label} does not apply." for label in both.skipped), *pairing_notes(both))
     views = [
         replace(_view(both.models[rule.label], rule), solve=partial(_known, both[rule.label]))
         for rule in both.rules
@@ -143,42 +172,35 @@ def _of_comparison(both: tg.Comparison, options: Options, notes: list[str]) -> S
     if not numeric:  # the edges bear the names that the formulas use
         named = (rule.reading(both.models[rule.label].with_values({})) for rule in both.rules)
         views = [replace(view, model=model) for view, model in zip(views, named, strict=True)]
-    story = Story(both.model, views, both.pair, remarks, variances=numeric)
+    story = Story(both.model, views, remarks=said, variances=numeric)
     if both.pair is None:
         return story
     whys = [both.explanations[rule.label] for rule in both.rules]
-    views = [_overview(view, why) for view, why in zip(views, whys, strict=True)]
     if numeric and both.pair[0] != both.pair[1]:
         correlations = (both[rule.label].correlation()[both.pair] for rule in both.rules)
         views = [
             replace(view, correlation=r if r == r else None)  # NaN where a variance is zero
             for view, r in zip(views, correlations, strict=True)
         ]
-    picked = _pick(whys, options.gallery or 0, options)
-    panels = [
-        _picked(view, trek, both.treks.get(trek, {}).get(rule.label))
-        for trek in picked
-        for view, rule in zip(views, both.rules, strict=True)
-    ]
-    story = replace(story, remarks=(*remarks, *_caveat(_ranking(whys), picked, options)))
-    if options.trek is not None:
-        titled = [replace(p, title=view.title) for p, view in zip(panels, views, strict=True)]
-        return replace(story, views=titled, variances=False)
-    return replace(story, views=views + panels, columns=len(views) if panels else None)
+    return _with_treks(replace(story, views=views), whys, options.gallery or 0, options, both.treks)
 
 
 def _known(covariance: tg.Covariance, _: Sequence[tg.Node]) -> tg.Covariance:
     return covariance
 
 
+def _is_formula(why: tg.Explanation) -> bool:
+    return value_of(why.total if why.covariance is None else why.covariance) is None
+
+
 def _overview(view: View, why: tg.Explanation) -> View:
     """The view with the pair's covariance."""
-    if value_of(why.covariance) is None:  # the edges bear the names that the formulas use
+    if _is_formula(why):  # the edges bear the names that the formulas use
         view = replace(view, model=why.rule.reading(why.model.with_values({})))
     return replace(view, pair=(why.i, why.j), covariance=why.covariance, why=why)
 
 
-def with_shares(view: View, options: Options, notes: list[str]) -> View:
+def with_shares(view: View, options: Options, remarks: Remarks) -> View:
     """The view with each edge's share in its covariance, if it has one and they are to be shown."""
     if (why := view.why) is None:
         return view
@@ -190,7 +212,7 @@ def with_shares(view: View, options: Options, notes: list[str]) -> View:
     except tg.TrekgraphError as error:
         if options.labels == "shares":
             raise
-        notes.append(f"Under {why.rule.label}, edges are not shaded by their share. {error}")
+        remarks.omit(f"Under the rule {why.rule.label}, edges are not shaded.", str(error))
         return view
     return replace(view, shares=shares, shaded=shade and bool(shares[1]))
 
@@ -220,34 +242,6 @@ def _pick(whys: list[tg.Explanation], count: int, options: Options) -> list[tg.T
         return leading[:count]
     if trek > len(leading):
         raise tg.ArgumentError(
-            f"There is no trek {trek}: {len(leading):,} are listed. List more with top= (--top)."
+            f"There is no trek {trek}: {len(leading):,} are listed. List more with `top`."
         )
     return [leading[trek - 1]]
-
-
-def _picked(view: View, trek: tg.Trek, term: tg.Term | None) -> View:
-    return View(view.model, view.solve, view.rule, pair=view.pair, trek=trek, term=term)
-
-
-def _caveat(why: tg.Explanation, picked: list[tg.Trek], options: Options) -> tuple[str, ...]:
-    """The largest of the listed terms need not be the largest of all."""
-    certain = why.selection == "all" or (why.selection == "largest" and why.max_length is None)
-    if certain or not picked or isinstance(options.trek, tg.Trek):
-        return ()
-    return (f"Chosen from {why.scope}.",)
-
-
-def _left_out(why: tg.Explanation, shown: int) -> tuple[str, ...]:
-    """A gallery must not look like the whole sum when it is not."""
-    terms = _by_size(why)
-    if not shown or (shown == len(terms) and value_of(why.remainder) == 0):
-        return ()
-    whole, parts = value_of(why.covariance), [value_of(term.value) for term in terms[:shown]]
-    treks = "trek shown gives" if shown == 1 else f"{shown} treks shown give"
-    if not whole or None in parts:
-        return (f"The {treks} only part of the covariance.",)
-    share = sum(filter(None, parts)) / whole
-    if shown == len(terms) and abs(share - 1) < 1e-12:
-        return ()
-    percent = "nearly 100%" if 0.995 <= share < 1 else f"{round(100 * share):,}%"
-    return (f"The {treks} {percent.replace('-', '−')} of the covariance.",)

@@ -4,7 +4,7 @@ import html
 
 import graphviz
 
-from trekgraph_plugins.renderers.graph.text import FONT, SCRIPT_SIZE, Line, Span
+from trekgraph_plugins.renderers.graph.text import SCRIPT_SIZE, Line, Span
 
 
 def label(*lines: Line) -> dict[str, str]:
@@ -24,7 +24,7 @@ def label(*lines: Line) -> dict[str, str]:
 
 
 def anchor(line: Line, centre: complex) -> complex:
-    """Where to put free text so that its baseline is in step: Graphviz sets HTML too high."""
+    """Where to put a line so that its baseline is in step: Graphviz sets HTML too high."""
     return centre if _is_plain(line) else centre - 0.12j * line[0].size
 
 
@@ -36,8 +36,6 @@ def _is_plain(line: Line) -> bool:
 def _markup(span: Span) -> str:
     # Graphviz's parser refuses an empty element, and stumbles on a closing bracket.
     text = html.escape(span.text or " ").replace("\\", "\\\\").replace("]", "&#93;")
-    # Times lacks this sign, and the tall lines of STIX would lift the text round it.
-    text = text.replace("⊢⊣", f'<FONT FACE="DejaVu Serif,{FONT}">⊢⊣</FONT>')
     size = span.size * (SCRIPT_SIZE if span.script else 1)
     text = f'<FONT POINT-SIZE="{size:.3g}" COLOR="{span.colour}">{text}</FONT>'
     for tag in ("I" * span.italic, span.script.upper()):

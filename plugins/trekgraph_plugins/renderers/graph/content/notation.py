@@ -4,17 +4,17 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Iterator
-from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import trekgraph as tg
-from trekgraph.display import printable
+from trekgraph.display import figure_number, printable
 from trekgraph_plugins.renderers.graph.text import Line, Span, joined
 
 #: The most characters of a formula. A longer one ends in an ellipsis.
 LONGEST_FORMULA = 90
 
 _TOKEN = re.compile(r"(?P<name>\.?[^\W\d][\w.]*)|\*\*(?P<power>\d+)|.")
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "−0123456789")
 _SIGNS = {"-": "−", "*": "\u2009"}
 
 
@@ -40,31 +40,16 @@ def typeset(scalar: tg.Weight, style: Span, digits: int) -> Line:
     if scalar is None:
         return ()
     value = value_of(scalar)
-    if value is not None and isinstance(scalar, numbers.Rational):
-        if abs(value.numerator) < 10**4 and value.denominator < 10**4:
-            return (style._replace(text=str(value).replace("-", "−")),)
-    elif not isinstance(scalar, float) and (value is None or len(str(scalar)) <= 12):
+    is_exact = isinstance(scalar, numbers.Rational)
+    if not (is_exact or isinstance(scalar, float)) and (value is None or len(str(scalar)) <= 12):
         text = printable(scalar)
         if len(text) > LONGEST_FORMULA:
             text = text[: LONGEST_FORMULA - 1].rsplit(" ", 1)[0] + " …"
         return joined(_formula(text, style))
-    return (
-        _decimal(value, style, digits) if value is not None else (style._replace(text=str(scalar)),)
-    )
-
-
-def _decimal(value: Fraction, style: Span, digits: int) -> Line:
-    with localcontext(prec=digits):
-        rounded = (Decimal(value.numerator) / Decimal(value.denominator)).normalize()
-        exponent = rounded.adjusted()
-        mantissa = rounded.scaleb(-exponent)
-    if digits <= exponent < 5:  # rounding 12345 to 12300 would save no room
-        return (style._replace(text=str(round(value)).replace("-", "−")),)
-    if -4 <= exponent < max(digits, 5):
-        return (style._replace(text=f"{rounded:f}".replace("-", "−")),)
-    factor = {1: "", -1: "−"}.get(mantissa, f"{mantissa:f}×".replace("-", "−"))  # type: ignore[call-overload]
-    power = style._replace(text=str(exponent).replace("-", "−"), script="sup")
-    return style._replace(text=f"{factor}10"), power
+    text = figure_number(value if is_exact and value is not None else float(scalar), digits)
+    factor = text.rstrip("⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    power = style._replace(text=text[len(factor) :].translate(_LOWERED), script="sup")
+    return joined([style._replace(text=factor), power])
 
 
 def _formula(text: str, style: Span) -> Iterator[Span]:

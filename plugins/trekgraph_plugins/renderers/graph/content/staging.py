@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import trekgraph as tg
 from trekgraph.display import printable
-from trekgraph_plugins.renderers.graph import style
-from trekgraph_plugins.renderers.graph.headings import heading
-from trekgraph_plugins.renderers.graph.marks import Painter
-from trekgraph_plugins.renderers.graph.notation import LONGEST_FORMULA, is_cut
+from trekgraph_plugins.renderers.graph.content.headings import heading
+from trekgraph_plugins.renderers.graph.content.marks import Painter
+from trekgraph_plugins.renderers.graph.content.notation import LONGEST_FORMULA, is_cut
 from trekgraph_plugins.renderers.graph.options import Options
-from trekgraph_plugins.renderers.graph.scene import Panel, Scene
-from trekgraph_plugins.renderers.graph.views import Story, View, with_shares
+from trekgraph_plugins.renderers.graph.scene import Link, Panel, Remarks, Scene
+from trekgraph_plugins.renderers.graph.content.views import Story, View, with_shares
 
 #: The most that one panel may hold. Self-loops are not counted.
 MAX_NODES, MAX_EDGES = 500, 1000
@@ -22,14 +21,8 @@ LARGE_NODES, LARGE_EDGES = 25, 50
 FOCUS_NODES = 12
 
 
-def stage(story: Story, options: Options, notes: list[str]) -> Scene:
-    """The scene. What it leaves out, it says in the caption and adds to `notes`."""
-    omitted: list[str] = []
-
-    def omit(what: str, remedy: str) -> None:
-        omitted.append(f"{what}.")
-        notes.append(f"{what}. {remedy}")
-
+def stage(story: Story, options: Options, remarks: Remarks) -> Scene:
+    """The scene. Its key and what it leaves out are added to `remarks`."""
     everything = {node: k for k, node in enumerate(story.model.nodes)}
     nodes = everything
     if pair := _focus(story, options):
@@ -40,10 +33,9 @@ def stage(story: Story, options: Options, notes: list[str]) -> Scene:
                 f"Only the {len(nodes):,} of {len(everything):,} nodes that matter to "
                 f"{' and '.join(dict.fromkeys(map(printable, pair)))} are drawn"
             )
+            remarks.caption.append(f"{what}.")
             if options.focus is None:
-                omit(what, "For all, use focus=False (--whole).")
-            else:
-                omitted.append(f"{what}.")
+                remarks.notes.append(f"{what}. For all, use `focus=False`.")
 
     weights = Painter(nodes, options).weights
     edges = len({e for view in story.views for e in weights(view.model) if not e.is_loop})
@@ -56,14 +48,17 @@ def stage(story: Story, options: Options, notes: list[str]) -> Scene:
             )
     large = len(nodes) > LARGE_NODES or edges > LARGE_EDGES
     unlabelled = large and options.labels == "auto"
-    dropped = {"self-loops": "loops=True (--loops)"} if large and options.loops is None else {}
+    dropped = {"self-loops": "`loops=True`"} if large and options.loops is None else {}
     if unlabelled and any(w is not None for (a, b), w in story.model.edges.items() if a != b):
-        dropped["weights"] = 'labels="weights" (--labels weights)'
+        dropped["weights"] = '`labels="weights"`'
     if dropped:
-        omit(
-            f"{' and '.join(dropped).capitalize()} are left out of this large graph",
+        remarks.omit(
+            f"{' and '.join(dropped).capitalize()} are left out of this large graph.",
             f"To draw them, use {' and '.join(dropped.values())}.",
         )
+    unstated = frozenset() if options.loops else _unstated(story.model, everything)
+    # A trek alone is small, however large its graph.
+    small = Painter(nodes, options)
     options = replace(
         options,
         labels="none" if unlabelled else options.labels,
@@ -71,23 +66,36 @@ def stage(story: Story, options: Options, notes: list[str]) -> Scene:
         signs=unlabelled if options.signs is None else options.signs,
     )
 
-    views = [with_shares(view, options, notes) for view in story.views]
+    views = [with_shares(view, options, remarks) for view in story.views]
     if story.variances if options.variances is None else options.variances:
         views = [view if view.trek else _with_variances(view, list(nodes)) for view in views]
-    painter = Painter(nodes, options)
+    painter = Painter(nodes, options, unstated)
     panels = tuple(
-        Panel(
-            heading(view, title, options.digits), painter.node_marks(view), painter.edge_marks(view)
-        )
+        _panel(view, title, small if view.alone else painter)
         for view, title in zip(views, _titles(views, options), strict=True)
     )
     headed = (x for v in views for x in (v.term[1:] if v.term else (v.covariance,)))
-    if painter.cut or any(map(is_cut, headed)):
-        notes.append(f"Formulas of more than {LONGEST_FORMULA} characters are cut short.")
-    sentences = [*_key(views, panels, options), *omitted, *story.remarks]
-    caption = style.CAPTION._replace(text=printable(" ".join(sentences)))
+    if painter.cut or small.cut or any(map(is_cut, headed)):
+        remarks.omit(f"Formulas of more than {LONGEST_FORMULA} characters are cut short.")
+    if painter.hidden:
+        remarks.caption.append("Self-loops that the model does not state are not drawn.")
+    remarks.caption[:0] = [*story.remarks, *_key(views, panels, options)]
     positions = {everything[node]: complex(*xy) for node, xy in story.model.positions.items()}
-    return Scene(panels, positions, (caption,) if sentences and options.caption else ())
+    return Scene(panels, positions)
+
+
+def _unstated(model: tg.Model, number: dict[tg.Node, int]) -> frozenset[Link]:
+    directed = {Link("d", number[node], number[node]) for node in model.unstated_loops}
+    return frozenset(directed | {Link("b", number[x], number[x]) for x in model.unstated_noise})
+
+
+def _panel(view: View, title: str | None, painter: Painter) -> Panel:
+    alone = None
+    if view.alone and view.trek:
+        left, right = (tuple(painter.nodes[node] for node in walk) for walk in view.trek)
+        alone = left, right
+    lines = heading(view, title, painter.options.digits)
+    return Panel(lines, painter.node_marks(view), painter.edge_marks(view), alone)
 
 
 def _focus(story: Story, options: Options) -> tg.Edge | None:
@@ -95,7 +103,7 @@ def _focus(story: Story, options: Options) -> tg.Edge | None:
         i, j = (story.model.nodes[story.model.index(node)] for node in options.focus)
         return i, j
     if options.focus and story.pair is None:
-        raise tg.ArgumentError("There is no pair to focus on: name one, as focus=(i, j).")
+        raise tg.ArgumentError("There is no pair to focus on: name one with `focus`.")
     automatic = options.focus is None and len(story.model.nodes) > FOCUS_NODES
     return story.pair if options.focus or automatic else None
 
@@ -118,7 +126,7 @@ def _require_size(nodes: int, edges: int) -> None:
         raise tg.LimitError(
             f"A graph of {nodes:,} nodes and {edges:,} edges is past the limit for a drawing, "
             f"{MAX_NODES:,} nodes and {MAX_EDGES:,} edges. Draw the part for one pair with "
-            "focus= (--focus I J), or a model.subgraph(nodes)."
+            "`focus`, or a subgraph."
         )
 
 

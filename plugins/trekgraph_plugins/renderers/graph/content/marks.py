@@ -1,7 +1,7 @@
 """How one view looks: the colour, width and label of each of its nodes and edges."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
@@ -10,11 +10,11 @@ from typing import Literal
 import trekgraph as tg
 from trekgraph.display import printable
 from trekgraph_plugins.renderers.graph import style
-from trekgraph_plugins.renderers.graph.notation import is_cut, typeset, value_of
+from trekgraph_plugins.renderers.graph.content.notation import is_cut, typeset, value_of
 from trekgraph_plugins.renderers.graph.options import Options
 from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark
-from trekgraph_plugins.renderers.graph.text import Line, Span
-from trekgraph_plugins.renderers.graph.views import View
+from trekgraph_plugins.renderers.graph.text import Line, Span, folded
+from trekgraph_plugins.renderers.graph.content.views import View
 
 _COLOURS = {"d": (style.DIRECTED, "black"), "b": (style.BLUNT, style.BLUNT_TEXT)}
 _LIGHTEST = 0.48
@@ -24,12 +24,15 @@ _LIGHTEST = 0.48
 class Painter:
     """Makes the marks of each view, under options in which nothing is left to choose.
 
-    `cut` collects the formulas that were too long to show whole.
+    `unstated` are self-loops that are drawn only where a trek needs them. `cut` collects the
+    formulas that were too long to show whole, and `hidden` the self-loops that were not drawn.
     """
 
     nodes: Mapping[tg.Node, int]
     options: Options
+    unstated: frozenset[Link] = frozenset()
     cut: set[str] = field(default_factory=set)
+    hidden: set[Link] = field(default_factory=set)
 
     def link(self, kind: Literal["d", "b"], a: tg.Node, b: tg.Node) -> Link:
         """An edge by the numbers of its nodes."""
@@ -64,13 +67,13 @@ class Painter:
         marks = {}
         for node in filter(self.nodes.__contains__, view.model.nodes):
             faded = on_trek is not None and node not in on_trek
+            if faded and view.alone:
+                continue
             name = printable(node)
             colour = style.FADED_TEXT if faded else "black"
-            lines: list[Line] = [(style.NAME._replace(text=name, colour=colour),)]
-            if view.variances is not None and node in view.variances:
-                lines.append(self._typeset(view.variances[node], style.VARIANCE))
             marks[self.nodes[node]] = NodeMark(
-                tuple(lines),
+                folded(style.NAME._replace(text=name, colour=colour), style.NAME_WIDTH),
+                self._typeset((view.variances or {}).get(node), style.VARIANCE),
                 hint=name,
                 colour=style.FADED if faded else "black",
                 fill=fills.get(node, "white"),
@@ -85,17 +88,13 @@ class Painter:
         names = {k: printable(node) for node, k in self.nodes.items()}
         sides, shares = self._sides(view.trek), self._shares(view)
         texts = self._label_values(view, weights, shares)
-        shown = [
-            link
-            for link in weights
-            if link in sides
-            or not link.is_loop
-            or (options.loops and not (options.base and link.kind == "d"))
-        ]
+        wanted = set() if view.alone else self._shown(view, weights, {*sides, *shares})
+        shown = [link for link in weights if link in wanted or link in sides]
         # The tops add up to the covariance and the directed edges do not: each has its own scale.
         by_share = _relative(shares, "d") | _relative(shares, "b") if view.shaded else None
         # Self-loops often dwarf the other weights, and are too small to draw thick.
         by_size = _relative({link: weights[link] for link in shown if not link.is_loop})
+        importance = by_share or _relative({link: weights[link] for link in shown})
         marks = {}
         for link in shown:
             colours, pen, layer, ink = _stroke(link, sides, by_share)
@@ -114,8 +113,25 @@ class Painter:
                 dashed=bool(options.signs) and (value_of(weights[link]) or 0) < 0,
                 ends="arrow" if link.kind == "d" else "arrows" if bidirected else "tees",
                 layer=layer,
+                importance=importance.get(link, 0),
             )
         return marks
+
+    def _shown(self, view: View, links: Iterable[Link], needed: set[Link]) -> set[Link]:
+        """The links without the self-loops that the options or the model's silence leave out."""
+        options = self.options
+        shown = {
+            link
+            for link in links
+            if not link.is_loop or (options.loops and not (options.base and link.kind == "d"))
+        }
+        if view.why and shown & self.unstated:
+            tops = tg.TrekSpace(view.model.graph, view.why.i, view.why.j).tops
+            needed = needed | {self.link("b", a, b) for a, b in tops if a == b and a in self.nodes}
+            used = {edge for term in view.why.terms for edge in term.trek.edges}
+            needed |= {self.link("d", a, b) for a, b in used if a == b and a in self.nodes}
+        self.hidden |= (hidden := shown & self.unstated - needed)
+        return shown - hidden
 
     @staticmethod
     def _hint(weight: tg.Weight) -> str:

@@ -5,20 +5,23 @@ import unicodedata
 import trekgraph as tg
 from trekgraph.display import printable
 from trekgraph_plugins.renderers.graph import style
-from trekgraph_plugins.renderers.graph.notation import is_cut, typeset
+from trekgraph_plugins.renderers.graph.content.notation import is_cut, typeset
 from trekgraph_plugins.renderers.graph.text import Line, Span, joined
-from trekgraph_plugins.renderers.graph.views import View
+from trekgraph_plugins.renderers.graph.content.views import View
 from trekgraph_plugins.renderers.wording import entry_name
 
 
 def heading(view: View, title: str | None, digits: int) -> tuple[Line, ...]:
     """The lines above a view. A trek is spelt in the colours that it has on the graph."""
-    lines: list[Line] = [(style.TITLE._replace(text=printable(title)),)] if title else []
+    look = style.HEADING if view.alone else style.TITLE
+    lines: list[Line] = [(look._replace(text=printable(title)),)] if title else []
     if view.trek is not None:
         lines.append(_trek(view.trek))
         if view.term is not None:
             lines.append(_term(view.term, digits + 1))
-    elif view.pair is not None and view.covariance is not None:
+    elif view.pair is not None and view.covariance is None:
+        lines.append((_text(f"{entry_name(*view.pair, _name)} is not known"),))
+    elif view.pair is not None:
         entry = entry_name(*view.pair, _name)
         parts = [_text(f"{entry} = "), *_number(view.covariance, digits + 1)]
         if view.correlation is not None and not is_cut(view.correlation):

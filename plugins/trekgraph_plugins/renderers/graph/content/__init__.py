@@ -1,0 +1,1 @@
+"""What a drawing shows and says, before anything has a place."""

@@ -1,0 +1,1 @@
+"""A drawing in which everything has its place, as DOT and as SVG."""
