@@ -206,6 +206,6 @@ def some(items: Iterable[object], most: int = 8) -> str:
     >>> some(range(12), 3)
     '0, 1, 2 and 9 more'
     """
-    listed = list(items)
+    listed = items if isinstance(items, list | tuple) else list(items)
     rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
     return ", ".join(map(printable, listed[:most])) + rest

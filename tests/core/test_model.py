@@ -126,3 +126,92 @@ def test_unknown_names_suggest_the_nearest():
         tg.covariance(model, "lyapunow")
     with pytest.raises(ValueError, match="Did you mean 'exact'"):
         tg.covariance(model, arithmetic="exakt")
+
+
+@pytest.mark.parametrize("container", [np.array, pd.DataFrame, sparse.csr_array])
+@pytest.mark.parametrize("seed", range(5))
+def test_noise_is_judged_at_the_precision_it_came_in(container, seed):
+    A = np.random.default_rng(seed).standard_normal((6, 2)).astype(np.float32)
+    noise = A @ A.T
+    noise[0, 1] = np.nextafter(noise[0, 1], np.float32(9))
+    model = tg.Model.from_lyapunov(-np.eye(6), container(noise))
+    Sigma = tg.covariance(pickle.loads(pickle.dumps(model))).matrix
+    assert Sigma == pytest.approx(noise / 2, rel=1e-5)
+    assert np.linalg.eigvalsh(Sigma).min() > -1e-13
+    with pytest.raises(tg.ModelError, match="semidefinite"):
+        tg.Model.from_lyapunov(-np.eye(6), noise - np.diag(noise.diagonal()) / 1000)
+    with pytest.raises(tg.ModelError, match="not symmetric"):
+        tg.Model.from_lyapunov(-np.eye(6), noise + np.tri(6, dtype=np.float32) / 1000)
+
+
+def test_bare_noise_beside_a_reordered_frame_is_ambiguous():
+    drift = pd.DataFrame(M, index=["x", "y"], columns=["x", "y"])
+    assert tg.Model.from_lyapunov(drift, np.diag([1, 4])).blunt["y", "y"] == 4
+    assert tg.Model.from_lyapunov(drift, 2 * np.eye(2), ["y", "x"]).edges["x", "y"] == 0.5
+    for noise in (np.diag([1, 4]), pd.DataFrame(np.diag([1, 4]))):
+        with pytest.raises(tg.ModelError, match=r"nodes \(y, x\) or that of M \(x, y\)"):
+            tg.Model.from_lyapunov(drift, noise, ["y", "x"])
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_numbers_on_one_axis_match_text_on_the_other(first):
+    a, b = first, first + 1
+    frame = pd.DataFrame([[0, -1], [-2, 0.5]], index=[a, b], columns=[str(b), str(a)])
+    a, b = str(a), str(b)
+    assert tg.Model.from_lyapunov(frame).edges == {(a, a): -1, (b, b): -2, (a, b): 0.5}
+    assert tg.Model.from_lyapunov(frame.T, nodes=[a, b]).edges[b, a] == 0.5
+
+
+def test_parallel_edges_add_up():
+    def weight(*weights, kind="directed"):
+        graph = nx.MultiDiGraph([("a", "b", {"weight": w, "kind": kind}) for w in weights])
+        model = tg.Model.from_networkx(graph)
+        return (model.edges if kind == "directed" else model.blunt)["a", "b"]
+
+    assert (weight(0.3, 0.3), weight(0.1, 0.2, 1), weight(0.3, 0.3, kind="blunt")) == (
+        0.6,
+        1.3,
+        0.6,
+    )
+    assert weight("b", "b") == 2 * sympy.Symbol("b")
+    with pytest.raises(tg.ModelError, match="parallel edges a → b"):
+        weight(0.3, None)
+    with pytest.warns(UserWarning, match="counts once"):
+        assert tg.Model.from_edges([("a", "b", 0.3)] * 2).edges["a", "b"] == 0.3
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: tg.Model.from_lyapunov([[-1, pd.NA], [0, -1]]), r"M\[0, 1\].*<NA>"),
+        (lambda: tg.Model.from_lan(pd.DataFrame([[0, None], [1, 0]], dtype="Int64")), r"B\[0, 1\]"),
+        (lambda: tg.Model.from_lyapunov(M, [[1, 0], [0, pd.NaT]]), r"C\[1, 1\]"),
+        (lambda: tg.Model.from_lyapunov([[-1, np.ones(2)], [0, -1]]), r"M\[0, 1\]"),
+        (lambda: tg.Model.from_lyapunov(M, nodes=["a", pd.NA]), "missing value"),
+        (lambda: tg.Model.from_lyapunov(M, nodes=2), "`nodes`"),
+        (lambda: tg.Model.from_edges([(1, 2)], blunt=np.eye(2)), "`blunt`"),
+        (lambda: tg.Model.from_edges(pd.DataFrame(M)), "`edges`"),
+        (lambda: tg.Model.from_edges([([1], 2)]), "hashable"),
+    ],
+)
+def test_what_is_no_weight_or_label_is_named(build, message):
+    with pytest.raises(tg.ModelError, match=message):
+        build()
+
+
+def test_escape_codes_in_labels_are_shown_as_text():
+    model = tg.Model.from_edges([("\x1b[2J", "b")])
+    with pytest.raises(tg.ModelError) as error:
+        tg.covariance(model)
+    for text in (str(model), str(error.value), str(tg.constraints(model, "lan"))):
+        assert "\x1b" not in text
+    assert r"\x1b[2J" in str(model)
+
+
+def test_numbered_nodes_are_found_in_any_order():
+    nodes = [*range(0, 40_000, 2), 7, "x"]
+    for asked in (20, 7, "x"):
+        model = tg.Model.from_lyapunov(-sparse.eye_array(len(nodes)), nodes=nodes)
+        assert model.index(asked) == nodes.index(asked)
+    with pytest.raises(tg.UnknownNameError, match="Did you mean 20"):
+        model.index("20")

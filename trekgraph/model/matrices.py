@@ -7,9 +7,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trekgraph.errors import ModelError, some
 from trekgraph.model.graph import index_nodes
+from trekgraph.model.noise import lifted
 from trekgraph.model.scalars import Weight, as_weight, is_number
 from trekgraph.model.trek import Node
 from trekgraph.model.weights import DEFAULT_NOISE, Weights
@@ -17,81 +19,128 @@ from trekgraph.model.weights import DEFAULT_NOISE, Weights
 #: Asymmetry up to this share of √(cᵢᵢ cⱼⱼ) is taken for rounding, and averaged away.
 ROUNDING = 1e-12
 
+_FLOAT = np.dtype(float)
 
-def plain(label: Node) -> Node:
-    """A NumPy scalar as the Python value that it stands for."""
-    return label.item() if isinstance(label, np.generic) else label
+
+def read_labels(nodes: Iterable[Node]) -> tuple[Node, ...]:
+    """The labels, with NumPy's scalars as the Python values that they stand for."""
+    if not isinstance(nodes, Iterable):
+        raise ModelError(f"`nodes` must be a collection of labels, not {nodes!r}.")
+    labels = tuple(nodes)
+    if not ({int, str}.issuperset(map(type, labels)) and len(set(labels)) == len(labels)):
+        try:
+            labels = tuple(
+                index_nodes(x.item() if isinstance(x, np.generic) else x for x in labels)
+            )
+        except TypeError:  # pandas.NA is neither equal nor unequal to itself
+            raise ModelError("A missing value cannot be a node label.") from None
+    return labels
 
 
 def read_matrices(
     drift: Any, noise: Any, nodes: Iterable[Node] | None, names: tuple[str, str]
 ) -> tuple[tuple[Node, ...], Weights, Weights]:
     """The labels and both matrices. No noise matrix means the identity."""
-    if nodes is None:
+    drift = _square(drift, names[0])
+    noise = None if noise is None else _square(noise, names[1])
+    size, framed = drift.shape[0], (hasattr(drift, "iloc"), hasattr(noise, "iloc"))
+    if nodes is None and True in framed:
         nodes = _frame_labels(drift) or _frame_labels(noise)
-    labels = None if nodes is None else tuple(index_nodes(map(plain, nodes)))
-    first = _read(drift, labels, names[0])
-    labels = tuple(range(first.size)) if labels is None else labels
+    labels = tuple(range(size)) if nodes is None else read_labels(nodes)
+    for matrix, name in ((drift, names[0]), (noise, names[1])):
+        if matrix is not None and (side := matrix.shape[0]) != len(labels):
+            raise ModelError(f"{name} is {side} × {side}, but the model has {len(labels)} nodes.")
+
+    orders: list[list[int]] = []
+    if framed[0]:
+        drift, orders = _aligned(drift, labels, names[0])
+    first = _entries(drift, labels, names[0])
     if noise is None:
-        every = np.arange(first.size)
-        ones = np.full(first.size, DEFAULT_NOISE)
-        return labels, first, Weights(first.size, every, every, ones, "float", unstated=every)
-    return labels, first, _symmetric(_read(noise, labels, names[1]), labels, names[1])
+        every, ones = np.arange(size), np.full(size, DEFAULT_NOISE)
+        return labels, first, Weights(size, every, every, ones, "float", every)
+    if framed[1]:
+        noise, own = _aligned(noise, labels, names[1])
+        orders = [] if own else orders
+    second = _noise(noise, labels, names[1])
+    for order in orders:
+        if list(second.take(np.array(order))) != list(second):
+            raise ModelError(
+                f"{names[1]} has no labels, so it could follow the order of the nodes "
+                f"({some(labels)}) or that of {names[0]} "
+                f"({some(labels[k] for k in np.argsort(order))}). Give it labels, as a DataFrame."
+            )
+    return labels, first, second
 
 
-def _is_labelled(axis: Any) -> bool:
-    return list(axis) != list(range(len(axis)))
-
-
-def _frame_labels(matrix: Any) -> list[Node] | None:
-    axes = (matrix.columns, matrix.index) if hasattr(matrix, "iloc") and matrix.ndim == 2 else ()
-    return next((list(axis) for axis in axes if _is_labelled(axis)), None)
-
-
-def _align(frame: Any, labels: Sequence[Node], name: str) -> Any:
-    """The frame's values in the order of the labels; a bare axis follows the labelled one."""
-    orders = []
-    for axis in (frame.index, frame.columns):
-        if not _is_labelled(axis) and set(axis) != set(labels):
-            continue
-        place = index_nodes(axis)
-        if place.keys() != set(labels):
-            odd = [*(x for x in place if x not in labels), *(x for x in labels if x not in place)]
-            raise ModelError(f"The labels of {name} differ from the nodes at {some(odd)}.")
-        orders.append([place[label] for label in labels])
-    values = frame.to_numpy()
-    return values[np.ix_(orders[0], orders[-1])] if orders else values
-
-
-def _read(matrix: Any, labels: Sequence[Node] | None, name: str) -> Weights:
-    is_sparse = hasattr(matrix, "tocoo")
-    if not (is_sparse or type(matrix) is np.ndarray or hasattr(matrix, "iloc")):
+def _square(matrix: Any, name: str) -> Any:
+    """The matrix as an array, a sparse array or a frame."""
+    if not (type(matrix) is np.ndarray or hasattr(matrix, "tocoo") or hasattr(matrix, "iloc")):
         if np.ma.is_masked(matrix):
             raise ModelError(f"{name} has masked entries; fill them first.")
-        matrix = np.array(matrix.tolist() if hasattr(matrix, "tolist") else matrix, dtype=object)
+        listed = matrix.tolist() if hasattr(matrix, "tolist") else matrix
+        try:
+            matrix = np.array(listed, dtype=matrix.dtype if isinstance(matrix, np.ndarray) else "O")
+        except ValueError:
+            raise ModelError(f"{name} must be a square matrix; its rows differ in shape.") from None
     shape = matrix.shape
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise ModelError(f"{name} must be a square matrix, not empty; its shape is {shape}.")
-    size = shape[0]
-    if labels is not None and len(labels) != size:
-        raise ModelError(f"{name} is {size} × {size}, but the model has {len(labels)} nodes.")
-    labels = range(size) if labels is None else labels
-    if hasattr(matrix, "iloc"):
-        matrix = _align(matrix, labels, name)
+    return matrix
 
-    if is_sparse:
+
+def _is_labelled(axis: Sequence[Node]) -> bool:
+    return _texts(axis) != _texts(range(len(axis))) or isinstance(axis[0], str)
+
+
+def _texts(labels: Iterable[Node]) -> list[str]:
+    return [str(int(x) if isinstance(x, float) and x.is_integer() else x) for x in labels]
+
+
+def _frame_labels(matrix: Any) -> list[Node] | None:
+    axes = (list(matrix.columns), list(matrix.index)) if hasattr(matrix, "iloc") else ()
+    return next(filter(_is_labelled, axes), None)
+
+
+def _aligned(frame: Any, labels: Sequence[Node], name: str) -> tuple[NDArray[Any], list[list[int]]]:
+    """The frame's values in the order of the labels, and where its axes have each label.
+
+    A bare axis follows the labelled one. A label may be a number on one axis and text on the
+    other, as when pandas has read a CSV file.
+    """
+    orders = []
+    for axis in map(read_labels, (frame.index, frame.columns)):
+        keys, wanted = (
+            (axis, labels) if set(axis) == set(labels) else (_texts(axis), _texts(labels))
+        )
+        place = {key: k for k, key in enumerate(keys)}
+        if place.keys() == set(wanted) and len(place) == len(labels):
+            orders.append([place[key] for key in wanted])
+        elif _is_labelled(axis):
+            odd = sorted(set(axis) ^ set(labels), key=str)
+            raise ModelError(f"The labels of {name} differ from the nodes at {some(odd)}.")
+    values = frame.to_numpy()
+    return values[np.ix_(orders[0], orders[-1])] if orders else values, orders
+
+
+def _entries(matrix: Any, labels: Sequence[Node], name: str) -> Weights:
+    size = len(labels)
+    if type(matrix) is np.ndarray:
+        flat = matrix.ravel()
+        try:
+            places = (flat != 0).nonzero()[0]
+        except (TypeError, ValueError):  # a cell is no weight, and will be named below
+            places = np.arange(len(flat))
+        (rows, columns), values = divmod(places, size), flat[places]
+    else:
         compressed = matrix.tocsr(copy=True)
         compressed.sum_duplicates()
         compressed.eliminate_zeros()
         rows = np.repeat(np.arange(size), np.diff(compressed.indptr))
         columns, values = compressed.indices.astype(np.intp, copy=False), compressed.data
-    else:
-        rows, columns = np.divmod((matrix != 0).ravel().nonzero()[0], size)
-        values = matrix[rows, columns]
     kind = values.dtype.kind
     if kind in "fb" or (kind in "iu" and np.abs(values).max(initial=0) <= 2**53):
-        floats = values.astype(float, copy=False)
-        if np.isfinite(floats).all():
+        floats = values if values.dtype is _FLOAT else values.astype(float)
+        if np.count_nonzero(np.isfinite(floats)) == len(floats):
             return Weights(size, rows, columns, floats, "float")
 
     def entry(row: int, column: int, value: object) -> tuple[int, int, Weight]:
@@ -103,9 +152,21 @@ def _read(matrix: Any, labels: Sequence[Node] | None, name: str) -> Weights:
     return Weights.from_entries(size, map(entry, rows.tolist(), columns.tolist(), values.tolist()))
 
 
-def _symmetric(noise: Weights, labels: Sequence[Node], name: str) -> Weights:
+def _noise(matrix: Any, labels: Sequence[Node], name: str) -> Weights:
+    """The noise matrix, made symmetric and semidefinite as far as its own rounding is to blame."""
+    noise, dtype = _entries(matrix, labels, name), matrix.dtype
     if noise.is_diagonal:
         return noise
+    if dtype.kind == "f" and dtype.itemsize < _FLOAT.itemsize:
+        eps = float(np.finfo(dtype).eps)
+        return lifted(_symmetric(noise, labels, name, 8 * eps), eps)
+    is_mirrored = type(matrix) is np.ndarray and dtype is _FLOAT and noise.size <= 100
+    if is_mirrored and matrix.tobytes() == matrix.tobytes("F"):
+        return noise
+    return _symmetric(noise, labels, name, ROUNDING)
+
+
+def _symmetric(noise: Weights, labels: Sequence[Node], name: str, rounding: float) -> Weights:
     if noise.arithmetic == "float":
         matrix: Any = noise.dense() if noise.is_compact else noise.sparse()
         gap = matrix.T - matrix
@@ -113,13 +174,13 @@ def _symmetric(noise: Weights, labels: Sequence[Node], name: str) -> Weights:
         if not len(rows):
             return noise
         spread = np.sqrt(np.abs(noise.diagonal()))
-        if np.all(np.abs(gap[rows, columns]) <= ROUNDING * spread[rows] * spread[columns]):
-            return _read(matrix / 2 + matrix.T / 2, labels, name)
+        if np.all(np.abs(gap[rows, columns]) <= rounding * spread[rows] * spread[columns]):
+            return _entries(matrix / 2 + matrix.T / 2, labels, name)
     entries = {(row, column): value for row, column, value in noise}
     for (row, column), value in entries.items():
         mirror = entries.get((column, row), 0.0)
         if value != mirror and not (
-            is_number(value) and is_number(mirror) and math.isclose(value, mirror, rel_tol=ROUNDING)
+            is_number(value) and is_number(mirror) and math.isclose(value, mirror, rel_tol=rounding)
         ):
             a, b = labels[row], labels[column]
             raise ModelError(

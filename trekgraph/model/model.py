@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from itertools import pairwise
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -15,28 +14,49 @@ from numpy.typing import NDArray
 
 from trekgraph.errors import ModelError, UnknownNameError, some
 from trekgraph.model import scalars
-from trekgraph.model.edges import Edges, read_edges, split_networkx
-from trekgraph.model.graph import MixedGraph
+from trekgraph.model.edges import Edges, read_edges, split_networkx, write_networkx
 from trekgraph.model.matrices import read_matrices
 from trekgraph.model.noise import check_noise
-from trekgraph.model.parameters import name_missing, names_in
-from trekgraph.model.scalars import Arithmetic, Scalar, Weight
-from trekgraph.model.trek import Edge, Node, Trek
+from trekgraph.model.parameters import filled, name_missing, names_in
+from trekgraph.model.scalars import Arithmetic, Weight
+from trekgraph.model.trek import Node
+from trekgraph.model.weighted_graph import WeightedGraph
 from trekgraph.model.weights import DEFAULT_LOOP, DEFAULT_NOISE, Weights
 from trekgraph.terminal import for_console
 
 if TYPE_CHECKING:
     import networkx as nx
 
+_NOWHERE: Mapping[Node, tuple[float, float]] = MappingProxyType({})
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(WeightedGraph):
     """A mixed graph with weights, built by one of the ``from_`` methods.
 
     ``M[j, i]`` is the weight of i → j. The Lyapunov rules read the model as (M, C), and the LAN
-    rule as B = M without its diagonal and Ω = C. A weight of zero is no edge. Positions have y
-    growing upward, and `notes` say how a file was read.
+    rule as B = M without its diagonal and Ω = C. A weight of zero in the input is no edge.
 
+    Attributes
+    ----------
+    nodes : tuple
+        The labels, in their input order.
+    drift, noise : Weights
+        M and C, in sparse form.
+    positions : mapping
+        Where to draw some of the nodes, as (x, y) with y growing upward.
+    latent : frozenset
+        The nodes that are not observed.
+    notes : tuple of str
+        How a file was read.
+    implied : tuple
+        What the file's own program would add or fix before fitting, as (kind, source, target,
+        weight). The kind is "directed" or "blunt", and None is a free weight.
+    DEFAULT_LOOP, DEFAULT_NOISE : float
+        What a directed and a blunt self-loop count as when the input does not state them.
+
+    Examples
+    --------
     >>> model = Model.from_edges({("a", "b"): 0.5}, blunt={("a", "c"): 0.2})
     >>> model.nodes
     ('a', 'b', 'c')
@@ -44,9 +64,6 @@ class Model:
     [[-1.0, 0.0, 0.0], [0.5, -1.0, 0.0], [0.0, 0.0, -1.0]]
     """
 
-    nodes: tuple[Node, ...]
-    drift: Weights
-    noise: Weights
     positions: Mapping[Node, tuple[float, float]] = field(default_factory=dict)
     latent: frozenset[Node] = frozenset()
     notes: tuple[str, ...] = ()
@@ -59,32 +76,68 @@ class Model:
         for node in (*self.positions, *self.latent):
             self.index(node)
         places = {node: _position(node, place) for node, place in self.positions.items()}
-        object.__setattr__(self, "positions", MappingProxyType(places))
-        object.__setattr__(self, "latent", frozenset(self.latent))
+        self.__dict__.update(positions=MappingProxyType(places), latent=frozenset(self.latent))
 
     @classmethod
     def from_lyapunov(cls, M: Any, C: Any = None, nodes: Iterable[Node] | None = None) -> Model:
-        """From a drift matrix and a noise matrix, which is the identity unless given.
+        """The model of a drift matrix and a noise matrix.
 
-        Each may be an array, a sparse array, nested lists, a DataFrame or a SymPy matrix.
+        Parameters
+        ----------
+        M, C
+            Arrays, sparse arrays, nested lists, DataFrames or SymPy matrices. C is the identity
+            unless given. A float32 C may have its variances raised by a rounding error.
+        nodes
+            The labels: by default a DataFrame's own, or 0 … d − 1.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        ModelError
+            If a cell is no weight, sizes or labels disagree, or C is no covariance matrix.
         """
-        model = cls(*read_matrices(M, C, nodes, ("M", "C")))
-        model.check_noise()
+        return cls._checked(*read_matrices(M, C, nodes, ("M", "C")))
+
+    @classmethod
+    def _checked(cls, nodes: tuple[Node, ...], drift: Weights, noise: Weights) -> Model:
+        if len(noise.unstated) < noise.size:
+            check_noise(noise, nodes)
+        # A frozen dataclass would take a call for each field, which shows in a small solve.
+        model = object.__new__(cls)
+        model.__dict__.update(
+            nodes=nodes, drift=drift, noise=noise, positions=_NOWHERE, _noise_checked=True
+        )
         return model
 
     @classmethod
     def from_lan(cls, B: Any, Omega: Any = None, nodes: Iterable[Node] | None = None) -> Model:
-        """From the matrices of X = BX + ε. The self-loops, which LAN does not read, are −1."""
+        """The model of X = BX + ε. Its directed self-loops, which LAN does not read, are −1.
+
+        Parameters
+        ----------
+        B, Omega, nodes
+            As M, C and nodes of `from_lyapunov`. Omega is the covariance of ε.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        ModelError
+            As `from_lyapunov`, or if the diagonal of B is not zero.
+        """
         labels, drift, noise = read_matrices(B, Omega, nodes, ("B", "Omega"))
         if len(looped := drift.rows[drift.rows == drift.columns]):
             raise ModelError(
                 f"B must have a zero diagonal, but has not at {some(labels[k] for k in looped)}. "
                 "For a drift matrix with self-loops, use Model.from_lyapunov."
             )
-        drift = drift.with_diagonal([DEFAULT_LOOP] * len(labels))
-        model = cls(labels, replace(drift, unstated=np.arange(len(labels))), noise)
-        model.check_noise()
-        return model
+        drift = drift.with_diagonal(np.full(len(labels), DEFAULT_LOOP))
+        return cls._checked(labels, replace(drift, unstated=np.arange(len(labels))), noise)
 
     @classmethod
     def from_edges(
@@ -96,15 +149,49 @@ class Model:
         positions: Mapping[Any, tuple[float, float]] | None = None,
         latent: Iterable[Node] = (),
     ) -> Model:
-        """From mappings (source, target) → weight, or lists of pairs and weighted triples.
+        """The model with these edges. A self-loop that is not stated is −1, or 1 if blunt.
 
-        A self-loop that is not stated is −1 (directed) or 1 (blunt).
+        Parameters
+        ----------
+        edges, blunt
+            Mappings from (source, target) to weights, or lists of pairs and weighted triples.
+        nodes
+            All the labels, in order; by default as they first appear.
+        positions
+            Where to draw some of the nodes.
+        latent
+            The nodes that are not observed.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        ModelError
+            If an edge is malformed, or is given twice with different weights.
         """
-        return cls(*read_edges(edges, blunt or (), nodes), positions or {}, frozenset(latent))
+        return cls(*read_edges(edges, blunt, nodes), positions or {}, frozenset(latent))
 
     @classmethod
     def from_networkx(cls, graph: nx.DiGraph[Any]) -> Model:
-        """From a digraph with `weight` and `kind` on edges, and `pos` and `latent` on nodes."""
+        """The model of a networkx DiGraph or MultiDiGraph. Parallel edges add up.
+
+        Parameters
+        ----------
+        graph
+            Its edges may have a `weight` and a `kind` ("directed" or "blunt"), and its nodes
+            `pos` and `latent`.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        ModelError
+            If the graph is undirected, or only some parallel edges have weights.
+        """
         edges, blunt = split_networkx(graph)
         marks = graph.nodes.items()
         positions = {node: data["pos"] for node, data in marks if data.get("pos") is not None}
@@ -113,108 +200,49 @@ class Model:
 
     def to_networkx(self) -> nx.MultiDiGraph[Node]:
         """The graph that `from_networkx` reads back. Every self-loop is there, even a zero."""
-        import networkx as nx
-
-        graph: nx.MultiDiGraph[Node] = nx.MultiDiGraph()
-        graph.add_nodes_from(self.nodes)
-        nx.set_node_attributes(graph, dict(self.positions), "pos")
-        nx.set_node_attributes(graph, dict.fromkeys(self.latent, True), "latent")
-        loops = {(node, node): 0.0 for node in self.nodes}
-        for kind, edges in (("directed", self.edges), ("blunt", self.blunt)):
-            for (a, b), weight in {**loops, **edges}.items():
-                weighted = {} if weight is None else {"weight": weight}
-                graph.add_edge(a, b, key=kind, kind=kind, **weighted)
-        for kind, nodes in (("directed", self.unstated_loops), ("blunt", self.unstated_noise)):
-            nx.set_edge_attributes(graph, {(x, x, kind): True for x in nodes}, "unstated")
-        return graph
-
-    @property
-    def M(self) -> NDArray[Any]:
-        """The drift matrix as a new full array; `drift` is the sparse form."""
-        return self.drift.dense()
-
-    @property
-    def C(self) -> NDArray[Any]:
-        """The noise matrix as a new full array; `noise` is the sparse form."""
-        return self.noise.dense()
-
-    @cached_property
-    def edges(self) -> Mapping[Edge, Weight]:
-        """The weight of each directed edge (source, target), self-loops included."""
-        nodes = self.nodes
-        return MappingProxyType({(nodes[a], nodes[b]): w for a, b, w in self.drift.T})
-
-    @cached_property
-    def blunt(self) -> Mapping[Edge, Weight]:
-        """The weight of each blunt edge, once, with its ends in the order of the nodes."""
-        nodes = self.nodes
-        return MappingProxyType({(nodes[a], nodes[b]): w for a, b, w in self.noise if a <= b})
-
-    @cached_property
-    def loops(self) -> Mapping[Node, Weight]:
-        """The diagonal of M by node, zeros included."""
-        return MappingProxyType(dict(zip(self.nodes, self.drift.diagonal().tolist(), strict=True)))
-
-    @cached_property
-    def unstated_loops(self) -> frozenset[Node]:
-        """The nodes whose directed self-loop the input did not state, so that it is −1."""
-        return frozenset(self.nodes[k] for k in self.drift.unstated.tolist())
-
-    @cached_property
-    def unstated_noise(self) -> frozenset[Node]:
-        """The nodes whose noise variance the input did not state, so that it is 1."""
-        return frozenset(self.nodes[k] for k in self.noise.unstated.tolist())
-
-    @cached_property
-    def graph(self) -> MixedGraph:
-        """The edges without their weights."""
-        return MixedGraph(self.nodes, self.edges, self.blunt)
-
-    @cached_property
-    def _index(self) -> dict[Node, int]:
-        return {node: position for position, node in enumerate(self.nodes)}
-
-    def index(self, node: Node) -> int:
-        """The row and column of a node in the matrices."""
-        try:
-            return self._index[node]
-        except (KeyError, TypeError):
-            raise UnknownNameError.among("node", node, self.nodes) from None
-
-    def top_weight(self, top: Edge) -> Weight:
-        """The weight of a blunt edge, whichever end is named first."""
-        return self.blunt[top] if top in self.blunt else self.blunt[top[1], top[0]]
-
-    def trek_weight(self, trek: Trek) -> Scalar:
-        """ω: the product of the weights along a trek of this model (Definition 2.2)."""
-        weight_of = self.edges.__getitem__
-        try:
-            left = math.prod(map(weight_of, pairwise(trek.left)), start=self.top_weight(trek.top))
-            return math.prod(map(weight_of, pairwise(trek.right)), start=left)
-        except KeyError:
-            raise ModelError(f"{trek} is not a trek of this model.") from None
+        return write_networkx(self, self.positions, self.latent)
 
     def check_noise(self) -> None:
-        """Raise unless C is positive semidefinite, as far as it is numeric."""
+        """Raise a ModelError unless C is positive semidefinite, as far as it is numeric."""
         if "_noise_checked" not in self.__dict__:
             check_noise(self.noise, self.nodes)
             self.__dict__["_noise_checked"] = True
 
     def subgraph(self, nodes: Iterable[Node]) -> Model:
-        """The model on these nodes alone, which keep their order."""
-        return self._take(np.unique([self.index(node) for node in nodes]))
+        """The model on some nodes alone, which keep their order.
+
+        Parameters
+        ----------
+        nodes
+            Their labels.
+
+        Returns
+        -------
+        Model
+        """
+        return self._take(np.unique(np.fromiter(map(self.index, nodes), np.intp)))
 
     def ancestral(self, nodes: Iterable[Node]) -> Model:
-        """The model on these nodes and their ancestors: all that their covariances depend on."""
+        """The model on some nodes and their ancestors: all that their covariances depend on.
+
+        Parameters
+        ----------
+        nodes
+            Their labels.
+
+        Returns
+        -------
+        Model
+        """
         return self._take(np.flatnonzero(self.drift.reach([self.index(node) for node in nodes])))
 
     def _take(self, indices: NDArray[np.intp]) -> Model:
         if len(indices) == len(self.nodes):
             return self
-        nodes = tuple(self.nodes[k] for k in indices)
-        positions = {node: self.positions[node] for node in nodes if node in self.positions}
+        nodes = tuple(map(self.nodes.__getitem__, indices.data))
+        kept = set(nodes) if self.positions or self.latent or self.implied else set()
+        positions = {node: place for node, place in self.positions.items() if node in kept}
         drift, noise = self.drift.take(indices), self.noise.take(indices)
-        kept = set(nodes) if self.implied or self.latent else set()
         implied = tuple(edge for edge in self.implied if kept.issuperset(edge[1:3]))
         return Model(nodes, drift, noise, positions, self.latent & kept, implied=implied)
 
@@ -224,8 +252,23 @@ class Model:
         return self.drift.arithmetic if self.drift.arithmetic == self.noise.arithmetic else None
 
     def in_arithmetic(self, arithmetic: Arithmetic) -> Model:
-        """The model with every weight a float, a Fraction or a SymPy expression."""
-        if arithmetic == self.arithmetic:
+        """The model with every weight a float, a Fraction or a SymPy expression, and none zero.
+
+        Parameters
+        ----------
+        arithmetic
+            "float", "exact" or "symbolic".
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        ModelError
+            If numbers are asked for, and an edge has none.
+        """
+        if self.drift._is_ready(arithmetic) and self.noise._is_ready(arithmetic):
             return self
         scalars.in_arithmetic(0, arithmetic)  # an unknown arithmetic is the first thing to report
         if arithmetic != "symbolic" and (lacking := self._lacking()):
@@ -257,11 +300,20 @@ class Model:
         return tuple(dict.fromkeys(names))
 
     def with_symbols(self, *kinds: Literal["edges", "loops", "noise"]) -> Model:
-        """The model with a symbol for each number of these kinds, or of all three.
+        """The model with a symbol in place of each number of some kinds.
 
-        The kinds are the directed edges of the base graph, the directed self-loops, and the
-        blunt edges with their self-loops.
+        Parameters
+        ----------
+        *kinds
+            "edges" for directed edges between nodes, "loops" for directed self-loops, and
+            "noise" for blunt edges with their self-loops. By default, all three.
 
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
         >>> Model.from_edges({(1, 2): 0.5}).with_symbols("edges", "loops").parameters
         ('m_11', 'm_21', 'm_22')
         """
@@ -272,29 +324,40 @@ class Model:
         def freed(kind: str, weight: Weight) -> Weight:
             return None if kind in (kinds or known) and scalars.is_number(weight) else weight
 
-        drift = self.drift.map(lambda a, b, w: freed("loops" if a == b else "edges", w), None)
-        noise = self.noise.map(lambda _, __, weight: freed("noise", weight), None)
+        drift = self.drift._refill(lambda a, b, w: freed("loops" if a == b else "edges", w))
+        noise = self.noise._refill(lambda _, __, weight: freed("noise", weight))
         return replace(self, drift=drift, noise=noise).with_values({})
 
     def with_values(self, values: Mapping[str, Weight]) -> Model:
-        """The model with these values for its parameters; the others stay free, by name."""
+        """The model with values for some parameters; the others stay free, by name.
+
+        An edge that is set to 0 stays in the graph, so results report the same nodes and edges
+        at every value.
+
+        Parameters
+        ----------
+        values
+            A weight for each of some of the names in `parameters`.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        UnknownNameError
+            If a name is not a parameter.
+        """
         for name in values.keys() - set(self.parameters):
             raise UnknownNameError.among("parameter", name, self.parameters)
         given = {name: scalars.as_weight(value) for name, value in values.items()}
-
-        def filled(_: int, __: int, weight: Weight) -> Weight:
-            if scalars.is_expression(weight):
-                known = (symbol for symbol in weight.free_symbols if symbol.name in given)
-                swaps = {symbol: scalars.to_expression(given[symbol.name]) for symbol in known}
-                return scalars.as_weight(weight.xreplace(swaps))
-            return given.get(weight, weight) if isinstance(weight, str) else weight
-
-        drift, noise = name_missing(self.nodes, self.drift, self.noise)
-        return replace(self, drift=drift.map(filled, None), noise=noise.map(filled, None))
+        named = name_missing(self.nodes, self.drift, self.noise)
+        drift, noise = (matrix._refill(lambda _, __, w: filled(w, given)) for matrix in named)
+        return replace(self, drift=drift, noise=noise)
 
     def _key(self) -> tuple[object, ...]:
         weights = (
-            tuple((a, b, scalars.comparable(weight)) for a, b, weight in matrix)
+            tuple((a, b, scalars.comparable(weight)) for a, b, weight in matrix if weight != 0)
             for matrix in (self.drift, self.noise)
         )
         return self.nodes, *weights, frozenset(self.positions.items()), self.latent
@@ -303,7 +366,9 @@ class Model:
         return self is other or (isinstance(other, Model) and self._key() == other._key())
 
     def __hash__(self) -> int:
-        return hash((self.nodes, len(self.drift.values), len(self.noise.values)))
+        return hash(
+            (self.nodes, *(np.count_nonzero(m.values != 0) for m in (self.drift, self.noise)))
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = (getattr(self, part.name) for part in fields(self))

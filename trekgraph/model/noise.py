@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,17 +31,18 @@ def check_noise(noise: Weights, nodes: Sequence[Node]) -> None:
         kept = np.array([k for k in range(noise.size) if k not in free], dtype=np.intp)
         noise = noise.take(kept).map(lambda _, __, value: to_float(value), "float")
         nodes = [nodes[k] for k in kept]
-    if noise.is_diagonal and noise.values.min(initial=0) >= 0:
-        return
-    if noise.is_compact and _has_cholesky(noise.dense()):
+    if noise.is_diagonal:
+        if not np.count_nonzero(noise.values < 0):
+            return
+    elif noise.is_compact and _has_cholesky(noise.dense()):
         return
     variances = noise.diagonal()
     for k in np.flatnonzero(variances < 0).tolist():
         raise ModelError(f"{_FAULT}: the variance at {nodes[k]!r} is {variances[k]:g}.")
 
     off, spread = noise.off_diagonal(), np.sqrt(variances)
-    with np.errstate(divide="ignore", over="ignore"):
-        correlations = off.values / spread[off.rows] / spread[off.columns]
+    with np.errstate(all="ignore"):
+        correlations = np.where(off.values, off.values / spread[off.rows] / spread[off.columns], 0)
     for k in np.flatnonzero(np.abs(correlations) > 1 + 2 * ROUNDING).tolist():
         a, b = off.rows[k], off.columns[k]
         raise ModelError(
@@ -49,15 +52,32 @@ def check_noise(noise: Weights, nodes: Sequence[Node]) -> None:
     _check_blocks(Weights(off.size, off.rows, off.columns, correlations, "float"), nodes)
 
 
-def _check_blocks(correlations: Weights, nodes: Sequence[Node]) -> None:
-    from scipy.sparse.csgraph import connected_components
+def lifted(noise: Weights, eps: float) -> Weights:
+    """Noise that came in a coarse precision, with its variances raised just enough to pass.
 
+    Rounding a singular covariance leaves eigenvalues on either side of zero. A matrix that needs
+    more than rounding can explain comes back as it is, for `check_noise` to refuse.
+    """
+    share, most = 0.0, min(4 * eps * noise.size, math.sqrt(eps))
+    while share <= most:
+        raised = noise.with_diagonal(noise.diagonal() * (1 + share))
+        with suppress(ModelError):
+            check_noise(raised, range(noise.size))
+            return raised
+        share = 2 * share or eps / 4
+    return noise
+
+
+def _check_blocks(correlations: Weights, nodes: Sequence[Node]) -> None:
     # By Gershgorin's theorem, only a block with a row that sums past one can fail.
     sums = np.bincount(correlations.rows, np.abs(correlations.values), correlations.size)
-    _, block_of = connected_components(correlations.pattern(), directed=False)
-    for block in np.unique(block_of[sums > 1]):
-        members: NDArray[np.intp] = np.flatnonzero(block_of == block)
-        if not _is_definite(correlations.take(members), 1 + ROUNDING * len(members)):
+    if sums.max() <= 1:
+        return
+    blocks = correlations.components
+    for places in blocks.cyclic():
+        members: NDArray[np.intp] = np.sort(blocks.order[places])
+        diagonal = 1 + ROUNDING * len(members)
+        if sums[members].max() > 1 and not _is_definite(correlations.take(members), diagonal):
             raise ModelError(
                 f"{_FAULT}: it has a negative eigenvalue on the nodes "
                 f"{some(repr(nodes[k]) for k in members)}."
@@ -68,7 +88,7 @@ def _has_cholesky(matrix: NDArray[np.float64]) -> bool:
     from scipy.linalg.lapack import dpotrf
 
     factor, failed = dpotrf(matrix.T, clean=False, overwrite_a=True)
-    return not failed and bool(np.isfinite(factor.trace()))  # an overflow can pass for success
+    return not failed and math.isfinite(sum(factor.diagonal().tolist()))  # or it overflowed
 
 
 def _is_definite(off: Weights, diagonal: float) -> bool:

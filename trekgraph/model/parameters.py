@@ -1,10 +1,10 @@
-"""Name the weights that a model leaves free."""
+"""Name the weights that a model leaves free, and give them values."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from trekgraph.model.scalars import Weight, is_expression
+from trekgraph.model.scalars import Weight, as_weight, is_expression, to_expression
 from trekgraph.model.trek import Node
 from trekgraph.model.weights import Weights
 
@@ -14,6 +14,14 @@ def names_in(weight: Weight) -> list[str]:
     if is_expression(weight):
         return sorted(symbol.name for symbol in weight.free_symbols)
     return [weight] if isinstance(weight, str) else []
+
+
+def filled(weight: Weight, values: Mapping[str, Weight]) -> Weight:
+    """The weight with these values for its parameters."""
+    if is_expression(weight):
+        known = (symbol for symbol in weight.free_symbols if symbol.name in values)
+        return as_weight(weight.xreplace({x: to_expression(values[x.name]) for x in known}))
+    return values.get(weight, weight) if isinstance(weight, str) else weight
 
 
 def name_missing(nodes: Sequence[Node], drift: Weights, noise: Weights) -> tuple[Weights, Weights]:
@@ -35,6 +43,6 @@ def name_missing(nodes: Sequence[Node], drift: Weights, noise: Weights) -> tuple
         return given[letter, row, column]
 
     return (
-        drift.map(lambda row, column, weight: name("m", row, column, weight), None),
-        noise.map(lambda a, b, weight: name("c", min(a, b), max(a, b), weight), None),
+        drift._refill(lambda row, column, weight: name("m", row, column, weight)),
+        noise._refill(lambda a, b, weight: name("c", min(a, b), max(a, b), weight)),
     )

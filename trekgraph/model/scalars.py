@@ -40,6 +40,23 @@ def as_weight(value: object) -> Weight:
     A decimal stays a float when the float prints as that same decimal, so that exact arithmetic
     can recover what was typed.
 
+    Parameters
+    ----------
+    value
+        A real number, a SymPy expression, None, or text with a number, a fraction or a name.
+
+    Returns
+    -------
+    Weight
+        A float, a Fraction, a parameter's name, an expression, or None for no weight.
+
+    Raises
+    ------
+    ModelError
+        If the value is none of these, or is not finite.
+
+    Examples
+    --------
     >>> [as_weight(value) for value in (2, "0.1", "1/3", "beta", None)]
     [2.0, 0.1, Fraction(1, 3), 'beta', None]
     """
@@ -107,7 +124,7 @@ def to_float(number: Scalar) -> float:
     except OverflowError:
         rounded = math.inf
     if math.isinf(rounded) or (rounded == 0 and number != 0):
-        raise AccuracyError("A number is beyond the range of floats; use exact arithmetic.")
+        raise AccuracyError('A number is beyond the range of floats; use `arithmetic="exact"`.')
     return rounded
 
 
@@ -138,7 +155,32 @@ def to_expression(weight: Weight) -> Scalar:
 
 
 def in_arithmetic(number: Scalar, arithmetic: Arithmetic) -> Scalar:
-    """The number in this arithmetic."""
+    """A number in one of the three arithmetics.
+
+    Parameters
+    ----------
+    number
+        A float, a rational or a SymPy expression. The float 0.1 means 1/10.
+    arithmetic
+        "float", "exact" or "symbolic".
+
+    Returns
+    -------
+    Scalar
+        A float, a Fraction or a SymPy expression.
+
+    Raises
+    ------
+    AccuracyError
+        If a float would overflow or vanish.
+    ModelError
+        If a Fraction is asked of a number that is not rational.
+
+    Examples
+    --------
+    >>> in_arithmetic(0.1, "exact"), in_arithmetic(Fraction(1, 4), "float")
+    (Fraction(1, 10), 0.25)
+    """
     if arithmetic == "float":
         return to_float(number)
     if arithmetic == "exact":

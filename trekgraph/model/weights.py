@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -34,12 +34,28 @@ def require_dense(size: int) -> None:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Weights:
-    """The nonzero entries of a square matrix, row by row. In a drift matrix, row = target.
+    """The entries of a sparse square matrix, row by row. In a drift matrix, row = target.
 
-    `arithmetic` is that of every value, or None while they are mixed, as the user gave them.
-    `unstated` lists the indices whose diagonal entry is a default that the input did not state.
+    Zeros are left out, except that a parameter set to 0 keeps its entry. A rule sees no zero.
+
+    Parameters
+    ----------
+    size
+        The number of rows.
+    rows, columns, values
+        An array each, sorted by row and then by column. They become read-only.
+    arithmetic
+        That of every value, or None while they are mixed, as the user gave them.
+    unstated
+        The indices whose diagonal entry is a default that the input did not state.
+
+    Examples
+    --------
+    >>> weights = Weights.from_entries(2, [(1, 0, 0.5), (0, 0, -1.0)])
+    >>> list(weights), weights.dense().tolist()
+    ([(0, 0, -1.0), (1, 0, 0.5)], [[-1.0, 0.0], [0.5, 0.0]])
     """
 
     size: int
@@ -47,12 +63,24 @@ class Weights:
     columns: NDArray[np.intp]
     values: NDArray[Any]
     arithmetic: Arithmetic | None
-    unstated: NDArray[np.intp] = field(default_factory=lambda: _NO_INDICES)
+    unstated: NDArray[np.intp]
 
-    def __post_init__(self) -> None:
-        self.rows.setflags(write=False)
-        self.columns.setflags(write=False)
-        self.values.setflags(write=False)
+    def __init__(
+        self,
+        size: int,
+        rows: NDArray[np.intp],
+        columns: NDArray[np.intp],
+        values: NDArray[Any],
+        arithmetic: Arithmetic | None,
+        unstated: NDArray[np.intp] = _NO_INDICES,
+    ) -> None:
+        # A frozen dataclass would take a call for each field, which shows in a small solve.
+        rows.setflags(False)
+        columns.setflags(False)
+        values.setflags(False)
+        state = self.__dict__
+        state["size"], state["rows"], state["columns"] = size, rows, columns
+        state["values"], state["arithmetic"], state["unstated"] = values, arithmetic, unstated
 
     @classmethod
     def from_entries(
@@ -61,8 +89,27 @@ class Weights:
         entries: Iterable[tuple[int, int, Weight]],
         arithmetic: Arithmetic | None = None,
     ) -> Weights:
-        """From (row, column, weight) in any order, each place at most once. Zeros are dropped."""
-        kept = [entry for entry in entries if entry[2] != 0]
+        """The matrix with these entries. Zeros are dropped.
+
+        Parameters
+        ----------
+        size
+            The number of rows.
+        entries
+            (row, column, weight) in any order, each place at most once.
+        arithmetic
+            That of every weight. If it is not given, floats are recognised.
+
+        Returns
+        -------
+        Weights
+        """
+        return cls._listed(size, [entry for entry in entries if entry[2] != 0], arithmetic)
+
+    @classmethod
+    def _listed(
+        cls, size: int, kept: list[tuple[int, int, Weight]], arithmetic: Arithmetic | None
+    ) -> Weights:
         values = [value for _, _, value in kept]
         if arithmetic is None and all(isinstance(value, float) for value in values):
             arithmetic = "float"
@@ -81,8 +128,11 @@ class Weights:
         arithmetic: Arithmetic | None,
         unstated: NDArray[np.intp] = _NO_INDICES,
     ) -> Weights:
-        order = np.argsort(rows * size + columns, kind="stable")
-        return cls(size, rows[order], columns[order], values[order], arithmetic, unstated)
+        places = rows * size + columns
+        if np.count_nonzero(places[1:] < places[:-1]):
+            order = places.argsort(kind="stable")
+            rows, columns, values = rows[order], columns[order], values[order]
+        return cls(size, rows, columns, values, arithmetic, unstated)
 
     def __iter__(self) -> Iterator[tuple[int, int, Weight]]:
         return zip(self.rows.tolist(), self.columns.tolist(), self.values.tolist(), strict=True)
@@ -113,14 +163,31 @@ class Weights:
         return components(self)
 
     def reach(self, starts: Sequence[int] | NDArray[np.intp]) -> NDArray[np.bool_]:
-        """A mask of these indices and, in a drift matrix, their ancestors. `T` has descendants."""
+        """Some indices and, in a drift matrix, their ancestors. `T` has the descendants.
+
+        Parameters
+        ----------
+        starts
+            The indices.
+
+        Returns
+        -------
+        numpy.ndarray
+            A mask over all the indices.
+        """
         return reach(self, starts)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.asarray(self.dense(), dtype=dtype)
 
     def dense(self) -> NDArray[Any]:
-        """A new full array: of floats in float arithmetic, and of objects otherwise."""
+        """A new full array: of floats in float arithmetic, and of objects otherwise.
+
+        Raises
+        ------
+        LimitError
+            Past 10,000 rows.
+        """
         require_dense(self.size)
         shape = (self.size, self.size)
         matrix = np.zeros(shape) if self.arithmetic == "float" else np.full(shape, self.zero, "O")
@@ -156,30 +223,75 @@ class Weights:
         return Weights(self.size, rows, columns, values, self.arithmetic)
 
     def with_diagonal(self, diagonal: Iterable[Weight]) -> Weights:
-        """The matrix with this diagonal, which must be in the same arithmetic."""
+        """The matrix with another diagonal, all of which counts as stated.
+
+        Parameters
+        ----------
+        diagonal
+            A weight for each index, in the same arithmetic.
+
+        Returns
+        -------
+        Weights
+        """
         off = self.off_diagonal()
-        given = np.array(list(diagonal), dtype=self.values.dtype)
+        listed = diagonal if isinstance(diagonal, np.ndarray) else list(diagonal)
+        given = np.array(listed, dtype=self.values.dtype)
         on = np.flatnonzero(given != 0)
         rows, columns = np.concatenate([off.rows, on]), np.concatenate([off.columns, on])
         values = np.concatenate([off.values, given[on]])
         return self._sorted(self.size, rows, columns, values, self.arithmetic)
 
     def take(self, indices: NDArray[np.intp]) -> Weights:
-        """The square block on these indices, in their order."""
+        """A square block.
+
+        Parameters
+        ----------
+        indices
+            Its rows and columns, in the order wanted.
+
+        Returns
+        -------
+        Weights
+        """
         place = np.full(self.size, -1, dtype=np.intp)
         place[indices] = np.arange(len(indices))
-        rows, columns = place[self.rows], place[self.columns]
-        kept = (rows >= 0) & (columns >= 0)
-        entries = rows[kept], columns[kept], self.values[kept]
+        inside = place >= 0
+        kept = inside[self.rows] & inside[self.columns]
+        entries = place[self.rows[kept]], place[self.columns[kept]], self.values[kept]
         unstated = place[self.unstated]
         return self._sorted(len(indices), *entries, self.arithmetic, unstated[unstated >= 0])
 
     def map(
         self, change: Callable[[int, int, Weight], Weight], arithmetic: Arithmetic | None
     ) -> Weights:
-        """The matrix of change(row, column, weight) at each entry, in the stated arithmetic."""
+        """The matrix with every entry changed. Zeros are dropped.
+
+        Parameters
+        ----------
+        change
+            Called with an entry's row, column and weight; returns its new weight.
+        arithmetic
+            That of the new weights, or None if they may be mixed.
+
+        Returns
+        -------
+        Weights
+        """
         entries = ((row, column, change(row, column, value)) for row, column, value in self)
-        mapped = Weights.from_entries(self.size, entries, arithmetic)
+        return self._marking(Weights.from_entries(self.size, entries, arithmetic))
+
+    def _refill(self, change: Callable[[int, int, Weight], Weight]) -> Weights:
+        """As `map`, but every entry keeps its place, even as a zero."""
+        entries = [(row, column, change(row, column, value)) for row, column, value in self]
+        return self._marking(self._listed(self.size, entries, None))
+
+    def _is_ready(self, arithmetic: Arithmetic) -> bool:
+        """Whether every entry is in this arithmetic, and none is zero."""
+        return self.arithmetic == arithmetic and np.count_nonzero(self.values) == len(self.values)
+
+    def _marking(self, mapped: Weights) -> Weights:
+        """The changed matrix, in which a default that it still holds is still not stated."""
         if not len(self.unstated):
             return mapped
         # The defaults are whole numbers, which compare alike in every arithmetic.
