@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from graphlib import TopologicalSorter
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 Indices: TypeAlias = NDArray[np.intp]
 
-#: Up to this many nodes, building one SciPy graph costs more than all of the work here.
-_FEW = 32
+#: Up to this many nodes, SciPy has next to nothing to gain.
+_FEW = 100
 
 
 class Components(NamedTuple):
@@ -48,12 +48,12 @@ class Components(NamedTuple):
 
 def components(matrix: Weights) -> Components:
     """The components of the graph with an edge from column to row for each entry."""
-    return _by_bit_masks(matrix) if matrix.size <= _FEW else _by_search(matrix)
+    return _by_closure(matrix) if matrix.size <= _FEW else _by_search(matrix)
 
 
 def reach(matrix: Weights, starts: Sequence[int] | Indices) -> NDArray[np.bool_]:
     """Which indices are among `starts`, or are led to from them by steps from row to column."""
-    if len(matrix.values) > 10 * _FEW:
+    if matrix.size > _FEW and len(matrix.values) > 3 * _FEW:
         from scipy.sparse.csgraph import breadth_first_order
 
         # One more node, with a step to each start, makes it a single search.
@@ -70,19 +70,23 @@ def reach(matrix: Weights, starts: Sequence[int] | Indices) -> NDArray[np.bool_]
     return found
 
 
-def _by_bit_masks(matrix: Weights) -> Components:
-    nodes = range(matrix.size)
-    above = [1 << k for k in nodes]
-    for row, column in zip(matrix.rows.tolist(), matrix.columns.tolist(), strict=True):
-        above[row] |= 1 << column
-    for k in nodes:
-        bit, more = 1 << k, above[k]
-        above = [mask | more if mask & bit else mask for mask in above]
-    # Nodes of one component have the same ancestors, and a descendant's mask is a larger number.
-    order = sorted(nodes, key=above.__getitem__, reverse=True)
-    bounds = [0, *(k for k in nodes[1:] if above[order[k]] != above[order[k - 1]]), matrix.size]
-    listed = np.array(order)
-    return Components(listed, listed.argsort(), bounds, bounds)
+def _by_closure(matrix: Weights) -> Components:
+    """By squaring the matrix of who is an ancestor of whom, until it holds every path."""
+    above = np.eye(matrix.size, dtype=np.float32)
+    above[matrix.rows, matrix.columns] = 1
+    for _ in range(max(matrix.size - 2, 0).bit_length()):
+        above = np.sign(above.dot(above))
+    return _sorted((above * above.T).argmax(axis=1), above.sum(axis=1))
+
+
+def _sorted(labels: NDArray[np.integer], depth: NDArray[Any]) -> Components:
+    """From the component of each node, and a depth that grows along edges between them."""
+    order = np.lexsort((labels, -depth))
+
+    def changes(keys: NDArray[Any]) -> list[int]:
+        return [0, *((keys[1:] != keys[:-1]).nonzero()[0] + 1).tolist(), len(order)]
+
+    return Components(order, order.argsort(), changes(labels[order]), changes(depth[order]))
 
 
 def _by_search(matrix: Weights) -> Components:
@@ -91,13 +95,7 @@ def _by_search(matrix: Weights) -> Components:
     count, labels = connected_components(matrix.pattern(), connection="strong")
     children, parents = labels[matrix.rows], labels[matrix.columns]
     between = children != parents
-    depth = _depths(count, children[between], parents[between])[labels]
-    order = np.lexsort((labels, -depth))
-
-    def changes(keys: NDArray[np.integer]) -> list[int]:
-        return [0, *(np.flatnonzero(np.diff(keys[order])) + 1).tolist(), matrix.size]
-
-    return Components(order, order.argsort(), changes(labels), changes(depth))
+    return _sorted(labels, _depths(count, children[between], parents[between])[labels])
 
 
 def _depths(count: int, children: NDArray[np.int32], parents: NDArray[np.int32]) -> Indices:

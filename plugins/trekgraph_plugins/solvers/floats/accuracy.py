@@ -12,7 +12,8 @@ from typing import NamedTuple, ParamSpec, TypeVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.linalg.blas import dnrm2
+from scipy.linalg.blas import dnrm2, idamax
+from scipy.linalg.lapack import dpocon, dpotrf
 
 import trekgraph as tg
 from trekgraph_plugins.solvers.entries import Indices, names
@@ -71,6 +72,56 @@ def reached(model: tg.Model) -> NDArray[np.bool_]:
     """Which nodes have noise, or an ancestor with noise. The others have no variance."""
     noisy: NDArray[np.bool_] = model.noise.diagonal() > 0
     return noisy if noisy.all() else model.drift.T.reach(np.flatnonzero(noisy))
+
+
+def least_eigenvalue(noise: tg.Weights) -> float:
+    """The least eigenvalue of C, or LAPACK's estimate from below; 0 if C is singular."""
+    if noise.is_diagonal:
+        return min(noise.values.tolist()) if len(noise.values) == noise.size else 0.0
+    factor, failed = dpotrf(noise.dense().T, clean=False, overwrite_a=True)
+    return 0.0 if failed else float(dpocon(factor, 1.0)[0])
+
+
+class Sizes(NamedTuple):
+    """The norms of M, C, Σ and the residual R of a Lyapunov equation, and C's least eigenvalue."""
+
+    nodes: int
+    drift: float
+    noise: float
+    floor: float
+    solution: float
+    missed: float
+
+    @classmethod
+    def of(cls, model: tg.Model, S: Floats, R: Floats) -> Sizes:
+        """For a solution and its residual."""
+        drift, noise = norm(model.drift.values), norm(model.noise.values)
+        return cls(len(S), drift, noise, least_eigenvalue(model.noise), norm(S), norm(R))
+
+    def residual(self) -> float:
+        """R as a share of the terms of the equation."""
+        size = self.solution
+        return share(share(self.missed, size), 2 * self.drift + share(self.noise, size))
+
+    def bound(self) -> float | None:
+        """A bound on every relative error, if it is small enough to settle the matter.
+
+        The solution grows with the noise, so −εC ≼ R ≼ εC bounds the error by ε. If Σ is positive
+        definite, this also proves M stable. The bound is the looser, the more nodes there are.
+        """
+        nodes, drift, noise, floor, size, missed = self
+        slack = missed + EPS * (2 * drift * size + noise) + TINY * (1 + drift)
+        return slack / floor if slack < min(POOR, GOOD * nodes / 10) * floor else None
+
+    def gradient_bound(self, model: tg.Model, size: float, missed: float) -> float:
+        """A bound on the error of a weight times its derivative, from the norms of the adjoint.
+
+        No solution is larger than its noise by more than ‖Σ‖ / `floor`.
+        """
+        drift, noise = (abs(x.values[idamax(x.values)]) for x in (model.drift, model.noise))
+        moved = (missed + 2 * EPS * self.drift * size) * self.solution / self.floor
+        largest = max(2 * drift * self.solution, noise)
+        return float(largest * (moved + (self.bound() or math.inf) * size))
 
 
 class Doubt(NamedTuple):

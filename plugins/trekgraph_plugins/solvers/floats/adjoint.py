@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     EPS,
     GOOD,
     POOR,
+    Sizes,
     at_weights,
     finite,
     jitter,
@@ -31,21 +32,14 @@ _MAX_DOUBLED, _MIN_RATIO = 1000, 1e-6
 class Adjoint:
     """Solves MᵀG + GM + W = 0, for a model with the covariance S.
 
-    The error of S is at most `bound` × √(SᵢᵢSⱼⱼ), or else typically `change`. `floor` is the least
-    eigenvalue of C.
+    `change` is a typical error of S, or None where `sizes` bound it.
     """
 
     def __init__(
-        self,
-        schur: Schur,
-        S: Floats,
-        bound: float,
-        change: Floats | None,
-        floor: float,
-        is_graded: bool,
+        self, schur: Schur, S: Floats, sizes: Sizes, change: Floats | None, is_graded: bool
     ) -> None:
         self.model, self.schur, self.S = schur.model, schur.transposed, S
-        self._bound, self._change, self._floor, self._is_graded = bound, change, floor, is_graded
+        self._sizes, self._change, self._is_graded = sizes, change, is_graded
         self._spread = np.sqrt(np.abs(S.diagonal()))
 
     def pullback(self, W: Floats, *, lazy: bool) -> tg.Gradient:
@@ -65,7 +59,7 @@ class Adjoint:
         G = schur.solve(W.copy(), symmetric=False)
         R = self._residual(G, W)
         if self._change is None:
-            error = self._by_norms(norm(G), norm(R))
+            error = self._sizes.gradient_bound(self.model, norm(G), norm(R))
             if error <= GOOD * scale:
                 return block(G, schur.place), error
         moved, last = np.zeros_like(G), math.inf
@@ -100,23 +94,12 @@ class Adjoint:
     def _residual(self, G: Floats, W: Floats) -> Floats:
         return W + product(self.schur.M, G) + product(self.schur.M, G.T).T
 
-    @cached_property
-    def _norms(self) -> tuple[float, float, float]:
-        drift, noise, size = self.model.drift.values, self.model.noise.values, norm(self.S)
-        largest = max(2 * np.abs(drift).max() * size, np.abs(noise).max())
-        return norm(drift), size / self._floor, float(largest)
-
-    def _by_norms(self, size: float, missed: float) -> float:
-        """A bound on the error: no solution is larger than its noise by more than ‖Σ‖ / `floor`."""
-        drift, growth, largest = self._norms
-        return largest * ((missed + 2 * EPS * drift * size) * growth + self._bound * size)
-
     def _by_entries(self, G: Floats, moved: Floats) -> float:
         """The error of a weight times its derivative, from a typical error of each entry of G."""
         drift, spread, sizes = self.model.drift, self._spread, np.abs(G + G.T)
         rows = (moved + moved.T) @ spread
         if self._change is None:
-            rows += min(self._bound, 100 * EPS) * (sizes @ spread)
+            rows += (self._sizes.bound() or 0) / len(G) * (sizes @ spread)
         errors = rows[drift.rows] * spread[drift.columns]
         if self._change is not None:
             errors += product(sizes, self._change)[drift.rows, drift.columns]

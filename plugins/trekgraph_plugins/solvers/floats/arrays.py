@@ -16,6 +16,8 @@ Operator: TypeAlias = Any
 
 #: The most nodes that a solver with full matrices takes on.
 MAX_NODES = 10_000
+#: Up to this many nodes, nothing is gained by sparse arrays.
+SMALL = 150
 #: Below this many multiplications BLAS uses one thread, and a full product costs next to nothing.
 SMALL_PRODUCT = 2**18
 #: The side of a tile that stays in the cache while it is transposed.
@@ -40,7 +42,7 @@ def full_weights(model: tg.Model, W: Floats | tg.Weights) -> Floats:
 
 def is_sparse(size: int, entries: int) -> bool:
     """Whether products with such a square matrix are faster in sparse form."""
-    return size > 150 and entries < size * size / 30
+    return size > SMALL and entries < size * size / 30
 
 
 def sparse(entries: Any, shape: tuple[int, ...] | None = None) -> Operator:
@@ -70,8 +72,10 @@ def product(A: Operator, B: Floats) -> Floats:
 
     NumPy has a BLAS of its own, whose threads would fight those of the Schur form for the cores.
     """
-    if not isinstance(A, np.ndarray) or A.size * B.shape[1] < SMALL_PRODUCT:
+    if not isinstance(A, np.ndarray):
         return np.asarray(A @ B)
+    if A.size * B.shape[1] < SMALL_PRODUCT:
+        return A @ B
     # BLAS works by columns, so it gets Bᵀ Aᵀ, each factor in the form that needs no reordering.
     (b, turn_b), (a, turn_a) = ((X, 1) if X.strides[0] < X.strides[1] else (X.T, 0) for X in (B, A))
     return np.asarray(dgemm(1.0, b, a, trans_a=turn_b, trans_b=turn_a)).T

@@ -23,7 +23,14 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     review,
     share,
 )
-from trekgraph_plugins.solvers.floats.arrays import Floats, operator, product, symmetrize
+from trekgraph_plugins.solvers.floats.arrays import (
+    Floats,
+    full_weights,
+    operator,
+    product,
+    symmetrize,
+)
+from trekgraph_plugins.solvers.floats.small import Short, short_lan
 from trekgraph_plugins.solvers.floats.substitution import Substitution
 from trekgraph_plugins.solvers.solver import OnDemand, require_weights, support
 
@@ -42,23 +49,33 @@ class FloatLan:
         self.model = model
 
     @cached_property
+    def _short(self) -> Short | None:
+        return short_lan(self.model)
+
+    @cached_property
     def _factors(self) -> "_Factors":
         return _Factors(self.model)
 
     @property
     def factored(self) -> bool:
         """Whether it holds an LU form; an acyclic model needs none."""
-        return "_factors" in vars(self) and self._factors.is_cyclic
+        return "_short" in vars(self) and len(self.model.drift.components.bounds) <= len(
+            self.model.nodes
+        )
 
     @quietly
     def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
         """The covariance of these nodes."""
+        if short := self._short:
+            return short.solve(nodes)
         return self._factors.covariance(indices(self.model, nodes))
 
     @quietly
     def pullback(self, W: Floats | tg.Weights) -> tg.Gradient:
         """AᵀWA in Ω and Aᵀ(W + Wᵀ)Σ in B, from the rows of A and Σ on the nodes that W is on."""
         model, lazy = self.model, isinstance(W, tg.Weights)
+        if self._short and (found := self._short.pullback(full_weights(model, W))):
+            return found
         require_weights(model, W)
         at, w = support(W)
         w = np.asarray(w, dtype=float)

@@ -8,7 +8,7 @@ from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpocon, dpotrf
+from scipy.linalg.lapack import dpotrf
 
 import trekgraph as tg
 from trekgraph_plugins.solvers import refusals
@@ -18,10 +18,10 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     EPS,
     GOOD,
     HOPELESS,
-    POOR,
     TINY,
     USE_EXACT,
     Doubt,
+    Sizes,
     finite,
     jitter,
     norm,
@@ -29,7 +29,6 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     quietly,
     reached,
     review,
-    share,
     warn,
 )
 from trekgraph_plugins.solvers.floats.adjoint import Adjoint, long_time
@@ -43,6 +42,7 @@ from trekgraph_plugins.solvers.floats.arrays import (
     symmetrize,
 )
 from trekgraph_plugins.solvers.floats.schur import Schur
+from trekgraph_plugins.solvers.floats.small import Short, short_lyapunov
 
 _REFINEMENTS = 12
 #: Errors are solved for at this many times their size, clear of both underflow and overflow.
@@ -54,11 +54,10 @@ _STIFF = 1e-8
 
 
 class _Answer(NamedTuple):
-    """Σ in the order of the Schur form, with a bound on its relative error or a typical error."""
+    """Σ in the order of the Schur form, with a typical error unless `sizes` bound it."""
 
     X: Floats
-    residual: float
-    bound: float = math.inf
+    sizes: Sizes
     change: Floats | None = None
 
     def doubt(self, places: Indices) -> Doubt:
@@ -76,24 +75,28 @@ class FloatLyapunov:
 
     @property
     def factored(self) -> bool:
-        """Whether it holds the Schur form."""
-        return "_schur" in vars(self)
+        """Whether it holds factors."""
+        return "_short" in vars(self)
 
     @quietly
     def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
         """The stationary covariance of these nodes."""
+        if short := self._short:
+            return short.solve(nodes)
         at = indices(self.model, nodes)
         places = self._schur.place[at]
         answer = self._answer(places)
         matrix = block(answer.X, places)
         if answer.change is None:
             matrix += 0.0  # no −0.0
-            return tg.Solution(matrix, answer.residual, error=answer.bound)
+            return tg.Solution(matrix, answer.sizes.residual(), (), answer.sizes.bound())
         rates = np.abs(self._schur.rates)
         slow, fast = rates.min(), rates.max()
         stiff = f"M has an eigenvalue with real part {-slow:.3g}" if slow <= _STIFF * fast else ""
         cause = stiff and f" ({stiff})"
-        solution = review(self.model, at, matrix, answer.residual, answer.doubt(places), cause)
+        solution = review(
+            self.model, at, matrix, answer.sizes.residual(), answer.doubt(places), cause
+        )
         if self._verdict.holds is None:
             note = f"{refusals.unstable(self.model, self._verdict)} The covariance assumes it is."
             return replace(solution, notes=(*solution.notes, warn(note)))
@@ -110,7 +113,13 @@ class FloatLyapunov:
     @quietly
     def pullback(self, W: Floats | tg.Weights) -> tg.Gradient:
         """G in C and (G + Gᵀ) Σ in M, where MᵀG + GM + W = 0."""
-        return self._adjoint.pullback(full_weights(self.model, W), lazy=isinstance(W, tg.Weights))
+        weights = full_weights(self.model, W)
+        found = self._short.pullback(weights) if self._short else None
+        return found or self._adjoint.pullback(weights, lazy=isinstance(W, tg.Weights))
+
+    @cached_property
+    def _short(self) -> Short | None:
+        return short_lyapunov(self.model)
 
     @cached_property
     def _adjoint(self) -> Adjoint:
@@ -118,16 +127,12 @@ class FloatLyapunov:
         answer = self._answer(schur.place)
         S = finite(block(answer.X, schur.place))
         change = None if answer.change is None else block(answer.change, schur.place)
-        return Adjoint(schur, S, answer.bound, change, self._floor, self._is_graded)
+        return Adjoint(schur, S, answer.sizes, change, self._is_graded)
 
     @cached_property
     def _schur(self) -> Schur:
         require_room(self.model)
         return Schur(self.model)
-
-    @cached_property
-    def _floor(self) -> float:
-        return _least_eigenvalue(self.model.noise)
 
     @cached_property
     def _verdict(self) -> tg.Stability:
@@ -177,8 +182,8 @@ class FloatLyapunov:
                     M, C, time, reached(self.model)[schur.order]
                 )
                 if not left.any():
-                    residual = doubling.residual(M, C, symmetrize(X), left)
-                    return _Answer(X, residual, change=np.abs(change))
+                    R = self._residual(schur, symmetrize(X))
+                    return _Answer(X, Sizes.of(self.model, X, R), np.abs(change))
         return None
 
     @cached_property
@@ -186,18 +191,12 @@ class FloatLyapunov:
         schur = self._schur
         X = schur.solve(dense(self.model.noise, schur.place))
         R = self._residual(schur, X)
-        drift, noise = norm(self.model.drift.values), norm(self.model.noise.values)
-        size, missed = norm(X), norm(R)
-        if not math.isfinite(size + missed):
+        sizes = Sizes.of(self.model, X, R)
+        if not math.isfinite(sizes.solution + sizes.missed):
             self._require_stable(proved=True)
             raise out_of_range()
-        # The solution grows with the noise, so −εC ≼ R ≼ εC bounds every relative error by ε.
-        # The bound is the looser, the more nodes there are.
-        terms, enough = 2 * drift * size + noise, min(POOR, GOOD * len(X) / 10)
-        slack = missed + EPS * terms + TINY * (1 + drift)
-        # With so small a residual, a positive definite X also proves that M is stable.
-        if slack < enough * self._floor and not (schur.is_cyclic and dpotrf(X.T, clean=False)[1]):
-            return _Answer(X, missed / terms, slack / self._floor)
+        if sizes.bound() and not (schur.is_cyclic and dpotrf(X.T, clean=False)[1]):
+            return _Answer(X, sizes)
 
         self._require_stable(proved=False)
         balanced = not schur.is_cyclic or self._is_balanced(schur, X, R)
@@ -208,14 +207,14 @@ class FloatLyapunov:
             doubt.error > GOOD or doubt.lost.any() or not balanced or self._is_graded
         ):
             R, balanced, moved = self._refine(schur, X)
-            size, missed = norm(X), norm(R)
+            sizes = sizes._replace(solution=norm(X), missed=norm(R))
             change = np.maximum(self._change(schur, X, R), 4 * np.abs(moved))
         if not balanced:
             # Small entries have drowned in the errors of large ones. If the Schur form may also
             # have lost a slow rate among fast ones, there is no means to judge even those.
             is_stiff = self._is_graded or min(schur.rates) <= _STIFF * max(schur.rates)
             change.fill(math.inf if is_stiff else change.max())
-        return _Answer(X, share(share(missed, size), 2 * drift + share(noise, size)), change=change)
+        return _Answer(X, sizes, change)
 
     @cached_property
     def _is_graded(self) -> bool:
@@ -286,11 +285,3 @@ class FloatLyapunov:
 
 def _doubt(X: Floats, change: Floats) -> Doubt:
     return Doubt.of(X.diagonal(), change.copy(), 0)
-
-
-def _least_eigenvalue(noise: tg.Weights) -> float:
-    """The least eigenvalue of C, or an estimate from below; 0 if C is singular."""
-    if noise.is_diagonal:
-        return float(noise.values.min()) if len(noise.values) == noise.size else 0.0
-    factor, failed = dpotrf(noise.dense().T, clean=False, overwrite_a=True)
-    return 0.0 if failed else float(dpocon(factor, 1.0)[0])

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.linalg.lapack import dgetrf, dgetrs
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import gmres, splu
 
 import trekgraph as tg
 from trekgraph import Components
 from trekgraph_plugins.solvers.floats.arrays import MAX_NODES, Floats, Operator, is_sparse
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 #: Takes a right-hand side, and whether to solve with the transpose.
 Solver: TypeAlias = Callable[[Floats, bool], Floats]
@@ -75,6 +75,8 @@ def _dense(K: Floats, *, acyclic: bool = False) -> Solver:
 
 
 def _in_order(K: csr_array[np.float64], *, reorder: bool = False) -> Solver:
+    from scipy.sparse.linalg import splu
+
     try:
         lu: Any = splu(K.tocsc(), "COLAMD" if reorder else "NATURAL")
     except RuntimeError:
@@ -84,6 +86,9 @@ def _in_order(K: csr_array[np.float64], *, reorder: bool = False) -> Solver:
 
 def _component(K: csr_array[np.float64]) -> Solver:
     """The solver that suits one large component, judged by the band it can be brought into."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+    from scipy.sparse.linalg import gmres
+
     size, linked = K.shape[0], (abs(K) + abs(K.T)).tocsr()
     place = reverse_cuthill_mckee(linked, symmetric_mode=True).argsort()
     widths = place - np.minimum.reduceat(place[linked.indices], linked.indptr[:-1])

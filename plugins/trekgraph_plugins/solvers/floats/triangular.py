@@ -5,6 +5,7 @@ on a layer of an acyclic graph, its equations are divisions.
 """
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg.lapack import dtrsyl
@@ -20,20 +21,20 @@ from trekgraph_plugins.solvers.floats.arrays import (
 )
 
 #: The largest side of a block that is left to LAPACK's unblocked solver.
-_LEAF = 40
+LEAF = 40
 
 
 class Triangular:
     """The equation for one T. Between two neighbours in `cuts`, T is diagonal or a 2 × 2 block."""
 
-    def __init__(self, T: Floats, cuts: list[int]) -> None:
+    def __init__(self, T: Floats, cuts: Sequence[int]) -> None:
         self.T, self.cuts = T, cuts
         self._links: dict[tuple[int, int], Operator] = {}
 
     def lyapunov(self, X: Floats, span: slice) -> None:
         """Overwrite the symmetric X[span, span] with the solution for that block of T."""
         cut = self._cut(span)
-        if cut is None or span.stop - span.start <= _LEAF:
+        if cut is None or span.stop - span.start <= LEAF:
             self.sylvester(X, span, span)
             symmetrize(X[span, span])
             return
@@ -50,7 +51,7 @@ class Triangular:
         """Overwrite R = X[rows, columns] with the Y of A Y + Y Bᵀ = R, for those blocks of T."""
         A, B, R = self.T[rows, rows], self.T[columns, columns], X[rows, columns]
         height, width = R.shape
-        if height <= _LEAF and width <= _LEAF:
+        if height <= LEAF and width <= LEAF:
             Y, scale, info = dtrsyl(A, B, R, "N", "T")
             # LAPACK alters a divisor that is small beside the whole block, and scales a large
             # solution. Smaller blocks need neither.
