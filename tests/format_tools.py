@@ -30,7 +30,8 @@ def ties(model):
     return {edge: weight for edge, weight in model.blunt.items() if edge[0] != edge[1]}
 
 
-def workbook(**sheets):
+def workbook(merged=(), **sheets):
+    """An .xlsx file with these sheets, and with these ranges merged in each."""
     import openpyxl
 
     book = openpyxl.Workbook()
@@ -39,5 +40,7 @@ def workbook(**sheets):
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
     book.save(file := io.BytesIO())
     return file.getvalue()

@@ -31,11 +31,13 @@ SAVED = {
     "tabs": "x\ty\n1,5\t−2\n0,25\t3\n.\t4\n7\t0,001\n",
     "bars": "x | y\n1.5 | -2\n0.25 | 3\nn/a | 4\n7 | .001\n",
     "quoted commas": 'x,y\n"1,5",-2\n"0,25",3\n#N/A,4\n7,"0,001"\n',
-    "text": 'who,x,note,y\nZoë,1.5,"a, b\nc",-2\nBo,0.25,,3\nAl,?,x,4\n#4,7,y,0.001\n',
+    "text": 'who,x,note,y\nZoë,1.5,"a, b\nc",-2\nBo,0.25,,3\nAl,?,x,4\nCy,7,y,0.001\n',
     "titles": "Survey, spring\nWave,2\n,\n\nx,y\n1.5,-2\n\n0.25,3\n,\nNA,4\n7,0.001\nSource: us\n",
     "comments": '# x, and y\nx,y\n1.5,-2\n% 5" off\n0.25,3\n# so, so\nNA,4\n7,0.001\n',
     "last delimiter": "x,y\n1.5,-2,\n0.25,3,\nNA,4,\n7,0.001,\n",
     "stated delimiter": "sep=;\nx;y\n1.5;-2\n0.25;3\nNULL;4\n7;0.001\n",
+    "numbered with a mark": "id,x,y\n#1,1.5,-2\n#2,0.25,3\n#3,NA,4\n#4,7,0.001\n",
+    "row commented out": "id,x,y\n1,1.5,-2\n#2,9,9\n3,0.25,3\n4,NA,4\n5,7,0.001\n",
     "capitals": "id,X,Y\n1,1.5,-2\n2,0.25,3\n3,NA,4\n4,7,0.001\n",
 }
 

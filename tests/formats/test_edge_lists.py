@@ -95,3 +95,28 @@ def test_a_long_list_stays_sparse():
     found = tg.check(model)
     assert (found.cycle, found.stable.holds) == (None, True)
     assert "Not tried" in found.rules["lyapunov"].reason
+
+
+@pytest.mark.parametrize("mark", "%#")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "@ pipes, in spring\n@\na b 0.5\n@b x 0.1\nb c 2",
+        '@ 5" pipes; new, not old\nfrom,to,weight\na,b,0.5\n@b,x,0.1\n@ b,y,3\nb,c,2',
+        "from;to;weight\na;b;0,5\n  @b;x;0,1\nb;c;2\n@ end;;",
+        "a\tb\t0.5\n@b\tx\t0.1\nb\tc\t2",
+        "@ mine\na -> b 0.5 @ weak\n@b -> x 0.1\nb -> c 2",
+        "@ a long preface, line by line\n" * 60 + "a,b,0.5\nb,c,2",
+    ],
+)
+def test_comment_rows_are_no_edges(text, mark):
+    assert load(text.replace("@", mark)) == tg.Model.from_edges({("a", "b"): 0.5, ("b", "c"): 2})
+
+
+def test_a_mark_may_start_a_label():
+    assert load('from,to\n"%fat",risk').nodes == ("%fat", "risk")
+    assert load("from,to\n%fat,risk\nage,%fat").nodes == ("%fat", "risk", "age")
+    assert load("from,to\n#1,#2").nodes == ("#1", "#2")
+    assert load(",%fat,b\n% rates\n%fat,-1,0\nb,2,-1").edges["%fat", "b"] == 2
+    for row in ("%fat,risk,0.5", "%fat,risk,"):
+        assert "line 3 ('%fat')" in assumptions(load(f"from,to,weight\na,b,1\n{row}"))

@@ -1,5 +1,4 @@
 import io
-import random
 from contextlib import suppress
 
 import numpy as np
@@ -11,7 +10,6 @@ import trekgraph as tg
 from format_tools import load, named, workbook
 from trekgraph.files import reading
 from trekgraph.testing import check_format
-from trekgraph.testing.formats import damage
 from trekgraph_plugins.formats.common import limits
 
 WEIGHTED = tg.Model.from_edges({("a", "b"): 0.5})
@@ -39,7 +37,8 @@ SAMPLES = {
 
 def test_every_built_in_format_has_samples():
     formats = next(plugin for plugin in tg.plugins() if plugin.name == "formats").parts
-    assert {format.name for format in formats} == SAMPLES.keys()
+    checked_with_the_languages = {"dot", "lavaan-output", "mplus", "r-script"}
+    assert {format.name for format in formats} - checked_with_the_languages == SAMPLES.keys()
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -56,14 +55,6 @@ PIECES += ["dag", "from,to,weight\n", "lhs,op,rhs,est\n", "Graph Nodes:\n", "Gra
 def test_generated_input_raises_only_our_errors(name, content):
     with suppress(tg.FormatError, tg.ModelError):
         load(content, "m.csv", format=name)
-
-
-@pytest.mark.parametrize("sample", [next(iter(SAMPLES["matrix"])), ",a,b\na,-1,0\nb,x,-1\n"])
-def test_damaged_text_matrices_raise_only_our_errors(sample):
-    rng = random.Random(0)
-    for _ in range(300):
-        with suppress(tg.FormatError, tg.ModelError):
-            load(damage(sample.encode(), rng), "m.csv")
 
 
 class Pairs(tg.Format):

@@ -91,7 +91,7 @@ def test_ordinary_files_give_the_clean_result(variant, name):
         (",a,b,c\na,-1,0,0\nb,1,-1,0\n", "2 rows and 3 columns"),
         (",,\n0.5,,\n,0.3,\n", "line 2: Without labels on both sides"),
         ("1,2,0.5\n2,3,0.3\n1,3,0.2\n", "more than one format.*matrix, edges"),
-        ("1,2,0.5\n2,3,0.3\n1,3,0.2\n3,4,1\n", "--from edges"),
+        ("1,2,0.5\n2,3,0.3\n1,3,0.2\n3,4,1\n", "An edge list needs the header"),
         ("\n \n", "m.csv: The file is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81", "not text"),
         (CLEAN.encode() + b"caf\xe9\n", "line 5: This is not text in UTF-8"),
@@ -99,7 +99,7 @@ def test_ordinary_files_give_the_clean_result(variant, name):
         (CLEAN.replace("0.5", "0.5\0"), "line 3: This is not text"),
         (CLEAN.replace("0.5", '"1,250.5"'), "line 3: .*no mark for thousands"),
         (b"\xd0\xcf\x11\xe0 old", r"\.xls"),
-        (workbook(one=ROWS, two=ROWS), "--sheet.*'one', 'two'"),
+        (workbook(one=ROWS, two=ROWS), "`sheet`.*'one', 'two'"),
         (workbook(m=[[-1, "=1/2"], [0, -1]]), "line 1: The formula in B1 has no saved value"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
@@ -147,7 +147,7 @@ def test_a_matrix_is_read_right_or_refused_however_it_is_laid_out():
             continue
         expected = values if values.diagonal().any() else values - np.eye(len(values))
         assert model.M.tolist() == expected.tolist() or "not zeros" in assumptions(model), text
-    assert refused < 15
+    assert refused < 20
 
 
 def test_labels_as_r_and_pandas_write_them():

@@ -55,10 +55,6 @@ def test_the_indices_that_r_prints_are_numerals():
         ("i,j,x\n1,1,-1\n2,1,.5\n2,2,-1", "fits more than one format"),
         ("from,to,direction\na,b,->\nb,c,<->", "line 3: '<->' in the column 'direction'"),
         ("from,to,directed\na,b,FALSE", "line 2: 'FALSE' in the column 'directed'"),
-        ("digraph { a -> b [dir=both] }", "dagitty has no dir"),
-        ("digraph {\nsubgraph s { a }\na -> b }", "line 2: dagitty has no subgraphs"),
-        ("m1 <- 'y ~ x'\nm2 <- 'y ~ x + z'\nsem(m2)", "line 2: A second model"),
-        ("library(lavaan)\nm <- '\ny ~ x\nz ~ ~\n'\nsem(m)", "line 4: Cannot read"),
         ("y ~ .", "A dot stands for no nodes"),
         ("lhs op rhs label est\n1 f =~ x 1.0\n2 f =~ y a 2.0", "line 2: A cell is blank"),
     ],
@@ -95,7 +91,7 @@ def test_the_lower_triangle_of_the_noise_is_enough(noise):
 
 
 def test_a_triangle_with_written_zeros_may_be_a_cholesky_factor():
-    with pytest.raises(tg.ModelError, match="not symmetric"):
+    with pytest.raises(tg.ModelError, match=r"not symmetric.*Cholesky.*ctsem"):
         load("a,b,0.5", noise=named(",a,b\na,1,0\nb,0.5,2", "c.csv"))
 
 

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import warnings
 from fractions import Fraction
 from itertools import pairwise
@@ -18,7 +19,7 @@ WORDS = st.from_regex(r"[a-mß][a-z0-9_.]{0,4}", fullmatch=True).filter(
     lambda word: word not in ("if", "in", "for", "else", "break", "graph")
 )
 AWKWARD = ["=1+1", "+a", "-1", "@x", "'=y", "a,b", "a;b", 'say "hi"', "#1", "a b", "7", "0.5"]
-AWKWARD += ["a->b", "y ~ x", "NA", "from", "to", "{", "é", "a|b", "."]
+AWKWARD += ["a->b", "y ~ x", "NA", "from", "to", "{", "é", "a|b", ".", "%fat", "% x"]
 LABELS = WORDS | st.sampled_from(AWKWARD)
 
 
@@ -78,6 +79,8 @@ def test_what_a_format_holds_reads_back_and_is_recognised(format, extension, dat
     model = data.draw(HOLDS[format, extension])
     content, said = written(model, f"m.{extension}", format)
     back = load(content, f"m.{extension}")
+    of_fits = r"'matrix' states the default .*? fixed|'lavaan' is fitted with .*?(?:\)|more)"
+    said = re.sub(rf"The format (?:{of_fits})\. ?", "", said)
     assert (back, said) == (model, "")
     assert [*map(type, back.nodes)] == [*map(type, model.nodes)]
 
@@ -119,7 +122,7 @@ def test_the_extension_picks_the_format():
     picked = {"json": "json", "CSV": "edges", "xlsx": "matrix", "npy": "numpy", "lav": "lavaan"}
     for extension, format in picked.items():
         assert repr(format) in load(written(model, f"m.{extension}")[0]).notes[0]
-    with pytest.raises(tg.FormatError, match="--to"):
+    with pytest.raises(tg.FormatError, match="name a format"):
         written(model, "m.docx")
     with pytest.raises(tg.FormatError, match="can be read, but not written"):
         written(model, "m.txt", "tetrad")
@@ -160,3 +163,29 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(tg.FileError, match="No space"):
         tg.write(RICH, path, "json")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("m.npz", "old")]
+
+
+@pytest.mark.parametrize("locked", ["m.csv", "c.csv"])
+def test_a_read_only_file_is_kept_and_so_is_its_partner(tmp_path, locked):
+    for name in ("m.csv", "c.csv"):
+        (tmp_path / name).write_text("old")
+    (tmp_path / locked).chmod(0o444)
+    with pytest.raises(tg.FileError, match=f"{locked}: the file is read-only"):
+        tg.write(RICH, tmp_path / "m.csv", "matrix", noise=tmp_path / "c.csv")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old", "old"]
+
+
+def test_no_room_for_the_temporary_files_of_a_workbook(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "gone"))
+    with pytest.raises(tg.FileError, match="temporary files"):
+        tg.write(RICH, tmp_path / "m.xlsx")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_open_file_on_a_full_disk():
+    class Full(io.BytesIO):
+        def flush(self):
+            raise OSError(28, "No space left on device")
+
+    with pytest.raises(tg.FileError, match="No space left"):
+        tg.write(RICH, Full(), "json")

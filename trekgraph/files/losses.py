@@ -41,7 +41,37 @@ def losses(model: Model, back: Model) -> list[str]:
     for what, nodes in (("latent marks", marks), ("positions", places)):
         if nodes:
             found.append(f"cannot hold the {what} of {some(nodes, 3)}")
-    return found
+    return [*found, *_fitting_losses(model, back, pairs)]
+
+
+def _fitting_losses(model: Model, back: Model, pairs: dict[Node, Node]) -> Iterator[str]:
+    """What would make a fit of the file differ from a fit of the model."""
+    # Weights that are all numbers are not meant for fitting, and most formats list every loop.
+    if model.parameters:
+        for what, before, after, ones, others in (
+            ("self-loops", model.unstated_loops, back.unstated_loops, model.drift, back.drift),
+            ("noise variances", model.unstated_noise, back.unstated_noise, model.noise, back.noise),
+        ):
+            was, now = ones.diagonal(), others.diagonal()
+            same = [(a, b) for a, b in pairs.items() if was[model.index(a)] == now[back.index(b)]]
+            if fixed := [a for a, b in same if a in before and b not in after]:
+                yield f"states the default {what} of {some(fixed, 3)}, so a fit keeps them fixed"
+            if freed := [a for a, b in same if a not in before and b in after]:
+                yield f"does not state the {what} of {some(freed, 3)}, so a fit may free them"
+    home = {there: here for here, there in pairs.items()}
+    old = {_implied(kind, a, b, w, model) for kind, a, b, w in model.implied}
+    new = {_implied(kind, home[a], home[b], w, model) for kind, a, b, w in back.implied}
+    if lost := sorted(old - new):
+        yield f"cannot hold what the model's own program adds for a fit: {some(lost, 3)}"
+    if gained := sorted(new - old):
+        yield f"is fitted with what its own program adds: {some(gained, 3)}"
+
+
+def _implied(kind: str, a: Node, b: Node, weight: Weight, model: Model) -> str:
+    if kind == "blunt":
+        a, b = sorted((a, b), key=model.index)
+    edge = f"{a} {'→' if kind == 'directed' else '⊢⊣'} {b}"
+    return f"{edge} ({'free' if weight is None else weight})"
 
 
 def twins(model: Model, back: Model) -> dict[Node, Node]:

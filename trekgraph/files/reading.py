@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -19,6 +18,7 @@ from trekgraph.errors import (
     PluginError,
     PluginWarning,
     TrekgraphError,
+    warn,
 )
 from trekgraph.interfaces.format import Document, Format
 from trekgraph.model.model import Model
@@ -28,6 +28,10 @@ from trekgraph.registry import available, find
 MAX_BYTES = 256 * 2**20
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+
+
+class ModelFileError(ModelError, FormatError):
+    """A file holds what is no model, so that it is a fault of both kinds."""
 
 
 def read(
@@ -119,8 +123,10 @@ def blaming(reader: Format, document: Document) -> Iterator[None]:
     """Name the file in an error that lacks it, and the format in one that it should not raise."""
     try:
         yield
-    except (ModelError, LimitError) as error:
-        raise type(error)(f"{document.name}: {error}") from error
+    except ModelError as error:
+        raise ModelFileError(f"{document.name}: {error}") from error
+    except LimitError as error:
+        raise LimitError(f"{document.name}: {error}") from error
     except (TrekgraphError, MemoryError):
         raise
     except Exception as error:
@@ -150,7 +156,7 @@ def recognize(document: Document) -> Format:
         return found[0]
     doubt = "The file fits more than one format" if found else "The file is in no known format"
     names = ", ".join(format.name for format in found or formats)
-    raise document.error(f"{doubt}. Name one with --from (format=): {names}.")
+    raise document.error(f"{doubt}. Name one with `read(format)`: {names}.")
 
 
 def _recognizes(format: Format, document: Document) -> bool:
@@ -162,5 +168,5 @@ def _recognizes(format: Format, document: Document) -> bool:
         raise LimitError(f"{document.name}: {error}") from error
     except Exception as error:
         message = f"The format {format.name!r} is passed over: {type(error).__name__}: {error}"
-        warnings.warn(message, PluginWarning, stacklevel=2)
+        warn(message, PluginWarning)
         return False

@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import io
 import os
-import warnings
 from dataclasses import replace
 from pathlib import PurePath
 from typing import IO
 
-from trekgraph.errors import ArgumentError, FormatError, FormatWarning, PluginError, TrekgraphError
-from trekgraph.files.atomic import write_atomically
+from trekgraph.errors import (
+    ArgumentError,
+    FileError,
+    FormatError,
+    FormatWarning,
+    PluginError,
+    TrekgraphError,
+    warn,
+)
+from trekgraph.files.atomic import require_writable, write_atomically
 from trekgraph.files.losses import losses
 from trekgraph.files.reading import read_document, require_small, takes
 from trekgraph.interfaces.format import Document, Format
@@ -50,15 +57,27 @@ def write(
         document, second = _encode_pair(model, name, os.fspath(noise), writer)
     lost = read_back(model, document, writer, **second)
 
+    if is_path:
+        require_writable(name)  # before the noise is replaced
     for file in second.values():
         write_atomically(file.name, file.content)
     if isinstance(path, str | os.PathLike):
         write_atomically(path, document.content)
     else:
-        path.write(document.content)
-        path.flush()
+        _write_open(path, document)
     for loss in lost:
-        warnings.warn(f"The format {writer.name!r} {loss}.", FormatWarning, stacklevel=2)
+        warn(f"The format {writer.name!r} {loss}.", FormatWarning)
+
+
+def _write_open(file: IO[bytes], document: Document) -> None:
+    try:
+        file.write(document.content)
+        file.flush()
+    except BrokenPipeError:  # the reader has had enough, which is no fault
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise FileError(f"Cannot write {document.name}: {cause}.") from error
 
 
 def _writer_for(name: str) -> Format:
@@ -70,7 +89,7 @@ def _writer_for(name: str) -> Format:
         known = ", ".join(f"{f.name} (.{f.extensions[0]})" for f in writers if f.extensions)
         raise FormatError(
             f"Cannot tell a format to write from the name {name!r}. "
-            f"Give it an extension, or name a format with --to (format=): {known}."
+            f"Give it an extension, or name a format with `write(format)`: {known}."
         )
     return min(owners, key=lambda format: format.extensions.index(extension))
 

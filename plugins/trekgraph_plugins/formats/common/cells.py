@@ -11,6 +11,8 @@ _NUMBER = re.compile(r"[-+−–‐‑]?(?:\d++/\d++|(?:\d++(?:[.,]\d*+)?|[.,]\d
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?\d{1,3}[.,' ]\d{3}[.,' ]\d")
 _DECIMAL = re.compile(r"-?([0-9]++\.[0-9]++)(?:[eE][-+]?([0-9]{1,3}))?")
+#: Spreadsheets translate these, so they are told by their shape.
+_ERROR = re.compile(r"#(?:N/[ABD]|NV|[¡¿]?[A-ZÀ-Я][A-ZÀ-Я0-9/._]{1,14}[!?]|#{2,})|Err:\d{3}")
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
 
 
@@ -22,6 +24,17 @@ def is_number(cell: str) -> bool:
 def is_missing(cell: str) -> bool:
     """Whether a cell is a program's word for no value."""
     return cell.lower() in _MISSING
+
+
+def is_error(cell: str) -> bool:
+    """Whether a cell is what a spreadsheet shows for a formula that failed, such as #REF!."""
+    return cell.startswith(("#", "Err:")) and bool(_ERROR.fullmatch(cell))
+
+
+def refuse_errors(document: tg.Document, line: int, *cells: str) -> None:
+    """Refuse a cell that is a spreadsheet's error, before it becomes a label or no weight."""
+    for cell in filter(is_error, cells):
+        raise document.error(f"{quoted(cell)} is the error of a spreadsheet. Mend that cell.", line)
 
 
 def is_value(cell: str) -> bool:
@@ -45,6 +58,7 @@ class Numbers:
             return self._known[cell]
         if self.is_settled(".") and (printed := _printed_float(cell)):
             return printed
+        refuse_errors(self.document, line, cell)
         text = cell if cell.isascii() else cell.translate(MINUS)
         text = unguard(text) if text.startswith("'") else text
         self.notice(text, line)

@@ -3,11 +3,26 @@
 from typing import Literal, TypeAlias
 
 import trekgraph as tg
+from trekgraph.display import number_text
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import MINUS, count, sentence
 
 Kind: TypeAlias = Literal["directed", "blunt"]
 SIGNS: dict[Kind, str] = {"directed": "→", "blunt": "⊢⊣"}
+DEFAULTS: dict[Kind, float] = {"directed": tg.Model.DEFAULT_LOOP, "blunt": tg.Model.DEFAULT_NOISE}
+
+
+def stated_edges(model: tg.Model, kind: Kind) -> dict[tg.Edge, tg.Weight]:
+    """What a file must list: the stated self-loops, zeros too, and then the other edges."""
+    edges = model.edges if kind == "directed" else model.blunt
+    unstated = model.unstated_loops if kind == "directed" else model.unstated_noise
+    loops = {(a, a): edges.get((a, a), 0.0) for a in model.nodes if a not in unstated}
+    return loops | {(a, b): weight for (a, b), weight in edges.items() if a != b}
+
+
+def default_text(kind: Kind) -> str:
+    """The weight of a self-loop that is not stated, for a note."""
+    return number_text(DEFAULTS[kind]).replace("-", "−")
 
 
 class Draft:
@@ -91,10 +106,11 @@ class Draft:
         ]
         if zeros:
             document.note(f"A weight of zero is no edge: {tg.some(zeros, 3)}.")
-        if nodes := self.unstated("directed"):
-            document.note(f"The directed self-loop is the default, −1, at {self._where(nodes)}.")
-        if own_noise and (nodes := self.unstated("blunt")):
-            document.note(f"The noise variance is the default, 1, at {self._where(nodes)}.")
+        loops: dict[Kind, str] = {"directed": "directed self-loop", "blunt": "noise variance"}
+        for kind, name in loops.items():
+            if (own_noise or kind == "directed") and (nodes := self.unstated(kind)):
+                where = self._where(nodes)
+                document.note(f"The {name} is the default, {default_text(kind)}, at {where}.")
         return tg.Model.from_edges(
             self.edges["directed"],
             self.edges["blunt"],

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.cells import is_number
+from trekgraph_plugins.formats.common.cells import is_number, refuse_errors
 from trekgraph_plugins.formats.common.text import quoted
-from trekgraph_plugins.formats.tables.delimited import label
+from trekgraph_plugins.formats.tables.delimited import delimiter, label
 
 
 def are_names(cells: Sequence[str]) -> bool:
@@ -32,10 +32,12 @@ def distinct(document: tg.Document, cells: list[tuple[int, str]]) -> list[str]:
     """The labels in these cells, each with its line. None may be there twice."""
     if all(re.fullmatch(r"\[(?:,\d++|\d++,)\]", cell) for _, cell in cells):  # R prints [1,] for 1
         cells = [(line, cell.strip("[,]")) for line, cell in cells]
+    cause = "" if delimiter(document) else ", or is in merged cells"
     seen: dict[str, None] = {}
     for line, cell in cells:
+        refuse_errors(document, line, cell)
         if label(cell) in seen:
-            raise document.error(f"The label {quoted(cell)} is used twice.", line)
+            raise document.error(f"The label {quoted(cell)} is used twice{cause}.", line)
         seen[label(cell)] = None
     return list(seen)
 

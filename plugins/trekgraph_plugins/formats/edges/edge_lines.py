@@ -9,6 +9,7 @@ from trekgraph_plugins.formats.common.cells import Numbers, is_number
 from trekgraph_plugins.formats.common.draft import Draft, Kind
 from trekgraph_plugins.formats.common.text import HEAD, quoted, tidy
 from trekgraph_plugins.formats.tables import workbook
+from trekgraph_plugins.formats.tables.delimited import COMMENTS
 
 FORWARD, BACKWARD, BLUNT = ("->", "-->", "→"), ("<-", "<--", "←"), ("<->", "<-->", "↔", "⊢⊣")
 ARROWS = (*FORWARD, *BACKWARD, *BLUNT)
@@ -16,7 +17,7 @@ ARROWS = (*FORWARD, *BACKWARD, *BLUNT)
 _NAME = r'[\w.]++(?:-[\w.]++)*+|"[^"]++"'
 _WITH_ARROW = re.compile(
     rf"(?P<a>{_NAME})\s*+(?P<arrow>{'|'.join(ARROWS)})\s*+(?P<b>{_NAME})"
-    r"(?:[\s,:]++(?P<weight>[-+−–.\d][^\s#]*+))?\s*+(?:#.*+)?"
+    r"(?:[\s,:]++(?P<weight>[-+−–.\d][^\s#]*+))?\s*+(?:(?:#|(?<=\s)%\s).*+)?"
 )
 _NETWORKX = re.compile(r"(?P<a>[^\s,{]++)[\s,](?P<b>[^\s,{]++)[\s,]\{(?P<data>(?:'.*)?)\}")
 _WEIGHT = re.compile(r"(?:^|, )'weight': (?:np\.\w++\()?([^,)]*+)")
@@ -25,7 +26,7 @@ _KEY = re.compile(r"(?:^|, )'([^']*+)': ")
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.split("\n"), 1):
-        if (line := tidy(line).strip()) and not line.startswith("#"):
+        if (line := tidy(line).strip()) and not line.startswith(COMMENTS):
             yield number, line
 
 

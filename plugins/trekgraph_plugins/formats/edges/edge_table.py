@@ -5,17 +5,27 @@ from collections.abc import Iterator
 from itertools import chain
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.cells import Numbers, is_missing, is_number, is_value
-from trekgraph_plugins.formats.common.draft import Draft, Kind
+from trekgraph_plugins.formats.common.cells import (
+    Numbers,
+    is_error,
+    is_missing,
+    is_number,
+    is_value,
+    refuse_errors,
+)
+from trekgraph_plugins.formats.common.draft import DEFAULTS, Draft, Kind, stated_edges
 from trekgraph_plugins.formats.common.labels import numbering
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.edges import edge_lines
+from trekgraph_plugins.formats.matrices import market
 from trekgraph_plugins.formats.matrices.arrays import read_noise
 from trekgraph_plugins.formats.matrices.square import sheet_pairs, with_noise
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables import headers, workbook
 
 COLUMNS = ("source", "target", "weight", "kind")
+#: The last marks a default self-loop that is there only to name its node.
+_READ = (*COLUMNS, "stated")
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(("", "directed", *edge_lines.FORWARD), "directed"),
     **dict.fromkeys(("blunt", "bidirected", *edge_lines.BLUNT), "blunt"),
@@ -32,6 +42,8 @@ class EdgeList(tg.Format):
     generic = True
 
     def recognizes(self, document: tg.Document) -> bool:
+        if market.fits(document):
+            return False
         if sheet_pairs(document):  # a small matrix can look like numbered edges
             return any(headers.edge_columns(c) for head in tables.heads(document) for _, c in head)
         return edge_lines.recognizes(document) or any(map(_is_like_edges, tables.heads(document)))
@@ -47,7 +59,7 @@ class EdgeList(tg.Format):
         if noise is None:
             return draft.model()
         if draft.edges["blunt"]:
-            raise document.error("The file has its own blunt edges, so it takes no --noise.")
+            raise document.error("The file has its own blunt edges, so it takes no `noise`.")
         return with_noise(draft.model(own_noise=False), read_noise(noise), by_position=False)
 
     def write(self, model: tg.Model, extension: str) -> str | bytes:
@@ -79,7 +91,7 @@ def _is_like_edges(head: list[tables.Row]) -> bool:
 
 
 def _is_name(cell: str) -> bool:
-    return not is_value(cell) and not any(mark in cell for mark in '~<>{}[]"=:#')
+    return is_error(cell) or not (is_value(cell) or any(m in cell for m in '~<>{}[]"=:#'))
 
 
 def _is_weight(cell: str) -> bool:
@@ -106,13 +118,13 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
     header, taken = headers.find_header(document, rows, headers.edge_columns)
     if header is None:
         header, rows = _unheaded(document, taken), chain(taken, rows)
-    places = headers.column_places(document, header, COLUMNS, taken[0][0])
-    unread = [place for place, name in enumerate(header) if name and name not in COLUMNS]
+    places = headers.column_places(document, header, _READ, taken[0][0])
+    unread = [place for place, name in enumerate(header) if name and name not in _READ]
     if unread:
         others = tg.some((quoted(header[place]) for place in unread), 5)
         document.assume(f"Ignored the columns {others}; read {', '.join(places)}.")
     source, target = places["source"], places["target"]
-    weight_at, kind_at = places.get("weight"), places.get("kind")
+    weight_at, kind_at, stated_at = (places.get(name) for name in _READ[2:])
     draft, numbers = Draft(document), Numbers(document, tables.delimiter(document))
     for line, cells in headers.body(document, rows, header):
         cells += [""] * (len(header) - len(cells))
@@ -135,8 +147,14 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
                     "edge is not source → target. Mark blunt edges in a column named kind.",
                     line,
                 )
+        refuse_errors(document, line, a, b, cell)
         weight = None if not cell or is_missing(cell) else numbers.read(cell, line)
-        draft.edge(kind, tables.label(a), tables.label(b), weight, line)
+        a, b = tables.label(a), tables.label(b)
+        is_default = a == b and weight == DEFAULTS[kind]
+        if is_default and stated_at is not None and cells[stated_at].lower() == "no":
+            draft.node(a)
+        else:
+            draft.edge(kind, a, b, weight, line)
     numbers.finish()
     return draft
 
@@ -153,17 +171,29 @@ def _note_lookalikes(draft: Draft) -> None:
 
 
 def _rows(model: tg.Model) -> Iterator[list[str | float]]:
-    edges = [(a, b, w, "directed") for (a, b), w in model.edges.items() if a != b]
-    edges += [(a, b, w, "blunt") for (a, b), w in model.blunt.items() if a != b]
-    loops = [(node, node, weight, "directed") for node, weight in model.loops.items()]
-    # Default self-loops are written only where the nodes, or their order, would otherwise be lost.
-    if tuple(dict.fromkeys(node for edge in edges for node in edge[:2])) == model.nodes:
-        edges += [loop for loop in loops if loop[2] != -1]
-    else:
-        edges = loops + edges
-    variances = ((node, model.blunt.get((node, node), 0.0)) for node in model.nodes)
-    edges += [(node, node, weight, "blunt") for node, weight in variances if weight != 1]
+    directed, blunt = (
+        [(a, b, weight, kind) for (a, b), weight in stated_edges(model, kind).items()]
+        for kind in DEFAULTS
+    )
+    between = [edge for edge in directed + blunt if edge[0] != edge[1]]
+    loops = [edge for edge in directed + blunt if edge[0] == edge[1]]
+
+    def place(edge: tuple[tg.Node, tg.Node, tg.Weight, Kind]) -> tuple[int, bool]:
+        a, b = model.index(edge[0]), model.index(edge[1])
+        return max(a, b), a + 1 != b
+
+    # Nodes are read in the order in which they are first named.
+    orders = (between + loops, loops + between, sorted(between + loops, key=place))
+    kept = (o for o in orders if tuple(dict.fromkeys(n for e in o for n in e[:2])) == model.nodes)
     labels = {node: tables.label_cell(node) for node in model.nodes}
-    yield list(COLUMNS)
-    for a, b, weight, kind in edges:
-        yield [labels[a], labels[b], tables.weight_cell(weight), kind]
+    if (edges := next(kept, None)) is not None:
+        yield [*COLUMNS]
+        for a, b, weight, kind in edges:
+            yield [labels[a], labels[b], tables.weight_cell(weight), kind]
+        return
+    yield [*_READ]
+    named = [(node, node, weight, "directed") for node, weight in model.loops.items()]
+    for a, b, weight, kind in named + between + [edge for edge in loops if edge[3] == "blunt"]:
+        is_unstated = (b, kind) == (a, "directed") and a in model.unstated_loops
+        stated = "no" if is_unstated else "yes"
+        yield [labels[a], labels[b], tables.weight_cell(weight), kind, stated]

@@ -2,12 +2,14 @@
 
 import io
 import math
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
+from trekgraph_plugins.formats.common.draft import DEFAULTS
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.matrices.square import Square, matrix_model, read_table, sheet_pairs
@@ -15,8 +17,8 @@ from trekgraph_plugins.formats.tables.workbook import ZIP, require_small_archive
 
 MAGIC = b"\x93NUMPY"
 _ROLES = {
-    **dict.fromkeys(("m", "b", "arr_0"), "drift"),
-    **dict.fromkeys(("c", "omega", "arr_1"), "noise"),
+    **dict.fromkeys(("m", "b", "drift", "arr_0"), "drift"),
+    **dict.fromkeys(("c", "omega", "diffusioncov", "arr_1"), "noise"),
     **dict.fromkeys(("nodes", "labels"), "nodes"),
 }
 
@@ -37,10 +39,13 @@ class NumPy(tg.Format):
         noise: tg.Document | None = None,
         orientation: str | None = None,
     ) -> tg.Model:
-        drift, own = _squares(document)
+        arrays = _arrays(document)
+        marks = arrays.pop("unstated", None)
+        drift, own = _squares(document, arrays)
         if noise is not None and own is not None:
-            raise document.error("The file has its own noise matrix, so it takes no --noise.")
-        return matrix_model(drift, own if noise is None else read_noise(noise), orientation)
+            raise document.error("The file has its own noise matrix, so it takes no `noise`.")
+        model = matrix_model(drift, own if noise is None else read_noise(noise), orientation)
+        return model if marks is None or own is None else _with_marks(document, model, marks)
 
     def write(self, model: tg.Model, extension: str) -> bytes:
         if model.parameters:
@@ -55,8 +60,25 @@ class NumPy(tg.Format):
         else:
             whole = all(type(node) is int and abs(node) < 2**63 for node in model.nodes)
             nodes = np.array(model.nodes if whole else [str(node) for node in model.nodes])
-            np.savez_compressed(content, M=model.M, C=model.C, nodes=nodes)
+            arrays: dict[str, Any] = {"M": model.M, "C": model.C, "nodes": nodes}
+            if model.unstated_loops or model.unstated_noise:
+                marks = (model.unstated_loops, model.unstated_noise)
+                arrays["unstated"] = [[node in mark for node in model.nodes] for mark in marks]
+            np.savez_compressed(content, **arrays)
         return content.getvalue()
+
+
+def _with_marks(document: tg.Document, model: tg.Model, marks: NDArray[Any]) -> tg.Model:
+    """The model with these self-loops not stated, unless they have been changed since."""
+    if marks.dtype != bool or marks.shape != (2, len(model.nodes)):
+        raise document.error("'unstated' must have two rows of booleans, for M and for C.")
+    drift, noise = (
+        replace(matrix, unstated=np.flatnonzero(row & (matrix.diagonal() == default)))
+        for matrix, row, default in zip(
+            (model.drift, model.noise), marks, DEFAULTS.values(), strict=True
+        )
+    )
+    return replace(model, drift=drift, noise=noise)
 
 
 def read_noise(document: tg.Document) -> Square:
@@ -64,7 +86,8 @@ def read_noise(document: tg.Document) -> Square:
     if not _is_arrays(document):
         pairs = sheet_pairs(document)
         return read_table(document, pairs[0][1] if len(pairs) == 1 else None, symmetric=True)
-    first, second = _squares(document)
+    arrays = {name: array for name, array in _arrays(document).items() if name != "unstated"}
+    first, second = _squares(document, arrays)
     return second or first
 
 
@@ -115,8 +138,7 @@ def _arrays(document: tg.Document) -> dict[str, Any]:
         return {"M": sparse.csr_array(matrix)}
 
 
-def _squares(document: tg.Document) -> tuple[Square, Square | None]:
-    arrays = _arrays(document)
+def _squares(document: tg.Document, arrays: dict[str, Any]) -> tuple[Square, Square | None]:
     roles = {_ROLES.get(name.lower(), name): name for name in arrays}
     if len(arrays) == 1:
         roles = {"drift": next(iter(arrays))}

@@ -1,4 +1,4 @@
-"""A matrix as a table: CSV, TSV, columns of white space, or a workbook."""
+"""A matrix as a table or a workbook, as Python prints it, or in Matrix Market's format."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import trekgraph as tg
 from trekgraph_plugins.formats.common.cells import is_number, is_value
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.edges import edge_lines
+from trekgraph_plugins.formats.matrices import market, printed
 from trekgraph_plugins.formats.matrices.arrays import read_noise
 from trekgraph_plugins.formats.matrices.square import matrix_model, read_table, sheet_pairs
 from trekgraph_plugins.formats.tables import data, headers, workbook
@@ -24,6 +25,8 @@ class Matrix(tg.Format):
     def recognizes(self, document: tg.Document) -> bool:
         if document.content.startswith(workbook.OLD):
             return True  # `read` says what to do
+        if market.fits(document) or printed.fits(document):
+            return True
         return any(map(_is_like_matrix, tables.heads(document))) and not edge_lines.fits(document)
 
     def read(

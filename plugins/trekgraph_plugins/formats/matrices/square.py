@@ -3,19 +3,26 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 import trekgraph as tg
 from trekgraph_plugins.formats.common.cells import Numbers, is_missing
+from trekgraph_plugins.formats.common.draft import default_text
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import quoted
+from trekgraph_plugins.formats.matrices import endpoints, market, printed
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables import workbook
 from trekgraph_plugins.formats.tables.layout import find_layout
 
 ORIENTATIONS = ("row-target", "row-source")
+_FACTOR = (
+    "It may be a Cholesky factor, such as ctsem's DIFFUSION: then give C itself, which ctsem calls "
+    "DIFFUSIONcov. If it is half of C, fill in the other half."
+)
 
 
 @dataclass(frozen=True)
@@ -25,12 +32,18 @@ class Square:
     document: tg.Document
     values: Any
     labels: Sequence[tg.Node] | None = None
+    is_weighted: bool = True
 
 
 def read_table(
     document: tg.Document, sheet: str | None = None, *, symmetric: bool = False
 ) -> Square:
     """The matrix in a text table or a sheet. If `symmetric`, its lower triangle is enough."""
+    if sheet is None and market.fits(document):
+        values, is_weighted = market.read(document)
+        return Square(document, values, None, is_weighted)
+    if sheet is None and printed.fits(document):
+        return _square(document, None, printed.read(document), " ")
     table = list(tables.rows(document, sheet))
     # A sheet does not store the blanks that end a row, nor does a printed triangle have them.
     if workbook.is_workbook(document) or (symmetric and _is_triangle(table)):
@@ -40,7 +53,13 @@ def read_table(
     labels, body = find_layout(document, table)
     if symmetric and not any(any(cells[k + 1 :]) for k, (_, cells) in enumerate(body)):
         body = _mirrored(document, body)
-    numbers = Numbers(document, tables.delimiter(document))
+    return _square(document, labels, body, tables.delimiter(document))
+
+
+def _square(
+    document: tg.Document, labels: list[str] | None, body: list[tables.Row], delimiter: str
+) -> Square:
+    numbers = Numbers(document, delimiter)
     size = len(body)
     zeros: set[str] = set()
     values = np.zeros((size, size))
@@ -77,7 +96,7 @@ def sheet_pairs(document: tg.Document) -> list[tuple[str, str]]:
     """The sheets of a workbook that are named as a matrix and its noise."""
     names = workbook.sheets(document) if workbook.is_workbook(document) else []
     sheets = {name.lower(): name for name in names}
-    pairs = (("m", "c"), ("b", "omega"))
+    pairs = (("m", "c"), ("b", "omega"), ("drift", "diffusioncov"))
     return [(sheets[drift], sheets[own]) for drift, own in pairs if sheets.keys() >= {drift, own}]
 
 
@@ -90,11 +109,18 @@ def _is_triangle(table: list[tables.Row]) -> bool:
 
 def _mirrored(document: tg.Document, body: list[tables.Row]) -> list[tables.Row]:
     if any(any(cells[:k]) for k, (_, cells) in enumerate(body)):
+        if _is_named_as_factor(document):
+            raise document.error(f"The noise matrix has only a lower triangle. {_FACTOR}")
         document.note("The upper triangle is blank, so it mirrors the lower.")
     return [
         (line, cells[: k + 1] + [below[k] for _, below in body[k + 1 :]])
         for k, (line, cells) in enumerate(body)
     ]
+
+
+def _is_named_as_factor(document: tg.Document) -> bool:
+    name = PurePath(document.name).name.lower()
+    return bool(re.search("diffusion|chol", name)) and "cov" not in name
 
 
 def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -> tg.Model:
@@ -115,23 +141,31 @@ def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -
     model = (tg.Model.from_lan if is_lan else tg.Model.from_lyapunov)(values, None, labels)
 
     edges = model.drift.off_diagonal()
+    if is_lan and endpoints.fits(edges):
+        if orientation is None:
+            return endpoints.read(document, model, has_noise=noise is not None)
+        document.assume("With `orientation`, the entries are weights and not causal-learn's codes.")
+    if not drift.is_weighted:
+        free = model.drift.map(lambda a, b, weight: weight if a == b and is_lan else None, None)
+        model = replace(model, drift=free)
     if len(edges.values) and orientation is None:
         source, target = model.nodes[edges.columns[0]], model.nodes[edges.rows[0]]
         document.assume(
             f"Assumed row = target, so that {source} → {target} is an edge. "
-            "For row = source, give --orientation row-source."
+            'For row = source, give `orientation="row-source"`.'
         )
     elif orientation is not None:
         document.note(f"Row = {orientation.removeprefix('row-')}, as given.")
     if is_lan:
-        document.assume("The diagonal is zero, so this is read as B, with self-loops −1.")
+        loop = default_text("directed")
+        document.assume(f"The diagonal is zero, so this is read as B, with self-loops {loop}.")
     elif len(edges.values) and _is_like_covariance(model.drift):
         document.assume(
             "The matrix is symmetric with a positive diagonal, like a covariance, "
             "but is read as the weights of directed edges."
         )
     if noise is None:
-        document.note("No noise matrix is given (--noise), so C is the identity.")
+        document.note("No noise matrix is given with `noise`, so C is the identity.")
         return model
     return with_noise(model, noise, by_position=True)
 
@@ -142,6 +176,20 @@ def _is_like_covariance(matrix: tg.Weights) -> bool:
     return np.array_equal(matrix.columns, matrix.T.columns) and np.allclose(
         matrix.values, matrix.T.values, atol=0
     )
+
+
+def _check_not_factor(noise: Square) -> None:
+    """Refuse noise that is triangular, or that has no values."""
+    document, (rows, columns) = noise.document, noise.values.nonzero()
+    if not noise.is_weighted:
+        raise document.error("The noise matrix is a pattern, without values.")
+    if (rows > columns).any() != (rows < columns).any():
+        raise tg.ModelError(f"C is not symmetric, but triangular. {_FACTOR}")
+    if _is_named_as_factor(document) and (rows == columns).all():
+        document.assume(
+            "The diagonal is read as variances. ctsem's DIFFUSION, a Cholesky factor, has "
+            "standard deviations there: give its DIFFUSIONcov."
+        )
 
 
 def with_noise(model: tg.Model, noise: Square, *, by_position: bool) -> tg.Model:
@@ -169,6 +217,7 @@ def with_noise(model: tg.Model, noise: Square, *, by_position: bool) -> tg.Model
     elif model.nodes != tuple(range(size)):
         document.assume(f"With no labels, the noise is taken in the order {tg.some(texts, 3)}.")
     try:
+        _check_not_factor(noise)
         checked = tg.Model.from_lyapunov(model.drift.pattern(), values, model.nodes)
     except tg.ModelError as error:
         raise tg.ModelError(f"In the noise from {document.name}: {error}") from None

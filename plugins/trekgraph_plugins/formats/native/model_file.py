@@ -4,11 +4,12 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import trekgraph as tg
 from trekgraph_plugins.formats.common import jsontext
-from trekgraph_plugins.formats.common.draft import SIGNS, Draft
+from trekgraph_plugins.formats.common.draft import SIGNS, Draft, Kind, stated_edges
 from trekgraph_plugins.formats.common.jsontext import Number
 from trekgraph_plugins.formats.common.text import quoted, sentence
 from trekgraph_plugins.formats.native.values import (
@@ -36,17 +37,22 @@ class Native(tg.Format):
         content, draft = jsontext.load(document, document.text), Draft(document)
         _check_version(document, content)
         with _at(document, "the outer object"):
-            _check_keys(content, ("format", "version", "nodes"), ("directed", "blunt"))
+            _check_keys(content, ("format", "version", "nodes"), ("directed", "blunt", "implied"))
         for place, node in _items(document, content, "nodes"):
             with _at(document, place):
                 _read_node(draft, node)
         for kind in SIGNS:
             for place, edge in _items(document, content, kind):
                 with _at(document, place):
-                    _check_keys(edge, ("source", "target"), ("weight",))
-                    a, b = (_known(draft, edge[end]) for end in ("source", "target"))
-                    draft.edge(kind, a, b, decode_weight(edge.get("weight")))
-        return draft.model()
+                    draft.edge(kind, *_read_edge(draft, edge))
+        implied: list[tuple[Kind, tg.Node, tg.Node, tg.Weight]] = []
+        for place, edge in _items(document, content, "implied"):
+            with _at(document, place):
+                ends_and_weight = _read_edge(draft, edge, "kind")
+                if edge["kind"] not in [*SIGNS]:
+                    raise ValueError('"kind" must be "directed" or "blunt"')
+                implied.append((edge["kind"], *ends_and_weight))
+        return replace(draft.model(), implied=tuple(implied))
 
     def write(self, model: tg.Model, extension: str) -> str:
         labels = {node: encode_label(node) for node in model.nodes}
@@ -57,19 +63,23 @@ class Native(tg.Format):
             for node, label in labels.items()
         ]
         parts = ['"format": "trekgraph"', f'"version": {VERSION}', _list("nodes", nodes)]
-        for kind, edges in (("directed", model.edges), ("blunt", model.blunt)):
-            # Every self-loop is stated, so that the file leans on no default.
-            stated = {(node, node): 0.0 for node in model.nodes} | dict(edges)
-            items = [
-                {"source": labels[a], "target": labels[b], "weight": encode_weight(weight)}
-                for (a, b), weight in stated.items()
-            ]
-            parts.append(_list(kind, items))
+
+        def item(a: tg.Node, b: tg.Node, weight: tg.Weight) -> dict[str, Any]:
+            return {"source": labels[a], "target": labels[b], "weight": encode_weight(weight)}
+
+        for kind in SIGNS:
+            edges = stated_edges(model, kind).items()
+            parts.append(_list(kind, [item(a, b, weight) for (a, b), weight in edges]))
+        if model.implied:
+            implied = [{"kind": kind} | item(a, b, weight) for kind, a, b, weight in model.implied]
+            parts.append(_list("implied", implied))
         return "{\n  " + ",\n  ".join(parts) + "\n}\n"
 
 
 def _list(key: str, items: list[dict[str, Any]]) -> str:
     """One item a line, so that a change to a model is a small change to its file."""
+    if not items:
+        return f'"{key}": []'
     lines = map(json.JSONEncoder(ensure_ascii=False).encode, items)
     shown = (line if line.isprintable() else json.dumps(json.loads(line)) for line in lines)
     return f'"{key}": [\n    ' + ",\n    ".join(shown) + "\n  ]"
@@ -135,6 +145,12 @@ def _read_node(draft: Draft, item: Any) -> None:
         if not (isinstance(place, list) and [*map(type, place)] == [Number, Number]):
             raise ValueError('"position" must be two numbers, [x, y]')
         draft.positions[node] = float(place[0]), float(place[1])
+
+
+def _read_edge(draft: Draft, item: Any, *more: str) -> tuple[tg.Node, tg.Node, tg.Weight]:
+    _check_keys(item, ("source", "target", *more), ("weight",))
+    a, b = (_known(draft, item[end]) for end in ("source", "target"))
+    return a, b, decode_weight(item.get("weight"))
 
 
 def _known(draft: Draft, value: Any) -> tg.Node:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 
@@ -12,7 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.cells import Numbers, is_missing, is_number, is_value
+from trekgraph_plugins.formats.common.cells import (
+    Numbers,
+    is_error,
+    is_missing,
+    is_number,
+    is_value,
+)
 from trekgraph_plugins.formats.common.labels import are_labels, are_names, loosely
 from trekgraph_plugins.formats.common.text import MINUS, count, quoted, tidy
 from trekgraph_plugins.formats.tables import delimited as tables
@@ -33,7 +39,16 @@ def read(document: tg.Document, wanted: Sequence[str], sheet: str | None) -> tg.
     rows = (row for row in tables.all_rows(document, sheet) if any(row[1]))
     (line, header), below = _find_header(document, [*islice(rows, MAX_TITLE + 10)], wanted)
     below += islice(rows, len(header) + MAX_TITLE)
-    first = [row for row in below if not _is_aside(row[1])] or below
+    # A mark starts no comment if it starts a name in the header, or every row.
+    is_comment = _is_comment
+    if sum(_is_comment(cells) for _, cells in below if len(cells) >= len(header)) == len(below):
+        is_comment = _is_lone_comment
+    first = [
+        r
+        for r in below
+        if (r[1][0] and r[1][0] in header) or not (is_comment(r[1]) or _is_aside(r[1]))
+    ]
+    first = first or below
     if not first:
         raise document.error("The table has no values below this line.", line)
     if square := _as_square(document, header, first):
@@ -41,7 +56,7 @@ def read(document: tg.Document, wanted: Sequence[str], sheet: str | None) -> tg.
     else:
         header = [""] * _has_row_names(document, header, first) + header
     places = _places(document, header, wanted, line)
-    rest = body if square else _observations(document, chain(below, rows), header)
+    rest = body if square else _observations(document, chain(below, rows), header, is_comment)
     values = _numbers(document, rest, places)
     if square:
         values = values[[*places.values()]]
@@ -64,13 +79,17 @@ def _sheet_with(document: tg.Document, wanted: Sequence[str]) -> str | None:
 
 def _is_comment(cells: list[str]) -> bool:
     first = cells[0]
-    return first.startswith((*COMMENTS, "sep=")) and not workbook.is_error(first)
+    return first.startswith((*COMMENTS, "sep=")) and not is_error(first)
+
+
+def _is_lone_comment(cells: list[str]) -> bool:
+    return used(cells) == 1 and _is_comment(cells)
 
 
 def _is_aside(cells: list[str]) -> bool:
-    """Whether a row is a comment, or words with no value beside them."""
+    """Whether a row is a word or two with no value beside them."""
     words = [cell for cell in cells if cell]
-    return _is_comment(cells) or (len(words) <= 2 and not any(map(_is_datum, words)))
+    return len(words) <= 2 and not any(map(_is_datum, words))
 
 
 def _is_datum(cell: str) -> bool:
@@ -229,10 +248,16 @@ def _places(
     return places
 
 
-def _observations(document: tg.Document, rows: Iterable[Row], header: list[str]) -> Iterator[Row]:
+def _observations(
+    document: tg.Document,
+    rows: Iterable[Row],
+    header: list[str],
+    is_comment: Callable[[list[str]], bool],
+) -> Iterator[Row]:
     """The rows of values, without comments, and without the remarks below the last."""
     width, is_sheet = used(header), not tables.delimiter(document)
     remarks: list[Row] = []
+    skipped: list[int] = []
 
     def checked(line: int, cells: list[str]) -> Row:
         if not is_sheet and (len(cells) < width or used(cells) > len(header)):
@@ -241,16 +266,18 @@ def _observations(document: tg.Document, rows: Iterable[Row], header: list[str])
 
     for row in rows:
         line, cells = row
-        is_usual = len(cells) == len(header) and cells[width - 1]
+        is_usual = len(cells) == len(header) and bool(cells[width - 1])
         if is_usual and not remarks and not cells[0].startswith(COMMENTS):
             yield row
-        elif _is_comment(cells) and not (is_usual and any(map(is_number, cells[1:]))):
-            continue
+        elif is_comment(cells):
+            skipped += [line] * (is_usual and any(map(is_number, cells[1:])))
         elif not is_usual and len(remarks) < MAX_TITLE and _is_remark(cells):
             remarks.append(row)
         else:
             yield from (checked(*held) for held in (*remarks, row))
             remarks.clear()
+    if skipped:
+        document.assume(f"Taken for a comment, by its # or %: line {tg.some(skipped, 3)}.")
     for line, cells in remarks:
         tables.note_title(document, line, cells)
 

@@ -3,13 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import chain, islice
 from typing import TypeAlias
 
+import numpy as np
+
 import trekgraph as tg
 from trekgraph.display import guard, printable, unguard
+from trekgraph_plugins.formats.common.cells import is_error, is_number
 from trekgraph_plugins.formats.common.jsontext import is_object
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.memo import once_per_document
@@ -42,7 +46,7 @@ def delimiter(document: tg.Document) -> str:
     if stated := re.match(r'"?sep=([\t;,|])"?\n', head):
         return stated[1]
     lines = [line for line in _QUOTED.sub("x", head).split("\n") if line.strip(" ")]
-    lines = [line for line in lines if not line.startswith("#")][:200] or lines
+    lines = [line for line in lines if not line.startswith(COMMENTS)][:200] or lines
     scores = dict.fromkeys("\t;,|", 0)
     for line in lines:
         line = re.sub(r"(?<=[,;])\t++|(?<!\t)\t++(?=[,;])", "", line)
@@ -58,11 +62,17 @@ def delimiter(document: tg.Document) -> str:
 
 def rows(document: tg.Document, sheet: str | None = None) -> Iterator[Row]:
     """The rows of a model's table without its comments, read as they are asked for."""
-    table = all_rows(document, sheet)
-    if not (mark := delimiter(document)):
-        return table
-    require(document.text.count(mark) if mark != " " else 0, "cells in a table")
-    return _without_comments(document, table)
+    if mark := delimiter(document):
+        require(fewest_cells(document.text, mark), "cells in a table")
+    return _without_comments(document, lambda: all_rows(document, sheet))
+
+
+def fewest_cells(text: str, mark: str) -> int:
+    """A quick count, so that a table with too many cells is refused before it is read."""
+    if mark != " ":
+        return text.count(mark)
+    is_gap = np.frombuffer(text.encode(errors="replace"), np.uint8) <= ord(" ")
+    return int(np.count_nonzero(is_gap[1:] < is_gap[:-1]))
 
 
 def all_rows(document: tg.Document, sheet: str | None) -> Iterator[Row]:
@@ -95,13 +105,17 @@ def heads(document: tg.Document) -> Iterator[list[Row]]:
 @once_per_document
 def _head(document: tg.Document, sheet: str | None) -> list[Row]:
     if sheet is None:
-        table = _without_comments(document, _text_rows(document, delimiter(document), _HEAD_LINES))
+        table = _text_rows(document, delimiter(document), _HEAD_LINES)
     else:
-        table = workbook.rows(document, sheet)
-    found: list[Row] = []
+        table = workbook.rows(document, sheet, quiet=True)
+    top: list[Row] = []
     with suppress(tg.FormatError):  # it is reported when the table is read
-        found.extend(islice((row for row in table if any(row[1])), MAX_TITLE + 10))
-    return found
+        plain = 0
+        for row in (row for row in islice(table, _HEAD_LINES) if any(row[1])):
+            top.append(row)
+            if (plain := plain + (not row[1][0].startswith(COMMENTS))) >= MAX_TITLE + 10:
+                break
+    return [*islice(_without_comments(document, lambda: top, quiet=True), MAX_TITLE + 10)]
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -118,8 +132,7 @@ def _text_rows(document: tg.Document, mark: str, most_lines: int | None = None) 
     lines: Iterable[str] = islice(_lines(document.text), most_lines)
     if mark == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    # A comment may have a lone quote.
-    lines = (line.replace('"', "") if line.startswith(COMMENTS) else line for line in lines)
+    lines = (_without_lone_quote(line) if line.startswith(COMMENTS) else line for line in lines)
     reader = csv.reader(chain(lines, [_END]), delimiter=mark, skipinitialspace=True)
     line = 0
     try:
@@ -134,19 +147,60 @@ def _text_rows(document: tg.Document, mark: str, most_lines: int | None = None) 
         raise document.error(f"This is not a table: {error}.", line + 1) from None
 
 
+def _without_lone_quote(comment: str) -> str:
+    return comment.replace('"', "") if comment.count('"') % 2 else comment
+
+
 def _spans_rows(cells: list[str], mark: str) -> bool:
     """Whether a cell of several lines has swallowed enough delimiters for a row."""
     return any("\n" in cell and cell.count(mark) >= max(len(cells) - 1, 1) for cell in cells)
 
 
-def _without_comments(document: tg.Document, table: Iterable[Row]) -> Iterator[Row]:
-    mark, total = delimiter(document), 0
-    for line, cells in table:
+def _without_comments(
+    document: tg.Document, table: Callable[[], Iterable[Row]], *, quiet: bool = False
+) -> Iterator[Row]:
+    """The rows that are no comments. A # or a % may also start a label, as in %fat."""
+    mark, total, skipped, is_top = delimiter(document), 0, [], True
+
+    @cache
+    def labels() -> set[str]:
+        return {cell for _, cells in table() for cell in cells[1:] if cell.startswith(COMMENTS)}
+
+    for line, cells in table():
         require(total := total + len(cells), "cells in a table")
-        if cells[0].startswith(("#", "sep=")) and (mark == " " or not any(cells[1:])):
+        first = cells[0] if cells else ""
+        if first.startswith((*COMMENTS, "sep=")) and not is_error(first):
+            is_word, is_row = first[1:2].isalnum(), used(cells) > 1
+            is_label = is_word and ("".join(cells[1:2])[:1] == first[0] or first in labels())
+            if is_row and (not mark or line in _quoted_lines(document)):
+                pass
+            elif mark == " " and first[0] == "#":
+                continue
+            elif is_top and is_row and _is_commented_header(cells):
+                cells[0] = first.removeprefix("# ")
+            elif not is_label:
+                skipped += [f"{line} ({quoted(first)})"] * (is_word and is_row)
+                continue
+        elif cells[1:2] == ["x"] and _SPARSE_TITLE.match(" ".join(cells[:8])):
             continue
-        if not (cells[1:2] == ["x"] and _SPARSE_TITLE.match(" ".join(cells[:8]))):
-            yield line, cells
+        is_top = is_top and used(cells) < 2
+        yield line, cells
+    if skipped and not quiet:
+        document.assume(
+            f"Taken for a comment: line {tg.some(skipped, 3)}. Quote a label that starts so."
+        )
+
+
+def _is_commented_header(cells: list[str]) -> bool:
+    """Whether a row is single words after a #, as numpy.savetxt writes a header."""
+    words = [cells[0].removeprefix("# "), *cells[1:]]
+    return cells[0][0] == "#" and not any(" " in word or is_number(word) for word in words)
+
+
+@once_per_document
+def _quoted_lines(document: tg.Document) -> set[int]:
+    lines = enumerate(_lines(document.text), 1)
+    return {number for number, line in lines if line.lstrip().startswith(('"#', '"%'))}
 
 
 def note_title(document: tg.Document, line: int, cells: list[str]) -> None:
@@ -185,6 +239,6 @@ def write_table(table: Iterable[Sequence[str | float]], extension: str) -> str:
     def cell(value: str | float) -> str:
         if not isinstance(value, str):
             return spell(value)
-        return '"' + value.replace('"', '""') + '"' if re.search(r'[\s,;|"#]', value) else value
+        return '"' + value.replace('"', '""') + '"' if re.search(r'[\s,;|"#%]', value) else value
 
     return "".join(mark.join(map(cell, row)) + "\n" for row in table)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 
 import trekgraph as tg
 from trekgraph_plugins.formats.common.cells import is_number
-from trekgraph_plugins.formats.common.text import count, quoted
-from trekgraph_plugins.formats.tables.delimited import MAX_TITLE, Row, delimiter, used
+from trekgraph_plugins.formats.common.text import count
+from trekgraph_plugins.formats.tables.delimited import MAX_TITLE, Row, delimiter, note_title, used
 
 _EDGE_WORDS = {
     "source": ("source", "from", "parent", "cause", "src"),
@@ -64,8 +64,7 @@ def find_header(
             continue
         if names := columns(cells):
             for number, title in taken:
-                text = quoted(" ".join(filter(None, title)))
-                document.assume(f"Line {number} is taken for a title: {text}.")
+                note_title(document, number, title)
             return names, [(line, cells)]
         taken.append((line, cells))
         if len(taken) > MAX_TITLE:

@@ -236,6 +236,6 @@ def _not_square(document: tg.Document, rows: list[Row]) -> tg.FormatError:
     elif min(columns, len(body)) == 1 and all(is_number(c[used(c) - 1]) for _, c in body):
         advice += " Noise variances go on the diagonal of one."
     elif columns + has_stub <= 4:
-        advice += " An edge list needs the columns source and target, or --from edges."
+        advice += " An edge list needs the header source,target, or `read(format)` edges."
     shape = f"{count(len(body), 'row')} and {count(columns, 'column')}"
     return document.error(f"The table has {shape} of values. {advice}", line)

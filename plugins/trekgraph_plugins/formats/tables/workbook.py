@@ -1,20 +1,26 @@
 """The sheets of an .xlsx workbook as rows of text, and back."""
 
+from __future__ import annotations
+
 import io
-import re
-import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
-from typing import Any
+from itertools import chain, islice, repeat
+from typing import TYPE_CHECKING
 
 import trekgraph as tg
+from trekgraph_plugins.formats.common.cells import is_number
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.memo import once_per_document
 from trekgraph_plugins.formats.common.text import quoted, tidy
 
+if TYPE_CHECKING:
+    from trekgraph_plugins.formats.tables.xlsx import Book, Merge
+
 ZIP, OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ERROR = re.compile(r"#(?:N/A|NV|N/D|N/B|[¡¿]?[^\W\d_][\w/.]{1,14}[!?]|#{2,})|Err:\d{3}")
+#: What stands for a formula that has no saved value. No text has it.
+UNSAVED = "\0"
 
 
 def is_workbook(document: tg.Document) -> bool:
@@ -22,11 +28,6 @@ def is_workbook(document: tg.Document) -> bool:
     if document.content.startswith(OLD):
         raise document.error("This workbook is .xls or encrypted. Save it as a plain .xlsx file.")
     return document.content.startswith(ZIP) and b"xl/workbook" in document.content
-
-
-def is_error(cell: str) -> bool:
-    """Whether a cell is what a spreadsheet shows for a formula that failed, such as #REF!."""
-    return cell.startswith(("#", "Err:")) and bool(_ERROR.fullmatch(cell))
 
 
 @contextmanager
@@ -48,74 +49,92 @@ def require_small_archive(document: tg.Document) -> None:
         require(sum(m.file_size for m in archive.infolist()), "bytes in an unpacked archive")
 
 
-@once_per_document  # opening a workbook reads all its text
-def _open(document: tg.Document, *, values: bool) -> Any:
-    import openpyxl
+@once_per_document
+def _open(document: tg.Document) -> Book:
+    from trekgraph_plugins.formats.tables.xlsx import Book
 
-    with undamaged(document, "workbook"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of styles and extensions, which are not read
+    with undamaged(document, "workbook"):
         require_small_archive(document)
-        file = io.BytesIO(document.content)
-        return openpyxl.load_workbook(file, read_only=True, data_only=values)
+        return Book(document.content, UNSAVED)
 
 
-def _cells(sheet: Any) -> Iterator[Any]:
-    sheet.reset_dimensions()  # the stated ones are often wrong
-    total = 0
-    for line, row in enumerate(sheet.iter_rows(), 1):
-        require(line, "rows in a sheet")
-        require(total := total + len(row), "cells in a table")
-        yield row
-
-
+@once_per_document
 def sheets(document: tg.Document) -> list[str]:
     """The visible sheets that could hold a model: those with two cells side by side."""
-    book = _open(document, values=True)
+    shown = [sheet for sheet, is_visible in _open(document).sheets.items() if is_visible]
+    if len(shown) < 2:
+        return shown
     with undamaged(document, "workbook"):
-        shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        tables = [
-            sheet
-            for sheet in shown
-            if any(sum(c.value is not None for c in r) > 1 for r in islice(_cells(sheet), 200))
-        ]
-    return [sheet.title for sheet in tables or shown[:1]]
+        tops = {sheet: islice(_open(document).read(sheet)[0], 200) for sheet in shown}
+        tables = [s for s, top in tops.items() if any(sum(map(bool, c)) > 1 for _, c in top)]
+    return tables or shown[:1]
 
 
 def choose(document: tg.Document, sheet: str | None) -> str:
     """The sheet asked for, or the only one with a table."""
     if sheet is not None:
-        names = [found.title for found in _open(document, values=True).worksheets]
-        if sheet not in names:
+        if sheet not in (names := [*_open(document).sheets]):
             raise tg.UnknownNameError.among("sheet", sheet, names)
     elif len(names := sheets(document)) != 1:
         listed = tg.some(map(quoted, names)) or "none is visible"
-        raise document.error(f"Choose a sheet with --sheet (sheet=): {listed}.")
+        raise document.error(f"Choose a sheet with `sheet`: {listed}.")
     sheet = names[0] if sheet is None else sheet
     document.note(f"Read the sheet {quoted(sheet)}.")
     return sheet
 
 
-def rows(document: tg.Document, sheet: str) -> Iterator[tuple[int, list[str]]]:
+def rows(
+    document: tg.Document, sheet: str, *, quiet: bool = False
+) -> Iterator[tuple[int, list[str]]]:
     """The rows of a sheet with their numbers. A formula gives the value that was saved with it."""
+    filled: list[str] = []
     with undamaged(document, "workbook"):
-        values, formulas = (_cells(_open(document, values=v)[sheet]) for v in (True, False))
-        for line, (shown, typed) in enumerate(zip(values, formulas, strict=True), 1):
-            yield line, [_text(document, *pair, line) for pair in zip(shown, typed, strict=True)]
+        for line, cells in _unmerged(*_open(document).read(sheet), filled):
+            if UNSAVED in cells:
+                raise document.error(
+                    f"The formula in {_letters(cells.index(UNSAVED))}{line} has no saved value. "
+                    "Open the workbook in a spreadsheet and save it.",
+                    line,
+                )
+            yield line, [tidy(cell).strip() for cell in cells]
+    if filled and not quiet:
+        document.assume(f"Each of the merged cells {tg.some(filled, 3)} has the value shown.")
 
 
-def _text(document: tg.Document, shown: Any, typed: Any, line: int) -> str:
-    value = shown.value
-    if typed.value in ("=~", "= ~"):
-        return "=~"
-    if value is None and typed.data_type == "f" and shown.data_type != "str":
-        raise document.error(
-            f"The formula in {typed.coordinate} has no saved value. "
-            "Open the workbook in a spreadsheet and save it.",
-            line,
-        )
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return "" if value is None else tidy(str(value)).strip()
+def _letters(place: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return str(get_column_letter(place + 1))
+
+
+def _unmerged(
+    table: Iterator[tuple[int, list[str]]], merges: list[Merge], filled: list[str]
+) -> Iterator[tuple[int, list[str]]]:
+    """The rows with the value of a merged block in all its cells, unless the block is a title."""
+    require(sum(len(m.rows) * len(m.columns) for m in merges), "cells in a table")
+    starting = defaultdict(list)
+    for merge in (merge for merge in merges if merge.rows and merge.columns):
+        require(merge.rows[-1], "rows in a sheet")
+        starting[merge.rows[0]].append(merge)
+    shown: dict[Merge, str] = {}
+    total = 0
+    for line, (stored, cells) in enumerate(chain(table, repeat((0, []))), 1):
+        if not (stored or shown):  # a block may reach below the last row that is stored
+            return
+        cells = [*cells]
+        is_alone = line in starting and sum(map(bool, cells)) == 1
+        for merge in starting.get(line, ()):
+            text = "".join(cells[merge.columns[0] : merge.columns[0] + 1])
+            if not (is_alone and len(merge.columns) > 1 and not is_number(text)):
+                shown[merge] = text
+                filled += [merge.name] * bool(text)
+        for merge, text in [*shown.items()]:
+            cells += [""] * (merge.columns.stop - len(cells))
+            cells[merge.columns.start : merge.columns.stop] = [text] * len(merge.columns)
+            if line == merge.rows[-1]:
+                del shown[merge]
+        require(total := total + len(cells), "cells in a table")
+        yield line, cells
 
 
 def write_sheets(tables: Mapping[str, Iterable[Sequence[str | float]]]) -> bytes:
@@ -133,5 +152,11 @@ def write_sheets(tables: Mapping[str, Iterable[Sequence[str | float]]]) -> bytes
                     # openpyxl would print a float with 16 digits, one too few to read it back.
                     cell = sheet.cell(line, column, str(value))
                     cell.data_type = "s" if isinstance(value, str) else "n"
-    book.save(content := io.BytesIO())
+    try:
+        book.save(content := io.BytesIO())
+    except OSError as error:  # openpyxl keeps each sheet in a temporary file
+        raise tg.FileError(
+            f"Cannot write the temporary files of a workbook: {error.strerror}. "
+            "Make room for them, or set TMPDIR to another folder."
+        ) from None
     return content.getvalue()
