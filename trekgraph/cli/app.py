@@ -11,6 +11,8 @@ from trekgraph.cli.commands.convert import convert
 from trekgraph.cli.commands.cov import cov
 from trekgraph.cli.commands.draw import draw
 from trekgraph.cli.commands.explain import explain
+from trekgraph.cli.commands.fit import fit
+from trekgraph.cli.commands.identify import identify
 from trekgraph.cli.commands.plugins import plugins
 from trekgraph.cli.commands.study import study
 from trekgraph.cli.commands.treks import treks
@@ -31,6 +33,8 @@ COMMANDS = (
     explain,
     treks,
     variances,
+    fit,
+    identify,
     draw,
     check,
     convert,

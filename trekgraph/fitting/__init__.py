@@ -1,0 +1,1 @@
+"""Data in, weights out: Gaussian maximum likelihood, and the choice between rules."""
