@@ -1,13 +1,18 @@
-"""Direct solvers: a covariance and its gradient, without listing a trek.
+"""Solvers: a covariance and its gradient, without listing a trek.
 
 Each takes a model in one arithmetic, with its noise checked. Making one costs nothing; it factors
 the model on first use, and keeps the factors for every later call.
 """
 
+from typing import Literal
+
 import trekgraph as tg
 from trekgraph_plugins.solvers.solver import Solver
 
 __all__ = ["Solver", "horizon_solver", "lan_solver", "lyapunov_solver"]
+
+#: Up to this many nodes, iteration is never the cheaper way.
+_FEW = 400
 
 
 def lan_solver(model: tg.Model) -> Solver:
@@ -15,7 +20,7 @@ def lan_solver(model: tg.Model) -> Solver:
     if model.arithmetic == "float":
         from trekgraph_plugins.solvers.floats.lan import FloatLan
 
-        return FloatLan(model)
+        return _cheaper(model, FloatLan(model), "lan")
     from trekgraph_plugins.solvers.exact.lan import ExactLan
     from trekgraph_plugins.solvers.exact.system import ExactSolver
 
@@ -27,7 +32,7 @@ def lyapunov_solver(model: tg.Model) -> Solver:
     if model.arithmetic == "float":
         from trekgraph_plugins.solvers.floats.lyapunov import FloatLyapunov
 
-        return FloatLyapunov(model)
+        return _cheaper(model, FloatLyapunov(model), "lyapunov")
     from trekgraph_plugins.solvers.exact.lyapunov import ExactLyapunov
     from trekgraph_plugins.solvers.exact.system import ExactSolver
 
@@ -39,6 +44,14 @@ def horizon_solver(model: tg.Model, s: float) -> Solver:
     from trekgraph_plugins.solvers.floats.horizon import FloatHorizon
 
     return FloatHorizon(model, s)
+
+
+def _cheaper(model: tg.Model, direct: Solver, kind: Literal["lan", "lyapunov"]) -> Solver:
+    if len(model.nodes) <= _FEW or model.drift.is_compact:
+        return direct
+    from trekgraph_plugins.solvers.sparse import Cheaper
+
+    return Cheaper(model, direct, kind)
 
 
 from trekgraph_plugins.solvers.stateless import *  # noqa: E402, F403
