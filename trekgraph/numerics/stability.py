@@ -107,9 +107,11 @@ def stability(drift: Weights, *, thorough: bool = True, schur: Schur | None = No
         return doubt
     known = [value for value in eigenvalues if value is not None]
     if len(known) < len(eigenvalues) or not known:
-        return Stability(True, "every eigenvalue has a negative real part")
+        return Stability(True, "every eigenvalue of M has a negative real part")
     worst = max(known, key=lambda value: value.real)
-    return Stability(True, f"the largest real part of an eigenvalue is {worst.real:.6g}", (), worst)
+    return Stability(
+        True, f"the largest real part of an eigenvalue of M is {worst.real:.6g}", (), worst
+    )
 
 
 def _verdicts(
