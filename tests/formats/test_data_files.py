@@ -38,6 +38,9 @@ SAVED = {
     "stated delimiter": "sep=;\nx;y\n1.5;-2\n0.25;3\nNULL;4\n7;0.001\n",
     "numbered with a mark": "id,x,y\n#1,1.5,-2\n#2,0.25,3\n#3,NA,4\n#4,7,0.001\n",
     "row commented out": "id,x,y\n1,1.5,-2\n#2,9,9\n3,0.25,3\n4,NA,4\n5,7,0.001\n",
+    "totals": "x,y\n1.5,-2\n0.25,3\nNA,4\n7,0.001\n8.75,5.001\n",
+    "statistics": "id,x,y\nSD,1.5,-2\nb,0.25,3\nc,NA,4\nd,7,0.001\nMean,2.9,1.3\nSD,3.6,2.8\n",
+    "fenced": "```csv\nx,y\n1.5,-2\n0.25,3\nNA,4\n7,1e-3\n```\n",
     "capitals": "id,X,Y\n1,1.5,-2\n2,0.25,3\n3,NA,4\n4,7,0.001\n",
 }
 
@@ -86,6 +89,7 @@ def test_a_row_of_scores_is_not_taken_for_a_header_of_numerals():
 MATRICES = {
     "full": ",a,b,c\na,2,.5,.1\nb,.5,3,-.2\nc,.1,-.2,4\n",
     "corner": "S\nvar;a;b;c\nc;0,1;-0,2;4\na;2;0,5;0,1\nb;0,5;3;-0,2\nFrom the paper\n",
+    "labels last": "c,b,a,note,\n.1,.5,2,x,a\n-.2,3,.5,,b\n4,-.2,.1,,c\n",
     "lower": ",a,b,c\na,2,,\nb,.5,3,\nc,.1,-.2,4\n",
     "lower with NA": ",a,b,c\na,2,NA,NA\nb,.5,3,NA\nc,.1,-.2,4\n",
     "printed lower": "  a b c\na 2\nb .5 3\nc .1 -.2 4\n",

@@ -1,5 +1,6 @@
 """A list of edges as a table."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
@@ -163,7 +164,8 @@ def _note_lookalikes(draft: Draft) -> None:
     alike = defaultdict(list)
     for node in map(str, draft.nodes):
         # A column of numerals that has passed through floats has 2.0 for 2.
-        alike[" ".join(node.casefold().removesuffix(".0").split())].append(node)
+        plain = unicodedata.normalize("NFKC", node).casefold().removesuffix(".0").rstrip(".")
+        alike[" ".join(plain.split())].append(node)
     if pairs := [" and ".join(map(quoted, nodes[:2])) for nodes in alike.values() if nodes[1:]]:
         draft.document.assume(f"These are read as different nodes: {tg.some(pairs, 3)}.")
     if words := [quoted(str(node)) for node in draft.nodes if is_missing(str(node))]:

@@ -29,6 +29,12 @@ _BLOCK = 500  # rows that become numbers at once
 #: Marks for a missing value, beside the words that `is_missing` knows.
 _GAPS = {"", ".", "-", "--", "—", "?", "n.a.", "missing", "#null!"}
 _USUAL_GAPS = dict.fromkeys(("", "NA", ".", "N/A", "#N/A", "NULL"), "nan")
+#: What starts a row of statistics below the observations.
+_SUMMARIES = {
+    spell(word)
+    for word in ("total", "totals", "sum", "mean", "average", "median", "sd", "std", "variance")
+    for spell in (str.lower, str.upper, str.title)
+}
 _CODES = (-99, -999, -9999, 999, 9999)
 
 
@@ -62,6 +68,7 @@ def read(document: tg.Document, wanted: Sequence[str], sheet: str | None) -> tg.
         values = values[[*places.values()]]
         values = np.where(np.isnan(values), values.T, values)
     else:
+        values = _without_totals(document, values)
         _note_codes(document, values, [*places])
     return tg.Data(tuple(places), values, tuple(filter(None, header)), is_square=bool(square))
 
@@ -131,7 +138,7 @@ def _find_header(
             "above this line.",
             line,
         )
-    if not are_names([cell for cell in header[1:] if cell] or ["x"]) and best == start:
+    if best == start and all(are_labels([*filter(None, c)]) for c in rows[best : best + 2]):
         document.assume(f"Line {line} is taken for the header, though it has numerals.")
     for number, cells in head[:best]:
         if not _is_comment(cells):
@@ -182,6 +189,11 @@ def _as_square(
                     "not a column. Keep only the covariances.",
                     rows[odd][0],
                 )
+    # The labels may stand in any column, and other columns beside the matrix.
+    for column in zip(*(cells for _, cells in rows), strict=False):
+        if are_names(column) and 1 < len(rows) == len(set(column) & set(header)):
+            places = _places(document, header, column, rows[0][0]).values()
+            return [*column], [(n, ["".join(c[k : k + 1]) for k in places]) for n, c in rows]
     if len(names) != len(rows) or len(rows) < 2:
         return None
     # As many rows as variables are no sample. They are a matrix if they mirror each other.
@@ -267,6 +279,7 @@ def _observations(
     for row in rows:
         line, cells = row
         is_usual = len(cells) == len(header) and bool(cells[width - 1])
+        is_usual = is_usual and cells[0] not in _SUMMARIES
         if is_usual and not remarks and not cells[0].startswith(COMMENTS):
             yield row
         elif is_comment(cells):
@@ -283,7 +296,8 @@ def _observations(
 
 
 def _is_remark(cells: list[str]) -> bool:
-    return bool(cells[0]) and not any(_is_datum(cell) for cell in cells if cell)
+    is_prose = bool(cells[0]) and not any(_is_datum(cell) for cell in cells if cell)
+    return is_prose or cells[0] in _SUMMARIES
 
 
 def _numbers(
@@ -333,6 +347,18 @@ def _value(document: tg.Document, name: str, cell: str, line: int) -> float:
         f"The column {quoted(name)} has the text {quoted(cell)} where a number belongs. {advice}",
         line,
     )
+
+
+def _without_totals(document: tg.Document, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The observations, without a last row that is the sum of the others."""
+    if len(values) < 4 or values.shape[1] < 2 or not values[-1].all():
+        return values
+    with np.errstate(all="ignore"):
+        sums = [np.nansum(column[:-1]) for column in values.T]
+        if not np.allclose(values[-1], sums, rtol=1e-4, atol=0):
+            return values
+    document.assume("The last row is the sum of the others, so it is left out as a total.")
+    return values[:-1]
 
 
 def _note_codes(document: tg.Document, values: NDArray[np.float64], names: list[str]) -> None:

@@ -24,7 +24,7 @@ from trekgraph_plugins.formats.tables import workbook
 Row: TypeAlias = tuple[int, list[str]]
 
 EXTENSIONS = ("csv", "tsv", "txt", "csv2", "tab", "dat")
-COMMENTS = ("#", "%")
+COMMENTS = ("#", "%", "```")
 #: How many rows may stand above a header.
 MAX_TITLE = 30
 # Every format looks at the head, so none may go through a whole file of blank lines.
