@@ -1,17 +1,17 @@
 from . import display as display
 from . import examples as examples
+from . import limits as limits
 from . import theory as theory
 from .analysis.check import Check as Check
 from .analysis.check import check as check
 from .analysis.compare import compare as compare
-from .analysis.covariance import Covariance as Covariance
 from .analysis.covariance import covariance as covariance
 from .analysis.explain import explain as explain
 from .analysis.listing import count_treks as count_treks
 from .analysis.listing import terms as terms
 from .analysis.listing import treks as treks
-from .analysis.variances import Variances as Variances
 from .analysis.variances import variances as variances
+from .engine.length_rule import LengthRule as LengthRule
 from .errors import AccuracyError as AccuracyError
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import ArgumentError as ArgumentError
@@ -38,6 +38,14 @@ from .fitting.fits import Fits as Fits
 from .fitting.results import Estimate as Estimate
 from .fitting.results import Fit as Fit
 from .hookspecs import hookimpl as hookimpl
+from .interfaces.answers import Gradient as Gradient
+from .interfaces.answers import Ranking as Ranking
+from .interfaces.answers import Series as Series
+from .interfaces.answers import Shares as Shares
+from .interfaces.answers import Solution as Solution
+from .interfaces.answers import TermBound as TermBound
+from .interfaces.bound import BoundRule as BoundRule
+from .interfaces.bound import Entry as Entry
 from .interfaces.enumerator import Enumerator as Enumerator
 from .interfaces.family import Family as Family
 from .interfaces.family import Linearization as Linearization
@@ -46,11 +54,7 @@ from .interfaces.format import Document as Document
 from .interfaces.format import Format as Format
 from .interfaces.ranks import Ranks as Ranks
 from .interfaces.renderer import Renderer as Renderer
-from .interfaces.rule import Gradient as Gradient
 from .interfaces.rule import Rule as Rule
-from .interfaces.rule import Series as Series
-from .interfaces.rule import Solution as Solution
-from .interfaces.rule import TermBound as TermBound
 from .model.components import Components as Components
 from .model.graph import MixedGraph as MixedGraph
 from .model.model import Model as Model
@@ -59,6 +63,7 @@ from .model.scalars import Scalar as Scalar
 from .model.scalars import Weight as Weight
 from .model.scalars import as_weight as as_weight
 from .model.scalars import in_arithmetic as in_arithmetic
+from .model.side import Side as Side
 from .model.space import TrekSpace as TrekSpace
 from .model.trek import Edge as Edge
 from .model.trek import Node as Node
@@ -73,8 +78,10 @@ from .registry import plugins as plugins
 from .registry import using as using
 from .rendering import render as render
 from .results.comparison import Comparison as Comparison
+from .results.covariance import Covariance as Covariance
 from .results.explanation import Explanation as Explanation
 from .results.summary import Summary as Summary
+from .results.variances import Variances as Variances
 from .structure.constraints import Constraints as Constraints
 from .structure.constraints import constraints as constraints
 from .structure.generic import independent as independent
@@ -91,3 +98,5 @@ from .studies.sortability import varsortability as varsortability
 from .studies.standardize import standardize as standardize
 from .studies.study import Study as Study
 from .studies.study import study as study
+
+__version__: str

@@ -91,7 +91,7 @@ def test_only_ancestors_are_touched():
     why = tg.explain(model, 1, 2)
     assert why.covariance == tg.covariance(tg.examples.path(3, 0.5))[2, 3]
     assert sum(why.by_source().values()) == pytest.approx(why.covariance)
-    with pytest.raises(tg.LimitError, match="nodes="):
+    with pytest.raises(tg.LimitError, match="`nodes`"):
         tg.covariance(model)
 
 

@@ -34,7 +34,10 @@ def test_a_rule_with_only_a_coefficient_passes():
 @pytest.mark.parametrize(
     ("methods", "fault"),
     [
-        ({"coefficient": lambda self, model, trek: 1 + (trek.length == 2)}, "sum of terms"),
+        (
+            {"coefficient": lambda self, model, trek: 1 + (trek.length == 2), "solve": Lan.solve},
+            "sum of terms",
+        ),
         (
             {"solve": lambda self, model, nodes: Lan.solve(self, model, model.nodes[: len(nodes)])},
             "block",

@@ -66,7 +66,7 @@ def test_a_spent_budget_is_said(monkeypatch):
         def bound(self, model, space):
             return tg.TermBound(1e6)
 
-    monkeypatch.setattr(search, "BUDGET", 0)
+    monkeypatch.setattr(tg.limits, "SEARCH_STEPS", 0)
     why = tg.explain(complete_dag(20), 19, 19, Loose(), top=12)
     assert (why.selection, len(why.terms)) == ("largest found", 12)
     assert "met its budget" in why.notes[0]

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
-from typing import get_args
+from typing import Any, get_args
 
-from trekgraph.analysis.covariance import Covariance, covariance
-from trekgraph.analysis.explain import explain
-from trekgraph.analysis.setup import require_model, require_nodes, require_rules
+import numpy as np
+
+from trekgraph.analysis.covariance import solve
+from trekgraph.analysis.explain import explain_entry
+from trekgraph.analysis.setup import prepare, require_model, require_nodes, require_rules
+from trekgraph.arguments import require_count
 from trekgraph.errors import (
     AccuracyError,
     ArgumentError,
@@ -18,47 +21,81 @@ from trekgraph.errors import (
     SeriesError,
     UnknownNameError,
 )
+from trekgraph.interfaces.bound import BoundRule
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
-from trekgraph.model.scalars import Arithmetic
-from trekgraph.model.trek import Node
+from trekgraph.model.scalars import Arithmetic, is_number
+from trekgraph.model.trek import Edge, Node
 from trekgraph.model.weights import MAX_DENSE, require_dense
 from trekgraph.results.comparison import PAIRINGS, Comparison, Pairing
+from trekgraph.results.covariance import Covariance
 from trekgraph.results.explanation import Explanation
 
 
 def compare(
     model: Model,
     rules: Iterable[str | Rule] = ("lan", "lyapunov"),
-    *,
+    *misplaced: Any,
     pair: tuple[Node, Node] | None = None,
     nodes: Iterable[Node] | None = None,
     pairing: Pairing = "same",
     arithmetic: Arithmetic = "float",
     max_length: int | None = None,
     top: int | None = None,
+    paths: bool = False,
 ) -> Comparison:
-    """The covariances under several rules, and for a `pair` its treks under each.
+    """The covariances under several rules, and for a pair its treks under each.
 
-    A rule that does not apply is left out with its reason. Under the "same" pairing all rules
-    get the same weights; under "steady", LAN's are rescaled to mirror the process (M, C).
-    `max_length` and `top` choose the pair's treks as in `explain`.
+    Parameters
+    ----------
+    model : Model
+    rules : iterable of str or Rule
+        One that does not apply is left out, with its reason.
+    *misplaced
+        Nothing. Two nodes go in `pair`.
+    pair : (node, node), optional
+    nodes : iterable of labels, optional
+        Compute only their block, from only their ancestors.
+    pairing : {"same", "steady"}
+        Whether all rules get the same weights, or LAN's are rescaled to mirror the process (M, C).
+    arithmetic : {"float", "exact", "symbolic"}
+    max_length, top : int, optional
+        Choose the pair's treks, as in `explain`.
+    paths : bool
+        Use each rule's form over path treks.
 
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    NotApplicableError
+        If none of the rules applies.
+
+    Examples
+    --------
     >>> from trekgraph.examples import five_node
     >>> both = compare(five_node(), arithmetic="exact")
     >>> both["lan"][1, 3], both["lyapunov"][1, 3]
     (Fraction(22, 15), Fraction(28827, 234940))
     """
-    chosen = require_rules(rules)
+    if misplaced:
+        raise ArgumentError(
+            f"Name the two nodes as a pair: compare(model, pair=({rules!r}, {misplaced[0]!r}))."
+            if len(misplaced) == 1
+            else "Name two nodes as a pair: compare(model, rules, pair=(i, j))."
+        )
+    asked = require_rules(rules)
+    chosen = require_rules(asked, paths)
+    max_length, top = require_count("max_length", max_length), require_count("top", top)
     if pairing not in get_args(Pairing):
         raise UnknownNameError.among("pairing", pairing, PAIRINGS)
     if pair is None and (max_length is not None or top is not None):
-        raise ArgumentError("max_length and top choose among the treks of a pair: name the pair.")
+        raise ArgumentError("`max_length` and `top` choose among a pair's treks: name the pair.")
     labels, notes = require_nodes(require_model(model), nodes), []
     if pair is not None:
-        if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise ArgumentError(f"pair must be two node labels, not {pair!r}.")
-        pair = require_nodes(model, [pair[0]])[0], require_nodes(model, [pair[1]])[0]
+        pair = _require_pair(model, pair)
         if nodes is None and len(labels) > MAX_DENSE:
             labels = ()
             notes.append("The model is too large for full matrices; these are the pair's alone.")
@@ -66,42 +103,41 @@ def compare(
             labels = tuple(dict.fromkeys([*labels, *pair]))
     require_dense(len(labels))
 
-    applied: list[Rule] = []
+    applied: dict[str, Rule] = {}
     models: dict[str, Model] = {}
     covariances: dict[str, Covariance] = {}
     explanations: dict[str, Explanation] = {}
     skipped: dict[str, str] = {}
     for rule in chosen:
+        label, block = rule.label, None
         try:
             given = model if pairing == "same" else rule.matched(model.in_arithmetic(arithmetic))
-            block = None if labels is model.nodes else labels
-            covariances[rule.label] = covariance(given, rule, arithmetic, nodes=block)
+            shown = given.nodes if labels is model.nodes else labels
+            bound = rule.bind(prepare(given, rule, shown, arithmetic))
+            try:
+                block = solve(bound, bound.model.nodes if labels is model.nodes else labels)
+            except SeriesError:  # the pair's own terms can still be shown
+                if pair is None or arithmetic != "float":
+                    raise
+            if pair is not None:
+                explanations[label] = _explain(given, bound, block, pair, max_length, top)
         except (NotApplicableError, SeriesError, AccuracyError, LimitError) as error:
             if len(chosen) == 1:
                 raise
-            skipped[rule.label] = str(error)
+            skipped[label] = str(error)
             continue
-        if pair is not None:
-            why = partial(explain, given, *pair, rule, max_length, arithmetic=arithmetic)
-            try:
-                explanations[rule.label] = why(top)
-            except (SeriesError, LimitError) as error:
-                bare = why(0)
-                explanations[rule.label] = replace(bare, notes=(str(error), *bare.notes))
-        models[rule.label] = given
-        applied.append(explanations[rule.label].rule if pair else rule)
+        bound.release()
+        covariances[label] = block or _one_entry(explanations[label], labels)
+        models[label], applied[label] = given, explanations[label].rule if pair else rule
     if not applied:
         reasons = "".join(f"\n  {label}: {reason}" for label, reason in skipped.items())
         raise NotApplicableError(f"None of the rules applies to this model.{reasons}")
-    for results in (covariances, explanations):
-        notes += (
-            note if note.startswith(f"The rule {label} ") else f"{label}: {note}"
-            for label, result in results.items()
-            for note in result.notes
-        )
+    notes += _labelled(covariances) + _labelled(explanations)
+    if pairing == "same" and len(applied) > 1:
+        notes += _on_pairing(model, applied.values())
     return Comparison(
         model=model,
-        rules=tuple(applied),
+        rules=tuple(applied.values()),
         models=models,
         covariances=covariances,
         skipped=skipped,
@@ -109,4 +145,88 @@ def compare(
         pair=pair,
         explanations=explanations,
         notes=tuple(dict.fromkeys(notes)),
+        _explain=_of_pairs,
+        _aliases={a.label: b.label for a, b in zip(asked, chosen, strict=True)},
     )
+
+
+def _require_pair(model: Model, pair: Any) -> Edge:
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise ArgumentError(f"`pair` must be two node labels, not {pair!r}.")
+    return require_nodes(model, [pair[0]])[0], require_nodes(model, [pair[1]])[0]
+
+
+def _explain(
+    model: Model,
+    bound: BoundRule,
+    block: Covariance | None,
+    pair: Edge,
+    max_length: int | None = None,
+    top: int | None = None,
+) -> Explanation:
+    """The pair's explanation, or where its terms cannot be had, one without any that says why."""
+    rule = bound.recipe
+    part = prepare(bound.model, rule, pair, bound.arithmetic)
+    # Factors are worth sharing, unless the rule would choose otherwise for the ancestors alone.
+    if part is not bound.model and not (bound.factored and rule.settled(part) == bound.rule):
+        bound, shared = rule.bind(part), bound
+    else:
+        shared = bound
+    entry = bound.entry(*pair)
+    try:
+        why = explain_entry(model, entry, block, max_length, top)
+    except (SeriesError, LimitError) as error:
+        why = explain_entry(model, entry, block, max_length, 0)
+        why = replace(why, notes=(str(error), *why.notes))
+    if bound is not shared:
+        bound.release()
+    return why
+
+
+def _of_pairs(both: Comparison, pairs: list[Edge]) -> list[Comparison]:
+    pairs = [_require_pair(both.model, pair) for pair in pairs]
+    found: list[dict[str, Explanation]] = [{} for _ in pairs]
+    for rule in both.rules:
+        given, block = both.models[rule.label], both[rule.label]
+        bound = rule.bind(prepare(given, rule, block.nodes, block.arithmetic))
+        for whys, pair in zip(found, pairs, strict=True):
+            known = block[pair] == block[pair]  # NaN is not
+            whys[rule.label] = why = _explain(given, bound, block if known else None, pair)
+            why._all.entry.release()
+        bound.release()
+    return [
+        replace(both, pair=pair, explanations=whys, notes=tuple(_labelled(whys)))
+        for whys, pair in zip(found, pairs, strict=True)
+    ]
+
+
+def _one_entry(why: Explanation, nodes: tuple[Node, ...]) -> Covariance:
+    """A matrix of which at most the explained entry is known."""
+    matrix, (a, b) = np.full((len(nodes),) * 2, math.nan), map(nodes.index, (why.i, why.j))
+    matrix[a, b] = matrix[b, a] = math.nan if why.covariance is None else why.covariance
+    note = "The rest of its matrix is unknown, since the treks of some entry could not be summed."
+    return Covariance(why.rule.label, nodes, matrix, notes=(note,) * (why.covariance is not None))
+
+
+def _labelled(results: dict[str, Covariance] | dict[str, Explanation]) -> list[str]:
+    return [
+        note if f"The rule {label} " in note else f"{label}: {note}"
+        for label, result in results.items()
+        for note in result.notes
+    ]
+
+
+def _on_pairing(model: Model, rules: Iterable[Rule]) -> list[str]:
+    """Advice, where a rule drops rates that the user has stated."""
+    loops = model.drift.diagonal().tolist()
+    if not all(is_number(loop) and loop < 0 for loop in loops) or set(loops) == {
+        Model.DEFAULT_LOOP
+    }:
+        return []
+    alone = model.subgraph(model.nodes[:1])
+    return [
+        f"The rule {rule.label} ignores the self-loops, which are not all −1 here. For a drift "
+        'matrix, the fair comparison is `pairing="steady"`.'
+        for rule in rules
+        if not rule.self_loops and not len(rule.reading(alone).drift.values)
+    ]

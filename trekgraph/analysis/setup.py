@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterable, Sequence
-from typing import Any
 
+from trekgraph.arguments import one_or_several, require_count
 from trekgraph.errors import ArgumentError, some
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic
 from trekgraph.model.trek import Node
 from trekgraph.registry import get_rule
+
+__all__ = ["one_or_several", "require_count"]
 
 
 def require_model(model: object) -> Model:
@@ -24,36 +25,34 @@ def require_model(model: object) -> Model:
     return model
 
 
-def require_count(name: str, value: Any) -> int | None:
-    """The argument as a whole number that is not negative, or None."""
-    if value is None:
-        return None
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value < 0:
-        raise ArgumentError(f"{name} must be a whole number, 0 or more, not {value!r}.")
-    return operator.index(value)
-
-
-def one_or_several(given: Any) -> list[Any]:
-    """The items of a collection, or else the one value. Text is one value."""
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
 def require_nodes(model: Model, nodes: Iterable[Node] | None) -> tuple[Node, ...]:
     """The labels as the model has them, each once. None means all."""
     if nodes is None:
         return model.nodes
     labels = tuple(model.nodes[model.index(node)] for node in one_or_several(nodes))
     if not labels:
-        raise ArgumentError("nodes must name at least one node.")
+        raise ArgumentError("`nodes` must name at least one node.")
     if len(set(labels)) < len(labels):
         twice = dict.fromkeys(node for node in labels if labels.count(node) > 1)
-        raise ArgumentError(f"nodes names {some(map(repr, twice))} more than once.")
+        raise ArgumentError(f"`nodes` names {some(map(repr, twice))} more than once.")
     return labels
 
 
-def require_rules(rules: Iterable[str | Rule] | str | Rule) -> list[Rule]:
+def require_rule(rule: str | Rule, paths: bool = False) -> Rule:
+    """The rule, or with `paths` the one over path treks that has the same sum."""
+    found = get_rule(rule)
+    if not paths:
+        return found
+    if (folded := found.over_paths()) is None:
+        raise ArgumentError(
+            f"The rule {found.label} has no form over path treks; leave out `paths=True`."
+        )
+    return folded
+
+
+def require_rules(rules: Iterable[str | Rule] | str | Rule, paths: bool = False) -> list[Rule]:
     """The rules, each under a label of its own."""
-    found = [get_rule(rule) for rule in one_or_several(rules)]
+    found = [require_rule(rule, paths) for rule in one_or_several(rules)]
     labels = [rule.label for rule in found]
     if not labels:
         raise ArgumentError("Name at least one rule.")

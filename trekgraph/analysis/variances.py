@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 
 from trekgraph.analysis.covariance import solve
 from trekgraph.analysis.setup import prepare, require_model, require_rules
-from trekgraph.display import Result, Table, to_json
 from trekgraph.errors import (
     AccuracyWarning,
     LimitError,
     NotApplicableError,
     SeriesError,
-    UnknownNameError,
+    warn,
 )
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
@@ -28,56 +25,7 @@ from trekgraph.model.trek import Node
 from trekgraph.model.weights import require_dense
 from trekgraph.numerics.arithmetic import subtract, tidy
 from trekgraph.progress import track
-
-
-class Split(NamedTuple):
-    """variance = own + inherited = bound + slack. Without a bound, `reason` may say why.
-
-    In floats, the slack is accurate only to the rounding of the variance.
-    """
-
-    variance: Scalar
-    own: Scalar
-    inherited: Scalar
-    bound: Scalar | None = None
-    slack: Scalar | None = None
-    reason: str | None = None
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Variances(Result):
-    """``result["lyapunov"][node]`` is a node's split. The nodes are in a topological order."""
-
-    nodes: tuple[Node, ...]
-    splits: Mapping[str, Mapping[Node, Split]]
-    notes: tuple[str, ...] = ()
-
-    def __getitem__(self, rule: str) -> Mapping[Node, Split]:
-        if rule not in self.splits:
-            raise UnknownNameError.among("rule", rule, self.splits)
-        return self.splits[rule]
-
-    def table(self) -> Table:
-        rows = [
-            [label, str(node), *split]
-            for label, splits in self.splits.items()
-            for node, split in splits.items()
-        ]
-        return Table(["rule", "node", *Split._fields], rows)
-
-    def sections(self) -> list[Table | str]:
-        tables: list[Table | str] = []
-        for label, splits in self.splits.items():
-            columns = zip(Split._fields, *splits.values(), strict=True)
-            heads = [head for head, *cells in columns if any(x is not None for x in cells)]
-            rows = [[str(node), *(getattr(s, x) for x in heads)] for node, s in splits.items()]
-            heads = ["no bound, since" if head == "reason" else head for head in heads]
-            tables.append(Table(["node", *heads], rows, f"Variances under {label}"))
-        return tables
-
-    def to_dict(self) -> dict[str, Any]:
-        splits = {label: [s._asdict() for s in by.values()] for label, by in self.splits.items()}
-        return dict(to_json({"nodes": self.nodes, "variances": splits, "notes": self.notes}))
+from trekgraph.results.variances import Split, Variances
 
 
 def variances(
@@ -91,6 +39,23 @@ def variances(
     A node's own part is the variance that it would have alone; the rest comes by way of its
     parents.
 
+    Parameters
+    ----------
+    model : Model
+    rules : iterable of str or Rule
+    arithmetic : {"float", "exact", "symbolic"}
+
+    Returns
+    -------
+    Variances
+
+    Raises
+    ------
+    NotApplicableError
+        If the model has a cycle, or none of the rules applies.
+
+    Examples
+    --------
     >>> from trekgraph.examples import path
     >>> variances(path(2))["lyapunov"][2]
     Split(variance=0.75, own=0.5, inherited=0.25, bound=0.75, slack=0.0, reason=None)
@@ -108,7 +73,7 @@ def variances(
     for rule in chosen:
         prepared = prepare(model, rule, model.nodes, arithmetic)
         try:
-            full = solve(prepared, rule, prepared.nodes)
+            full = solve(rule.bind(prepared), prepared.nodes)
         except NotApplicableError as error:
             notes.append(f"The rule {rule.label} does not apply. {error}")
             continue
@@ -124,7 +89,7 @@ def variances(
 
 
 def _split(model: Model, rule: Rule, node: Node, variance: Scalar, bound: Scalar | str) -> Split:
-    own = solve(model.subgraph([node]), rule, (node,))[node, node]
+    own = solve(rule.bind(model.subgraph([node])), (node,))[node, node]
     inherited = subtract(variance, own)
     if isinstance(variance, float) and abs(inherited) < 1e-5 * variance:
         better = _small_inheritance(model, rule, node)
@@ -144,10 +109,10 @@ def _small_inheritance(model: Model, rule: Rule, node: Node) -> float | None:
         # With blunt edges at the node, the rest of C is no covariance. Fractions subtract safely.
         with suppress(NotApplicableError, SeriesError, LimitError):
             exact = part.in_arithmetic("exact")
-            whole, own = (solve(m, rule, (node,)) for m in (exact, exact.subgraph([node])))
+            whole, own = (solve(rule.bind(m), (node,)) for m in (exact, exact.subgraph([node])))
             return float(whole[node, node] - own[node, node])
         message = f"The inherited variance of {node!r} is so small that it has lost digits."
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warn(message, AccuracyWarning)
         return None
     silent = part.noise.map(lambda row, _, weight: weight * (row != place), "float")
-    return float(solve(replace(part, noise=silent), rule, (node,))[node, node])
+    return float(solve(rule.bind(replace(part, noise=silent)), (node,))[node, node])

@@ -48,6 +48,10 @@ By = Annotated[
     Grouping | None,
     typer.Option(help="Sum all the treks by their length, their top or the edges that they use."),
 ]
+Paths = Annotated[
+    bool,
+    typer.Option("--paths", help="Use path treks: finitely many, even with cycles."),
+]
 EnumeratorName = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="acyclic, cyclic, bounded or a plugin's; else chosen."),

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from trekgraph.interfaces.rule import TermBound
-from trekgraph.model.model import Model
+from trekgraph.interfaces.answers import TermBound
+from trekgraph.model.side import rows_of
 from trekgraph.model.space import TrekSpace
 from trekgraph.model.trek import Node, Trek
+from trekgraph.model.weights import Weights
 
 Floats = NDArray[np.float64]
 
@@ -36,48 +34,38 @@ class Envelope:
     are logarithms, in arrays of the shape of the rule's `TermBound`.
     """
 
-    def __init__(self, reading: Model, space: TrekSpace, bound: TermBound) -> None:
-        self.nodes: list[Node] = [*space.left, *space.right]
-        self.turn, self.stop = len(space.left), len(self.nodes)
-        up = {node: k for k, node in enumerate(space.left)}
-        down = {node: self.turn + k for k, node in enumerate(space.right)}
-        self.start = up[space.i]
-
-        graph: nx.DiGraph[int] = nx.DiGraph()
-        edges = reading.edges
-        graph.add_weighted_edges_from(
-            [
-                *((up[b], up[a], edges[a, b]) for a, b in space.left.edges),
-                *((up[a], down[b], reading.top_weight((a, b))) for a, b in space.tops),
-                *((down[a], down[b], edges[a, b]) for a, b in space.right.edges),
-                (down[space.j], self.stop, 1.0),
-            ]
-        )
-        self.moves = [
-            Moves(
-                np.array(list(graph[state]), dtype=np.intp),
-                np.array([math.log(abs(data["weight"])) for data in graph[state].values()]),
-            )
-            for state in range(self.stop + 1)
-        ]
-        fewest = nx.single_source_shortest_path_length(graph.reverse(copy=False), self.stop)
+    def __init__(self, space: TrekSpace, bound: TermBound) -> None:
+        left, right = space.sides
+        self.nodes: list[Node] = [*left.nodes, *right.nodes]
+        self.turn, self.stop, self.start = len(left.nodes), len(self.nodes), left.end
+        up, across, down = space.steps
+        turn, last = self.turn, (self.turn + right.end, self.stop, 1.0)
+        crossing = ((a, turn + b, weight) for a, b, weight in across)
+        falling = ((turn + a, turn + b, weight) for a, b, weight in down)
+        graph = Weights.from_entries(self.stop + 1, [*up, *crossing, *falling, last])
+        cuts = graph.rows.searchsorted(np.arange(1, graph.size))
+        onward = (np.split(part, cuts) for part in (graph.columns, np.log(np.abs(graph.values))))
+        self.moves = [Moves(*each) for each in zip(*onward, strict=True)]
         #: The fewest moves from each state to the stop.
-        self.steps = np.array([fewest[state] for state in range(self.stop + 1)])
+        self.steps = np.full(graph.size, -1)
+        self.steps[self.stop], met, before = 0, [self.stop], rows_of(graph.T)
+        for state in met:
+            fresh = [other for other in before[state] if self.steps[other] < 0]
+            self.steps[fresh] = self.steps[state] + 1
+            met += fresh
 
         scale = np.atleast_2d(np.asarray(bound.scale, dtype=float))
-        sides: list[tuple[Mapping[Node, Floats], Mapping[Node, int]]]
-        sides = [(bound.left or {}, up), (bound.right or {}, down)]
-        factors = [side.get(node, 1.0) for side, nodes in sides for node in nodes]
+        sides = ((bound.left or {}, left), (bound.right or {}, right))
+        factors = [known.get(node, 1.0) for known, side in sides for node in side.nodes]
         with np.errstate(divide="ignore"):
             #: The factor of each state, which at the stop is the bound's scale.
             self.factors = np.log(np.stack(np.broadcast_arrays(*factors, scale)))
         #: For each state, the largest product from it, inclusive, to the stop.
         self.best = np.full(self.factors.shape, -np.inf)
         self.best[self.stop] = self.factors[self.stop]
-        parts = nx.condensation(graph)
-        for part in reversed(list(nx.topological_sort(parts))):
-            members = sorted(parts.nodes[part]["members"] - {self.stop}, key=fewest.__getitem__)
-            self._relax(members, cyclic=len(members) > 1 or any(s in graph[s] for s in members))
+        for members in graph.components.members()[1:]:  # the stop comes first
+            cyclic = len(members) > 1 or members[0] in self.moves[members[0]].states
+            self._relax(sorted(members, key=self.steps.__getitem__), cyclic)
 
     def _relax(self, members: list[int], cyclic: bool) -> None:
         """Bellman and Ford on one component: what still grows after all rounds has no bound.

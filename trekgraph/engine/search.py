@@ -10,56 +10,62 @@ from itertools import count
 
 import numpy as np
 
+from trekgraph import limits
 from trekgraph.engine.envelope import Envelope, Floats
-from trekgraph.engine.trek_sum import TrekSum
-from trekgraph.errors import SeriesError
+from trekgraph.engine.terms import Terms
+from trekgraph.errors import AccuracyError, SeriesError
+from trekgraph.interfaces.answers import Ranking
 from trekgraph.model.scalars import Scalar
+from trekgraph.model.space import TrekSpace
 from trekgraph.model.trek import Term
 from trekgraph.progress import track
 
-#: The most walks that the search extends, and how many more for each term that is asked for.
-BUDGET, BUDGET_PER_TERM = 50_000, 50
-#: So few treks that looking at all is quickest, and the most to look at for want of a bound.
-FEW, MANY = 2000, 200_000
+#: So few treks that looking at all is quickest.
+FEW = 2000
 #: Terms that agree to this many digits are tied.
 DIGITS = 10
 
 
-def largest_terms(entry: TrekSum, k: int, max_length: int | None) -> tuple[list[Term], str | None]:
-    """The k largest terms, largest first, and if they are not proved so, a sentence on why."""
-    entry.require_terms()
-    if _covers(entry, FEW, max_length):
-        return _scan(entry, k, max_length), None
-    floats = entry.model.in_arithmetic("float")
-    bound = entry.rule.bound(floats, entry.space)
-    fault = f"The rule {entry.rule.label} gives no bound on these terms"
-    if bound is not None:
-        envelope = Envelope(entry.reading.in_arithmetic("float"), entry.space, bound)
+def largest(terms: Terms, k: int, max_length: int | None) -> Ranking:
+    """The k largest terms, by the rule's own search, by this one, or by looking through them."""
+    terms.require()
+    entry, space = terms.entry, terms.space
+    if (ranking := entry.largest(k, max_length)) is not None:
+        return ranking
+    if _covers(space, FEW, max_length):
+        return Ranking(_scan(terms, k, max_length))
+    if (floats := entry.in_floats()) is None:
+        raise AccuracyError("The search for the largest terms needs the weights to fit in floats.")
+    scanned = limits.SCANNED_TREKS
+    if not space.finite and space.size > limits.SEARCH_EDGES:
+        fault, scanned = "The treks run through too many edges to be searched", scanned // 20
+    elif (bound := floats.bound()) is None:
+        fault = f"The rule {terms.rule.label} gives no bound on these terms"
+    else:
+        envelope = Envelope(floats.space, bound)
         if np.isfinite(envelope.best[envelope.start].max(axis=1)).any():
-            return _Search(entry, envelope, k, max_length).run()
+            return Ranking(*_Search(terms, envelope, k, max_length).run())
         fault = "Going round a cycle can make a term larger"
         if max_length is None and entry.series.verdict != "converges":
-            raise SeriesError(
-                f"{fault}, so there may be no largest term. Give a max_length (--max-length)."
-            )
-    if _covers(entry, MANY, max_length):
-        return _scan(entry, k, max_length), None
-    length = max(entry.affordable_length(MANY // 4) or 0, 0)
+            raise SeriesError(f"{fault}, so there may be no largest term. Give a `max_length`.")
+    if _covers(space, scanned, max_length):
+        return Ranking(_scan(terms, k, max_length))
+    length = max(space.reach(scanned // 4) or 0, 0)
     doubt = f"{fault}, so these are only the largest up to length {length}."
-    return _scan(entry, k, length), doubt
+    return Ranking(_scan(terms, k, length), doubt)
 
 
-def _covers(entry: TrekSum, treks: int, max_length: int | None) -> bool:
+def _covers(space: TrekSpace, treks: int, max_length: int | None) -> bool:
     """Whether the treks in question are no more than so many."""
-    if max_length is None and (entry.space.cycle or entry.space.count() > treks):
+    if max_length is None and space.count() > treks:
         return False
-    affordable = entry.affordable_length(treks)
-    return affordable is None or (max_length is not None and max_length <= affordable)
+    reach = space.reach(treks)
+    return reach is None or (max_length is not None and max_length <= reach)
 
 
-def _scan(entry: TrekSum, k: int, max_length: int | None) -> list[Term]:
-    terms = track(entry.terms(max_length), "Looking through terms")
-    return heapq.nlargest(k, terms, key=lambda term: (abs(term.value), -term.trek.length))
+def _scan(terms: Terms, k: int, max_length: int | None) -> list[Term]:
+    listed = track(terms.listed(max_length), "Looking through terms")
+    return heapq.nlargest(k, listed, key=lambda term: (abs(term.value), -term.trek.length))
 
 
 def _log_size(value: Scalar) -> float:
@@ -82,8 +88,8 @@ class _Walk:
 
 
 class _Search:
-    def __init__(self, entry: TrekSum, envelope: Envelope, k: int, max_length: int | None) -> None:
-        self.entry, self.envelope, self.k = entry, envelope, k
+    def __init__(self, terms: Terms, envelope: Envelope, k: int, max_length: int | None) -> None:
+        self.terms, self.envelope, self.k = terms, envelope, k
         # Beside its edges, a walk crosses the top and stops.
         self.most_moves = math.inf if max_length is None else max_length + 2
         self.order = count()
@@ -97,7 +103,9 @@ class _Search:
     def run(self) -> tuple[list[Term], str | None]:
         start = self.envelope.start
         self._offer(self._walk(start, None, self.envelope.factors[start]))
-        budget = BUDGET + BUDGET_PER_TERM * self.k + 2 * self.k * self.envelope.stop
+        budget = limits.SEARCH_STEPS + self.k * (
+            limits.SEARCH_STEPS_PER_TERM + 2 * self.envelope.stop
+        )
         for spent in track(range(budget), "Searching for the largest terms"):
             if not self._undecided() or spent + self.wasted > budget:
                 break
@@ -107,9 +115,9 @@ class _Search:
             if self._undecided():
                 self._dive(heapq.heappop(self.open)[-1])
         if not self._undecided():
-            return self._terms(), None
+            return self._sorted(), None
         ceiling = math.exp(min(-self.open[0][0], 709))
-        return self._terms(), (
+        return self._sorted(), (
             f"The search met its budget of {budget:,} steps, so these are the largest terms "
             f"found; one that it did not reach could be as large as {ceiling:.3g}."
         )
@@ -126,7 +134,7 @@ class _Search:
     def _undecided(self) -> bool:
         return bool(self.open) and -self.open[0][0] > self.floor
 
-    def _terms(self) -> list[Term]:
+    def _sorted(self) -> list[Term]:
         terms = (term for *_, term in self.found)
         return sorted(terms, key=lambda term: (-abs(term.value), term.trek.length))
 
@@ -156,10 +164,10 @@ class _Search:
             so_far = walk.so_far + (self.envelope.factors[state] + moves.gains[move])
             return self._walk(state, walk, so_far)
         trek = self.envelope.trek(list(_states(walk)))
-        if not self.entry.rule.admits(trek):
+        if not self.terms.rule.admits(trek):
             self.wasted += trek.length / 10
         else:
-            term = self.entry.term(trek)
+            term = self.terms.of(trek)
             heapq.heappush(self.found, (_log_size(term.value), -next(self.order), term))
             if len(self.found) > self.k:
                 heapq.heappop(self.found)

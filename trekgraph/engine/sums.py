@@ -1,65 +1,140 @@
-"""The terms of one entry summed by length, by source and by edge."""
+"""Sum an entry's terms, whole or in groups: by the rule's fast path, or else by listing them."""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, repeat
 
-from trekgraph.engine.summation import every_term, listed_by_length
-from trekgraph.engine.trek_sum import TrekSum
-from trekgraph.errors import AccuracyError, LimitError
-from trekgraph.model.scalars import Scalar, in_arithmetic
-from trekgraph.model.space import MAX_LENGTH
-from trekgraph.model.trek import Edge, Trek
-from trekgraph.numerics.arithmetic import add, tidy
+import numpy as np
+
+from trekgraph import limits
+from trekgraph.display.cells import count_text
+from trekgraph.engine import endless
+from trekgraph.engine.terms import Terms
+from trekgraph.errors import AccuracyError, AccuracyWarning, LimitError, SeriesError, warn
+from trekgraph.interfaces.answers import Shares, Solution
+from trekgraph.interfaces.bound import BoundRule
+from trekgraph.model.scalars import Scalar
+from trekgraph.model.trek import Edge, Node, Term, Trek
+from trekgraph.numerics.arithmetic import add, as_result
 from trekgraph.progress import track
 
+_WAY_OUT = (
+    "Its terms up to a `max_length` can still be listed. To sum them all, the rule needs a "
+    "solver, or can be a LengthRule or a rule over path treks."
+)
 
-def by_length(entry: TrekSum, max_length: int) -> Iterator[Scalar]:
+
+def every_term(terms: Terms) -> Iterator[Term]:
+    """All the terms if they are finite, and else all that matter to the tolerance."""
+    space, series = terms.space, terms.entry.series
+    pair = f"from {space.i} to {space.j}"
+    lacks = f"The rule {terms.rule.label} has no direct way to sum the treks {pair}, and"
+    if space.finite and (total := space.count()) > terms.most:
+        many = f"{count_text(total)} are past the limit of {terms.most:,}."
+        raise LimitError(f"{lacks} {many} {_WAY_OUT}")
+    if space.finite:
+        yield from terms.listed()
+    elif terms.arithmetic != "float":
+        raise SeriesError(f"{lacks} they have no end. Only floats can stop at a tolerance.")
+    elif series.verdict in ("conditional", "diverges"):
+        raise SeriesError(f"{lacks} their terms do not sum. {series.reason}")
+    else:
+        try:
+            yield from chain.from_iterable(endless.until_negligible(terms))
+        except SeriesError as error:
+            raise SeriesError(f"{lacks} {error} {_WAY_OUT}") from None
+
+
+def whole(terms: Terms) -> tuple[Scalar, tuple[str, ...]]:
+    """The sum of the listed terms, and what must be said of it."""
+    total = add((term.value for term in every_term(terms)), terms.arithmetic)
+    note = (
+        f"The rule {terms.rule.label} has no solver, so its treks were summed until the rest of "
+        f"each entry was estimated below {endless.TOLERANCE:g} of the total size of its terms."
+    )
+    return total, () if terms.space.finite else (note,)
+
+
+def block(bound: BoundRule, nodes: Sequence[Node]) -> Solution:
+    """The covariance of these nodes, entry by entry."""
+    matrix = np.zeros((len(nodes),) * 2, dtype=bound.model.noise.values.dtype)
+    notes: dict[str, None] = {}
+    pairs = [(a, b) for a in range(len(nodes)) for b in range(a, len(nodes))]
+    for a, b in track(pairs, "Summing treks, entry by entry", len(pairs)):
+        total, said = whole(Terms(bound.entry(nodes[a], nodes[b])))
+        matrix[a, b] = matrix[b, a] = total
+        notes |= dict.fromkeys(said)
+    return Solution(matrix, notes=tuple(notes))
+
+
+def by_length(terms: Terms, max_length: int) -> Iterator[Scalar]:
     """The sums for the lengths 0 … max_length, lazily."""
-    entry.require_terms()
-    if max_length > MAX_LENGTH:
-        raise LimitError(f"Sums by length go up to {MAX_LENGTH:,} at most, not {max_length:,}.")
-    sums = entry.rule.by_length(entry.model, entry.space)
+    terms.require()
+    most = limits.LENGTH["float" if terms.space.finite else terms.arithmetic]
+    if max_length > most:
+        raise LimitError(
+            f"In {terms.arithmetic} arithmetic, sums by length go up to {most:,} at most, not "
+            f"{max_length:,}."
+        )
+    sums = terms.entry.by_length()
     if sums is None:
-        sums = listed_by_length(entry, max_length)
+        if (reach := terms.space.reach(terms.most)) is not None and reach < max_length:
+            raise LimitError(
+                f"The rule {terms.rule.label} sums by length only by listing treks, and those "
+                f"longer than {reach} are past the limit of {terms.most:,}."
+            )
+        groups = endless.each_length(terms, max_length)
+        sums = (add((term.value for term in group), terms.arithmetic) for group in groups)
     wanted = islice(chain(sums, repeat(0)), max_length + 1)
     for length, total in enumerate(track(wanted, "Summing by length", max_length + 1)):
         if isinstance(total, float) and not math.isfinite(total):
             raise AccuracyError(f"The sum of length {length} is beyond the range of floats.")
-        yield _in(entry, total)
+        yield as_result(total, terms.arithmetic)
 
 
-def by_source(entry: TrekSum) -> dict[Edge, Scalar]:
+def by_source(terms: Terms) -> Shares:
     """The sum of the terms with each top."""
-    found = entry.rule.by_source(entry.model, entry.space) if entry.space.tops else {}
-    return _shares(entry, entry.space.tops, found, lambda trek: [trek.top])
+    return _shares(terms, terms.space.tops, terms.entry.by_source, lambda trek: [trek.top])
 
 
-def by_edge(entry: TrekSum) -> dict[Edge, Scalar]:
+def by_edge(terms: Terms) -> Shares:
     """For each edge on a trek, the sum of the terms, each as often as it uses the edge."""
-    space = entry.space
-    edges = [e for e in space.graph.directed if e in space.left.edges or e in space.right.edges]
-    found = entry.rule.by_edge(entry.model, space) if edges else {}
-    return _shares(entry, edges, found, lambda trek: trek.edges)
+    nodes = terms.entry.owner.reading.nodes
+    edges = [(nodes[a], nodes[b]) for a, b, _ in terms.space.along.T]
+    return _shares(terms, edges, terms.entry.by_edge, lambda trek: trek.edges)
 
 
 def _shares(
-    entry: TrekSum,
-    keys: Iterable[Edge],
-    found: dict[Edge, Scalar] | None,
-    keys_of: Callable[[Trek], list[Edge]],
-) -> dict[Edge, Scalar]:
-    if found is not None:
-        return {key: _in(entry, found.get(key, 0)) for key in keys}
-    listed: dict[Edge, list[Scalar]] = {key: [] for key in keys}
-    for term in track(every_term(entry), "Summing terms"):
-        for key in keys_of(term.trek):
-            listed[key].append(term.value)
-    return {key: add(values, entry.arithmetic) for key, values in listed.items()}
-
-
-def _in(entry: TrekSum, value: Scalar) -> Scalar:
-    if entry.arithmetic == "float":
-        return float(value)
-    # Tidied first, since its size is checked there.
-    return in_arithmetic(tidy(value), entry.arithmetic)
+    terms: Terms,
+    keys: Sequence[Edge],
+    ask: Callable[[], dict[Edge, Scalar] | None],
+    keys_of: Callable[[Trek], Iterable[Edge]],
+) -> Shares:
+    rounded = terms.arithmetic == "float"
+    if not keys:
+        return Shares(error=0.0 if rounded else None)
+    try:
+        found = ask()
+    finally:
+        terms.entry.release()
+        terms.entry.owner.release()
+    if found is None:
+        listed: dict[Edge, list[Scalar]] = {key: [] for key in keys}
+        for term in track(every_term(terms), "Summing terms"):
+            for key in keys_of(term.trek):
+                listed[key].append(term.value)
+        found = Shares((key, add(values, terms.arithmetic)) for key, values in listed.items())
+        if rounded:
+            # An edge's sum counts a long trek many times, and so has a longer tail than the entry.
+            share = 1e-14 if terms.space.finite else 100 * endless.TOLERANCE
+            found.error = share * sum(abs(x) for values in listed.values() for x in values)
+        return found
+    sums = {key: as_result(found.get(key, 0), terms.arithmetic) for key in keys}
+    shares = Shares(sums, getattr(found, "error", None))
+    if rounded and not all(map(math.isfinite, sums.values())):
+        raise AccuracyError("These sums are beyond the range of floats; use exact arithmetic.")
+    if shares.error and shares.error > 1e-6 * max(map(abs, sums.values())) > 0:
+        warn(f"These sums lost digits: each may be off by {shares.error:.0e}.", AccuracyWarning)
+    return shares

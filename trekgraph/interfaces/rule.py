@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.errors import ArgumentError
+from trekgraph.interfaces.answers import Series, Solution, TermBound
+from trekgraph.interfaces.bound import BoundRule, Entry
+from trekgraph.interfaces.forwarding import Forwarding
 from trekgraph.interfaces.ranks import Ranks
 from trekgraph.model.graph import MixedGraph
 from trekgraph.model.model import Model
@@ -18,79 +19,84 @@ from trekgraph.model.scalars import Scalar
 from trekgraph.model.space import TrekSpace
 from trekgraph.model.trek import Edge, Node, Trek
 
+if TYPE_CHECKING:
+    from trekgraph.interfaces.family import Family
 
-@dataclass(frozen=True)
-class Solution:
-    """A block of a covariance from a direct solver.
-
-    In floats, `residual` is that of the solver's equation, relative to the size of its terms,
-    and `error` estimates the largest error of an entry, as a share of √(ΣᵢᵢΣⱼⱼ).
-    """
-
-    matrix: NDArray[Any]
-    residual: float | None = None
-    notes: tuple[str, ...] = ()
-    error: float | None = None
-
-
-@dataclass(frozen=True)
-class Gradient:
-    """The gradient of ⟨W, Σ⟩ in `M` and in `C`, whose entries all count as independent.
-
-    For a full W they are full arrays. For a sparse W, which is a `Weights`, they need only give
-    ``M[rows, columns]`` for arrays of indices, so that no d × d array is formed. In floats,
-    `error` estimates the largest absolute error of a weight times its derivative.
-    """
-
-    M: Any
-    C: Any
-    error: float | None = None
-
-
-@dataclass(frozen=True)
-class Series:
-    """The verdict on a sum over treks, with a sentence that says why.
-
-    `has_terms` is false when some trek has no coefficient, so that none can be listed. `advice`
-    is for the user of a series that diverges.
-    """
-
-    verdict: Literal["finite", "converges", "conditional", "diverges", "unknown"]
-    reason: str
-    has_terms: bool = True
-    advice: str = ""
-
-
-@dataclass(frozen=True)
-class TermBound:
-    """A bound on coefficients that multiplies along a trek, for the search for largest terms.
-
-    All arrays have one shape. For each row s, |coefficient| is at most the sum over q of
-    ``scale[s, q] × ∏ left[a][s, q] × ∏ right[b][s, q]``, over the nodes a of the left walk and
-    b of the right. A node that is not listed has the factor 1, so ``TermBound()`` says that no
-    coefficient is above 1.
-    """
-
-    scale: NDArray[np.float64] | float = 1.0
-    left: Mapping[Node, NDArray[np.float64]] | None = None
-    right: Mapping[Node, NDArray[np.float64]] | None = None
+#: The fast paths that a rule may have as its own methods, and those that only the rule has.
+_FORWARDED = frozenset({"solve", "series", "by_length", "by_source", "by_edge", "bound"})
+_UNBOUND = frozenset({"family", "over_paths", "ranks", "variance_bounds"})
 
 
 class Rule(ABC):
-    """A way to weight treks. A subclass needs only a `name` and `coefficient`.
+    """A way to weight treks: a recipe with no state. A subclass needs a `name` and `coefficient`.
 
     By default the sum runs over base treks, weighted by ω(M, C). Methods get the model with its
-    weights in the arithmetic that was asked for. Those that return None are optional fast paths:
-    without them the answer comes from listing treks.
+    weights in the arithmetic that was asked for. Fast paths go in a `BoundRule`, or without state
+    in the methods from `solve` on; where they return None, treks are listed.
+
+    Attributes
+    ----------
+    name : str
+    self_loops : bool
+        Whether the treks may use directed self-loops.
+    paths : bool
+        Whether the sum is over path treks, whose two sides are each a simple path.
+    local : bool
+        Whether an entry depends on ancestors alone. If so, the rule is handed only those.
+    bidirected : bool
+        Whether the rule's literature draws noise covariances as bidirected edges.
+    selective : bool
+        Whether the rule may turn treks down. It is set for a class that has its own `admits`.
+    binding : type
+        The subclass of `BoundRule` that holds the fast paths. A subclass of the rule that changes
+        the sum, by overriding `coefficient`, `admits` or `reading`, loses them.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> class Damped(tg.Rule):
+    ...     name = "damped"
+    ...
+    ...     def coefficient(self, model, trek):
+    ...         return 0.5**trek.length
+    >>> tg.covariance(tg.examples.path(3), Damped())[2, 3]
+    0.625
     """
 
     name: str
-    #: Whether the treks may use directed self-loops.
     self_loops: bool = False
-    #: Whether an entry depends on ancestors alone. If so, the rule is handed only those.
+    paths: bool = False
     local: bool = False
-    #: Whether the rule's literature draws noise covariances as bidirected edges.
     bidirected: bool = False
+    selective: bool = False
+    binding: ClassVar[type[BoundRule]] = BoundRule
+
+    #: The members that the binding takes to be as its rule has them.
+    _assumed: ClassVar = frozenset({"coefficient", "admits", "reading", "self_loops", "paths"})
+    _redefined: ClassVar = False
+    _forwarded: ClassVar = _FORWARDED
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Note once what the class overrides, so that no fast path outlives what it rests on."""
+        super().__init_subclass__(**options)
+        members = [vars(base).keys() for base in cls.__mro__[: cls.__mro__.index(Rule)]]
+        if any("admits" in own for own in members):
+            cls.selective = True
+        depth = next((k for k, own in enumerate(members) if "binding" in own), None)
+        if depth is None:
+            return
+        changed = set().union(*members[:depth])
+        cls._redefined = bool(changed & cls._assumed)
+        cls._forwarded = _FORWARDED & changed.union(() if cls._redefined else members[depth])
+        # Whatever stands for the solver in a fit goes with it.
+        lost = _UNBOUND if cls._redefined else {"family"} if "solve" in changed else set()
+        for name in lost - changed:
+            setattr(cls, name, vars(Rule)[name])
+
+    def bind(self, model: Model) -> BoundRule:
+        """The rule with this model. Every analysis asks that object, so nothing is done twice."""
+        bound = (BoundRule if self._redefined else self.binding)(self, model)
+        return Forwarding(bound, self._forwarded) if self._forwarded else bound
 
     @property
     def label(self) -> str:
@@ -130,29 +136,9 @@ class Rule(ABC):
         """What a reader of the terms must know, such as a rescaling."""
         return ()
 
-    def solve(self, model: Model, nodes: Sequence[Node]) -> Solution | None:
-        """The covariance of these nodes; raise NotApplicableError where there is none."""
-        return None
-
-    def series(self, model: Model, space: TrekSpace) -> Series | None:
-        """The verdict on the sum over these treks."""
-        return None
-
-    def by_length(self, model: Model, space: TrekSpace) -> Iterator[Scalar] | None:
-        """The sums of the terms of length 0, 1, 2, …; it may end when the rest are zero."""
-        return None
-
-    def by_source(self, model: Model, space: TrekSpace) -> dict[Edge, Scalar] | None:
-        """The sum of the terms with each of the tops."""
-        return None
-
-    def by_edge(self, model: Model, space: TrekSpace) -> dict[Edge, Scalar] | None:
-        """For each directed edge on a trek, the sum of the terms, each once for every use."""
-        return None
-
-    def bound(self, model: Model, space: TrekSpace) -> TermBound | None:
-        """A bound on the coefficients of these treks. The model is in floats."""
-        return None
+    def over_paths(self) -> Rule | None:
+        """The rule over path treks that has the same sum, which ``paths=True`` stands for."""
+        return self if self.paths else None
 
     def variance_bounds(self, model: Model, covariance: NDArray[Any]) -> list[Scalar | str] | None:
         """For each node of an acyclic model, a lower bound on its variance, or why it has none."""
@@ -161,6 +147,37 @@ class Rule(ABC):
     def ranks(self, graph: MixedGraph, *, equal_loops: bool, seed: int) -> Ranks | None:
         """What decides the ranks of blocks of the covariance, for generic weights on the graph."""
         return None
+
+    def family(self) -> Family | None:
+        """Quick derivatives, starting points and proofs, for `fit` and `identify`."""
+        return None
+
+    def solve(self, model: Model, nodes: Sequence[Node]) -> Solution | None:
+        """The covariance of these nodes; raise NotApplicableError where there is none."""
+        return self.binding(self, model).solve(nodes)
+
+    def series(self, model: Model, space: TrekSpace) -> Series | None:
+        """The verdict on the sum over these treks."""
+        return self._entry(model, space).judge()
+
+    def by_length(self, model: Model, space: TrekSpace) -> Iterator[Scalar] | None:
+        """The sums of the terms of length 0, 1, 2, …; it may end when the rest are zero."""
+        return self._entry(model, space).by_length()
+
+    def by_source(self, model: Model, space: TrekSpace) -> dict[Edge, Scalar] | None:
+        """The sum of the terms with each of the tops."""
+        return self._entry(model, space).by_source()
+
+    def by_edge(self, model: Model, space: TrekSpace) -> dict[Edge, Scalar] | None:
+        """For each directed edge on a trek, the sum of the terms, each once for every use."""
+        return self._entry(model, space).by_edge()
+
+    def bound(self, model: Model, space: TrekSpace) -> TermBound | None:
+        """A bound on the coefficients of these treks. The model is in floats."""
+        return self._entry(model, space).bound()
+
+    def _entry(self, model: Model, space: TrekSpace) -> Entry:
+        return self.binding(self, model).entry(space.i, space.j)
 
     def __repr__(self) -> str:
         return f"<Rule {self.label}>"

@@ -33,6 +33,18 @@ def index_nodes(nodes: Iterable[Node]) -> dict[Node, int]:
 class MixedGraph:
     """Nodes, directed edges (source, target) and blunt edges (a, b), with their self-loops.
 
+    Parameters
+    ----------
+    nodes : iterable of labels
+    directed, blunt : iterable of pairs
+
+    Raises
+    ------
+    ModelError, UnknownNameError
+        If a label is repeated, or an edge ends in none of them.
+
+    Examples
+    --------
     >>> graph = MixedGraph("ab", directed=[("a", "b"), ("a", "a")], blunt=[("b", "a")])
     >>> graph.base().directed, graph.blunt
     ((('a', 'b'),), (('a', 'b'),))

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from trekgraph.model.scalars import Scalar
+from trekgraph.terminal import for_console, printable
 
 Node: TypeAlias = Hashable
 Edge: TypeAlias = tuple[Node, Node]
@@ -13,8 +14,13 @@ Edge: TypeAlias = tuple[Node, Node]
 class Trek(NamedTuple):
     """Two directed walks whose first nodes are joined by a blunt edge (Definition 2.1).
 
-    Both walks start at the top: `left` ends in i and `right` in j.
+    Attributes
+    ----------
+    left, right : tuple of nodes
+        Both walks start at the top: `left` ends in i and `right` in j.
 
+    Examples
+    --------
     >>> trek = Trek(left=(4, 1), right=(4, 3))
     >>> print(trek, trek.top, trek.length)
     1 ← 4 ⊢⊣ 4 → 3 (4, 4) 2
@@ -38,13 +44,30 @@ class Trek(NamedTuple):
         """The directed edges as (source, target), each as often as the trek uses it."""
         return [*pairwise(self.left), *pairwise(self.right)]
 
+    def __format__(self, spec: str) -> str:
+        left = " ← ".join(map(printable, reversed(self.left)))
+        return format(f"{left} ⊢⊣ {' → '.join(map(printable, self.right))}", spec)
+
     def __str__(self) -> str:
-        left = " ← ".join(map(str, reversed(self.left)))
-        return f"{left} ⊢⊣ {' → '.join(map(str, self.right))}"
+        return for_console(format(self))
 
 
 class Term(NamedTuple):
-    """What one trek adds to a covariance: value = coefficient × weight."""
+    """What one trek adds to a covariance: value = coefficient × weight.
+
+    Attributes
+    ----------
+    trek : Trek
+    weight : number
+        ω, the product of the weights of the top and of the edges.
+    coefficient, value : number
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> next(tg.terms(tg.examples.path(2), 1, 2))
+    Term(trek=Trek(left=(1,), right=(1, 2)), weight=1.0, coefficient=0.25, value=0.25)
+    """
 
     trek: Trek
     weight: Scalar

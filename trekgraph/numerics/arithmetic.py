@@ -1,17 +1,22 @@
 """Add numbers in any arithmetic, and keep formulas readable at a bounded cost."""
 
 import math
+import numbers
 import random
 from collections import Counter
 from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from trekgraph.errors import AccuracyError, LimitError
+import numpy as np
+from numpy.typing import NDArray
+
+from trekgraph import limits
+from trekgraph.errors import AccuracyError, LimitError, NotApplicableError, PluginError
 from trekgraph.model.scalars import Arithmetic, Scalar, in_arithmetic, is_expression
 
-#: The most symbols and operations in a formula that is handed out.
-MAX_FORMULA = 200_000
 #: A formula is factored if its numerator has at most this many terms, in this many symbols.
 FACTOR_TERMS, FACTOR_SYMBOLS = 400, 12
 
@@ -28,6 +33,43 @@ def add(values: Iterable[Scalar], arithmetic: Arithmetic) -> Scalar:
         return math.fsum(values)
     except OverflowError:
         raise AccuracyError("A sum is beyond the range of floats; use exact arithmetic.") from None
+
+
+def as_result(value: Scalar, arithmetic: Arithmetic) -> Scalar:
+    """A sum from a rule, as a caller gets it."""
+    # A formula is tidied first, since its size is checked there.
+    return float(value) if arithmetic == "float" else in_arithmetic(tidy(value), arithmetic)
+
+
+def as_coefficient(value: Scalar, arithmetic: Arithmetic, source: str) -> Scalar:
+    """A rule's coefficient, checked. In floats it is a Decimal, whose range is far wider.
+
+    `source` starts a message, as in "The rule lan gives the trek a ⊢⊣ a".
+    """
+    rounding = arithmetic == "float"
+    if isinstance(value, numbers.Rational) and rounding:
+        return Decimal(int(value.numerator)) / int(value.denominator)
+    if isinstance(value, Decimal) and rounding and value.is_finite():
+        return value
+    if not rounding and (isinstance(value, numbers.Rational) or is_expression(value)):
+        return tidy(in_arithmetic(value, arithmetic))
+    try:
+        real = math.nan if isinstance(value, str) else float(value)
+    except (TypeError, ValueError):
+        real = math.nan
+    if not math.isfinite(real):
+        raise PluginError(f"{source} the coefficient {value!r}, which is not a finite number.")
+    if rounding:
+        return Decimal(real)
+    # A float that is short in binary or in decimal has not been rounded.
+    if Fraction(real).numerator.bit_length() <= 32:
+        return in_arithmetic(Fraction(real), arithmetic)
+    if float(short := f"{real:.12g}") == real:
+        return in_arithmetic(Fraction(short), arithmetic)
+    raise NotApplicableError(
+        f"{source} the rounded coefficient {real!r}. For {arithmetic} arithmetic it must give "
+        "fractions."
+    )
 
 
 def subtract(minuend: Scalar, subtrahend: Scalar) -> Scalar:
@@ -47,6 +89,12 @@ def subtract(minuend: Scalar, subtrahend: Scalar) -> Scalar:
         gap, size = (abs(sympy.N(sympy.S(x).xreplace(point), 60)) for x in (gap, minuend))
         gap = 0 if gap.is_finite and gap <= size * 1e-50 else gap
     return sympy.S.Zero if gap == 0 else tidy(difference)
+
+
+def difference(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+    """One array less another, in any arithmetic."""
+    less = np.frompyfunc(subtract, 2, 1) if object in (first.dtype, second.dtype) else np.subtract
+    return np.asarray(less(first, second))
 
 
 def tidy(value: Scalar) -> Scalar:
@@ -83,12 +131,12 @@ def tidy(value: Scalar) -> Scalar:
         return math.prod(math.comb(fraction(f)[0] + k - 1, k) for f, k in factors.items())
 
     try:
-        too_long = size(value) > MAX_FORMULA
+        too_long = size(value) > limits.FORMULA
     except RecursionError:
         too_long = True
     if too_long:
         raise LimitError(
-            f"A formula would have over {MAX_FORMULA:,} parts. Give more of the weights values, "
+            f"A formula would have over {limits.FORMULA:,} parts. Give more of the weights values, "
             "or ask for shorter treks."
         )
     symbols = len(value.free_symbols)

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
-from trekgraph.analysis.covariance import Covariance
-from trekgraph.analysis.setup import require_count
-from trekgraph.display import Result, Table, to_json
+from trekgraph.arguments import require_count
+from trekgraph.display import Result, Table, number_text, to_json
 from trekgraph.errors import ArgumentError, NotApplicableError, UnknownNameError, some
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
-from trekgraph.model.trek import Edge, Node, Trek
-from trekgraph.numerics.arithmetic import subtract
-from trekgraph.results.contrast import Contrast, Contrasts
-from trekgraph.results.explanation import Explanation
-from trekgraph.results.side_by_side import TermsByRule, terms_by_trek, trek_sections, trek_table
+from trekgraph.model.trek import Edge, Node, Term, Trek
+from trekgraph.numerics.arithmetic import add, difference
+from trekgraph.results.covariance import SHOWN_ROWS, Covariance
+from trekgraph.results.differences import Contrast, Contrasts
+from trekgraph.results.explanation import SYMBOLS, Explanation
+from trekgraph.results.headline import headline, verdicts
 from trekgraph.results.summary import Grouping, Summary, summarize
 
 Pairing: TypeAlias = Literal["same", "steady"]
@@ -29,16 +28,35 @@ PAIRINGS = {
     "same": "every rule reads the same weights",
     "steady": "steady responses and the variances of isolated nodes agree",
 }
-#: Matrices are printed for up to this many nodes, and this many pairs are singled out.
-SHOWN_NODES, SHOWN_PAIRS = 12, 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(Result):
-    """``both["lan"]`` is a covariance. The mappings are keyed by the labels of the rules.
+    """One model under several rules. ``both["lan"]`` is a covariance.
 
-    `rules` are those that apply, `models` what each was given under the `pairing`, and `skipped`
-    says why the others do not. `explanations` are those of the `pair`, if there is one.
+    Attributes
+    ----------
+    model : Model
+    rules : tuple of Rule
+        Those that apply. The mappings below are keyed by their labels.
+    models : mapping
+        What each rule was given under the pairing.
+    covariances : mapping
+        An entry that a rule without a solver could not sum is NaN.
+    skipped : mapping
+        Why each of the other rules does not apply.
+    pairing : {"same", "steady"}
+    pair : tuple or None
+    explanations : mapping
+        Those of the pair, if there is one.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> both = tg.compare(tg.examples.five_node())
+    >>> [(pair.i, pair.j) for pair in both.sign_changes()]
+    [(2, 3)]
     """
 
     model: Model
@@ -50,6 +68,9 @@ class Comparison(Result):
     pair: Edge | None
     explanations: Mapping[str, Explanation]
     notes: tuple[str, ...]
+    _explain: Callable[[Comparison, list[Edge]], list[Comparison]]
+    #: For each rule that was asked for, the one that stands for it.
+    _aliases: Mapping[str, str]
 
     def __getitem__(self, rule: str) -> Covariance:
         return self.covariances[self._label(rule)]
@@ -58,6 +79,7 @@ class Comparison(Result):
         return rule in self.covariances
 
     def _label(self, rule: str) -> str:
+        rule = self._aliases.get(rule, rule)
         if rule in self.skipped:
             raise NotApplicableError(f"The rule {rule} does not apply. {self.skipped[rule]}")
         named = [other.label for other in self.rules if other.name == rule]
@@ -90,8 +112,7 @@ class Comparison(Result):
             raise NotApplicableError(f"There is no second rule to set against {first}.")
         matrices = self._contrasts.correlations if correlation else self.covariances
         a, b = matrices[others[0] if rule is None else self._label(rule)], matrices[first]
-        less = np.frompyfunc(subtract, 2, 1) if a.arithmetic == "symbolic" else np.subtract
-        return np.asarray(less(a.matrix, b.matrix))
+        return difference(a.matrix, b.matrix)
 
     def largest_differences(self, count: int = 10, *, correlation: bool = True) -> list[Contrast]:
         """The pairs whose correlations, or covariances, differ most between the rules."""
@@ -101,68 +122,129 @@ class Comparison(Result):
         """The pairs whose covariance is positive under one rule and negative under another."""
         return self._ordered().sign_changes()
 
+    def of_pairs(self, pairs: Iterable[Edge]) -> list[Comparison]:
+        """This comparison for each of some pairs of its nodes, with the model factored once."""
+        return self._explain(self, list(pairs))
+
     @cached_property
-    def treks(self) -> dict[Trek, TermsByRule]:
-        """Each trek that a rule's explanation lists, with its term under every rule that has it."""
-        return terms_by_trek(self.explanations)
+    def treks(self) -> dict[Trek, dict[str, Term | None]]:
+        """Each trek that a rule's explanation lists, with its term under every rule that has it.
+
+        They go by length, or by their largest term if the lists go by size.
+        """
+        whys = self.explanations
+        listed = {label: {term.trek: term for term in why.terms} for label, why in whys.items()}
+
+        def term(label: str, trek: Trek) -> Term | None:
+            every = whys[label]._all
+            return listed[label].get(trek) or (every.of(trek) if trek in every else None)
+
+        treks = list(dict.fromkeys(trek for terms in listed.values() for trek in terms))
+        rows = {trek: {label: term(label, trek) for label in whys} for trek in treks}
+        if any(why.selection.startswith("largest") for why in whys.values()):
+            treks.sort(key=lambda trek: -max(abs(t.value) for t in rows[trek].values() if t))
+        else:
+            treks.sort(key=lambda trek: trek.length)
+        return {trek: rows[trek] for trek in treks}
+
+    @property
+    def scope(self) -> str:
+        """Which treks of the pair are listed, as a phrase."""
+        whys = list(self.explanations.values())
+        scopes = {why.rule.label: why.scope for why in whys if why.terms or not self.treks}
+        if len(scopes) == len(whys) and len(set(scopes.values())) == 1:
+            scope = whys[0].scope + " under each rule" * (
+                "largest" in whys[0].selection and len(whys) > 1
+            )
+        else:
+            scope = "; ".join(f"under {label}, {phrase}" for label, phrase in scopes.items())
+        if len(self.treks) > max((len(why.terms) for why in whys), default=0):
+            return f"{len(self.treks):,} treks, which are {scope}"
+        return scope
+
+    def totals(self) -> Table:
+        """The pair's covariance under each rule, the sum of the listed terms, and any remainder."""
+        whys = self._whys("The totals")
+        columns = ((terms[why.rule.label] for terms in self.treks.values()) for why in whys)
+        totals = [
+            add((term.value for term in column if term), why._all.arithmetic)
+            for why, column in zip(whys, columns, strict=True)
+        ]
+        return headline(whys, totals)
+
+    def _whys(self, what: str) -> list[Explanation]:
+        if self.pair is None:
+            raise ArgumentError(f"{what} are those of one pair: name the pair.")
+        return list(self.explanations.values())
 
     def summary(self, by: Grouping, max_length: int | None = None) -> Summary:
         """The pair's sums by "length", "source" or "edge", with a column for each rule."""
-        if self.pair is None:
-            raise ArgumentError(f"The sums by {by} are those of one pair: name the pair.")
-        notes = (*self._preamble(), *self.notes)
-        return summarize(list(self.explanations.values()), by, max_length, notes)
+        notes = (*self._conditions(), *self.notes)
+        return summarize(self._whys(f"The sums by {by}"), by, max_length, notes)
 
     def table(self) -> Table:
         if self.pair is not None:
-            return trek_table(self.treks, list(self.covariances))
-        size = len(self.nodes)
-        pairs = [self._contrasts.at(a, b) for a in range(size) for b in range(a, size)]
-        return self._contrasts.table(pairs, gaps=True)
+            rows = [
+                [trek, trek.length, *(term and term.value for term in terms.values())]
+                for trek, terms in self.treks.items()
+            ]
+            return Table(["trek", "length", *self.covariances], rows, symbols=SYMBOLS)
+        return self._contrasts.table(self._contrasts.every(), gaps=True)
 
-    def _preamble(self) -> list[str]:
+    def sections(self) -> list[Table | str]:
+        parts = self._of_pair() if self.pair is not None else self._of_matrices()
+        return [*parts, *self._conditions()]
+
+    def _conditions(self) -> list[str]:
         return [
             f"Pairing: {self.pairing} ({PAIRINGS[self.pairing]}).",
             *(f"The rule {label} does not apply. {why}" for label, why in self.skipped.items()),
         ]
 
-    def sections(self) -> list[Table | str]:
-        parts: list[Table | str] = [*self._preamble()]
-        first, *others = self.covariances
-        if len(self.nodes) > SHOWN_NODES and (others or self.pair):
-            parts.append(
-                f"The matrices on {len(self.nodes):,} nodes are not shown: see --nodes, "
-                "--format json, or each rule's covariance."
-            )
-        elif self._numeric:
-            for correlation in (False, True)[: 1 if self.pair else 2]:
-                matrices = self._contrasts.correlations if correlation else self.covariances
-                parts += (cov.table() for cov in matrices.values())
-                for other in others * (self.pair is None):
-                    title = f"{matrices[first].kind.title()}, {other} minus {first}"
-                    gaps = self.difference(other, correlation=correlation)
-                    parts.append(Table.of_matrix(gaps, self.nodes, title))
-        elif self.pair is None:
-            parts += (part for cov in self.covariances.values() for part in cov.sections())
-        if self.pair is not None:
-            return parts + trek_sections(self.treks, self.explanations)
-        return parts + (self._standouts() if others and self._numeric else [])
-
-    def _standouts(self) -> list[Table | str]:
-        table = self._contrasts.table
-        largest, changes = self.largest_differences(SHOWN_PAIRS), self.sign_changes()
-        flat = [x for x in self.nodes if any(cov[x, x] == 0 for cov in self.covariances.values())]
-        left_out = f"Pairs with {some(flat)} are not compared: a zero variance has no correlation."
-        cut = f": {SHOWN_PAIRS} of {len(changes):,}" if len(changes) > SHOWN_PAIRS else ""
+    def _of_pair(self) -> list[Table | str]:
+        whys, shown = list(self.explanations.values()), self
+        k = max(len(why.terms) for why in whys)
+        if self._brief and not any(why._asked for why in whys) and len(self.treks) > SHOWN_ROWS + 4:
+            # The same number of leading terms from each rule, so that their union fits a screen.
+            k = min(k, SHOWN_ROWS)
+            while len({t.trek for why in whys for t in why._leading(k).terms}) > SHOWN_ROWS:
+                k -= 1
+            fewer = {label: why._leading(k) for label, why in self.explanations.items()}
+            shown = replace(self, explanations=fewer)
+        scope = f"Listed: {shown.scope}"
         return [
-            *[left_out] * bool(flat),
-            table(largest, "The pairs whose correlations differ most")
-            if largest
-            else f"The {'other ' * bool(flat)}correlations agree.",
-            table(changes[:SHOWN_PAIRS], f"The pairs that change sign{cut}")
-            if changes
-            else "No pair changes sign.",
+            shown.totals(),
+            replace(shown.table(), title=scope) if self.treks else f"{scope}.",
+            *verdicts(whys),
+            *["For more treks, use `top` or `whole()`."] * (shown is not self),
         ]
+
+    def _of_matrices(self) -> list[Table | str]:
+        if len(self.covariances) == 1 or not self._numeric:
+            each = (cov if self._brief else cov.whole() for cov in self.covariances.values())
+            return [part for cov in each for part in cov.sections()]
+        if self._brief and len(self.nodes) * (len(self.nodes) + 1) // 2 > SHOWN_ROWS + 4:
+            more = "For every pair, use `whole()`; for the treks of one, name it."
+            return [*self.differences(), more]
+        return [*self._findings(), self._contrasts.table(self._contrasts.every())]
+
+    def differences(self) -> list[Table | str]:
+        """Sentences on where the rules differ, and a table of the pairs that differ most."""
+        largest = self.largest_differences(SHOWN_ROWS * 3 // 4)
+        table = self._contrasts.table(largest, "The pairs whose correlations differ most")
+        return [*self._findings(), *[table] * bool(largest)]
+
+    def _findings(self) -> list[str]:
+        flat = [x for x in self.nodes if any(cov[x, x] == 0 for cov in self.covariances.values())]
+        lines = [f"The {'other ' * bool(flat)}correlations agree."]
+        for pair in self.largest_differences(1):
+            values = (f"{number_text(float(x), 3)} under {k}" for k, x in pair.correlation.items())
+            lines = [f"The correlation of {pair.i} and {pair.j} differs most: {some(values)}."]
+        changes = [f"{pair.i} and {pair.j}" for pair in self.sign_changes()]
+        count = "One pair changes" if len(changes) == 1 else f"{len(changes):,} pairs change"
+        lines.append(f"{count} sign: {some(changes, 3)}." if changes else "No pair changes sign.")
+        left_out = f"Pairs with {some(flat)} are not compared: a zero variance has no correlation."
+        return [*lines, *[left_out] * bool(flat)]
 
     def to_dict(self) -> dict[str, Any]:
         labels = list(self.covariances)

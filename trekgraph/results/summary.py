@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
-from trekgraph.analysis.setup import require_count
-from trekgraph.display import Result, Table, to_json
-from trekgraph.engine import sums
+from trekgraph.arguments import require_count
+from trekgraph.display import Result, Table, number_text, to_json
 from trekgraph.errors import ArgumentError, UnknownNameError
 from trekgraph.model.scalars import Scalar, is_number
 from trekgraph.numerics.arithmetic import add
-from trekgraph.results.totals import totals_table, verdicts
+from trekgraph.results.covariance import SHOWN_ROWS
+from trekgraph.results.headline import headline, verdicts
 
 if TYPE_CHECKING:
     from trekgraph.results.explanation import Explanation
@@ -25,12 +25,33 @@ LENGTHS, SYMBOLIC_LENGTHS = 20, 6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Summary(Result):
-    """For each rule's label, `sums` maps a length, a top or an edge to the sum of its terms."""
+    """All the terms of one entry, summed in groups, with a column for each rule.
+
+    Attributes
+    ----------
+    by : {"length", "source", "edge"}
+    sums : mapping
+        For each rule's label, the sum of the terms with each length, top or edge.
+    explanations : mapping
+        For each rule's label, its explanation of the entry.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> tg.explain(tg.examples.path(2), 2, 2).summary("length").sums
+    {'lyapunov': {0: 0.5, 1: 0.0, 2: 0.25}}
+    """
 
     by: Grouping
     sums: Mapping[str, Mapping[Any, Scalar]]
     explanations: Mapping[str, Explanation]
     notes: tuple[str, ...] = ()
+
+    @property
+    def errors(self) -> dict[str, float | None]:
+        """For each rule, an estimate of the largest error of a sum by source or edge, in floats."""
+        return {label: getattr(shares, "error", None) for label, shares in self.sums.items()}
 
     def _keys(self) -> list[Any]:
         keys = list(dict.fromkeys(key for shares in self.sums.values() for key in shares))
@@ -50,17 +71,20 @@ class Summary(Result):
 
     def sections(self) -> list[Table | str]:
         whys = list(self.explanations.values())
-        heading = f"Covariance of {whys[0].i} and {whys[0].j}, all treks summed by {self.by}."
+        table = replace(self.table(), title=f"All treks, summed by {self.by}")
         if self.by == "length":
             totals = [
-                add(self.sums.get(label, {}).values(), why._entry.arithmetic)
+                add(self.sums.get(label, {}).values(), why._all.arithmetic)
                 for label, why in self.explanations.items()
             ]
-            below = totals_table(whys, totals, "these lengths")
-            return [heading, self.table(), below, *verdicts(whys)]
-        below = Table(["", *self.explanations], [["covariance", *(w.covariance for w in whys)]])
-        overlap = "A term counts once for each use of an edge, so these do not add up."
-        return [heading, self.table(), below, *[overlap] * (self.by == "edge")]
+            return [headline(whys, totals, "these lengths"), table, *verdicts(whys)]
+        lines = ["A term counts once for each use of an edge, so these do not add up."]
+        lines *= self.by == "edge"
+        if errors := [error for error in self.errors.values() if error]:
+            lines.append(f"The error of each sum is estimated below {number_text(max(errors), 1)}.")
+        if self._brief and len(table.rows) > SHOWN_ROWS + 4:
+            table, lines = table.head(SHOWN_ROWS), [*lines, "For every row, use `whole()`."]
+        return [headline(whys), table, *lines]
 
     def to_dict(self) -> dict[str, Any]:
         rows = [
@@ -75,7 +99,8 @@ class Summary(Result):
                 "explanations": {label: why.to_dict() for label, why in self.explanations.items()}
             }
         )
-        return known | dict(to_json({"by": self.by, "rows": rows, "notes": self.notes}))
+        own = {"by": self.by, "rows": rows, "errors": self.errors, "notes": self.notes}
+        return known | dict(to_json(own))
 
 
 def summarize(
@@ -85,25 +110,24 @@ def summarize(
     if by not in get_args(Grouping):
         raise UnknownNameError.among("grouping", by, get_args(Grouping))
     if require_count("max_length", max_length) is not None and by != "length":
-        raise ArgumentError(f"The sums by {by} cover treks of every length, so take no max_length.")
+        raise ArgumentError(f"The sums by {by} cover every length, so take no `max_length`.")
     labelled = {why.rule.label: why for why in whys}
     found: dict[str, Mapping[Any, Scalar]]
     if by == "length":
         # Beside a rule that has sums, one that has none is left to its verdict.
-        summed = [why for why in whys if why._entry.series.has_terms] or whys
+        summed = [why for why in whys if why._all.entry.series.has_terms] or whys
         last = max(map(_last_length, summed)) if max_length is None else max_length
         found = {why.rule.label: dict(enumerate(why.by_length(last))) for why in summed}
     else:
-        share = sums.by_source if by == "source" else sums.by_edge
-        found = {label: share(why._entry) for label, why in labelled.items()}
+        found = {k: w.by_source() if by == "source" else w.by_edge() for k, w in labelled.items()}
     return Summary(by, found, labelled, notes)
 
 
 def _last_length(why: Explanation) -> int:
     """The longest trek's length, or some way past the shortest's where there is no longest."""
-    counts = why._entry.space.count_by_length()
-    if not why._entry.space.cycle:
+    counts = why._all.space.count_by_length()
+    if why._all.space.finite:
         return max((length for length, count in enumerate(counts) if count), default=0)
     shortest = next(length for length, count in enumerate(counts) if count)
-    usual = SYMBOLIC_LENGTHS if why._entry.model.parameters else LENGTHS
+    usual = SYMBOLIC_LENGTHS if why._all.are_formulas else LENGTHS
     return max(usual, shortest + usual // 2)

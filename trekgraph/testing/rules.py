@@ -9,8 +9,7 @@ import numpy as np
 
 from trekgraph.analysis.covariance import solve
 from trekgraph.engine import sums
-from trekgraph.engine.summation import every_term
-from trekgraph.engine.trek_sum import TrekSum
+from trekgraph.engine.terms import Terms
 from trekgraph.errors import NotApplicableError, SeriesError
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
@@ -27,19 +26,38 @@ _DIVERGING = Model.from_edges({(1, 2): 2, (2, 1): -1.5})
 def check_rule(rule: str | Rule, models: Iterable[Model] | None = None, tol: float = 1e-8) -> None:
     """The terms sum to the solver's result, and every fast path agrees with the terms.
 
-    It is tried on every pair of each small model, whose series should converge fast or not at
-    all. The rule may refuse some of the models.
+    Parameters
+    ----------
+    rule : str or Rule
+    models : iterable of Model, optional
+        Small models, whose series converge fast or not at all. Every pair of each is tried. The
+        rule may refuse some of them.
+    tol : float
+        How far two floats may differ.
+
+    Raises
+    ------
+    AssertionError
+        With the model, the pair and the two numbers that disagree.
+
+    Examples
+    --------
+    >>> check_rule("lan")
     """
     rule, took_one = get_rule(rule), False
     if models is None:
-        has_solver = type(rule).solve is not Rule.solve
+        has_solver = _has_solver(rule, sample_models()[0])
         models = [*sample_models(), *[_DIVERGING] * has_solver]
     for model in models:
         model = model.in_arithmetic("float")
         try:
-            full = solve(model, rule, model.nodes)
+            full = solve(rule.bind(model), model.nodes)
         except NotApplicableError:
             continue
+        except SeriesError:
+            if model is _DIVERGING:
+                continue
+            raise
         took_one = True
         check = _Check(rule, tol)
         for i, j in combinations_with_replacement(model.nodes, 2):
@@ -47,19 +65,29 @@ def check_rule(rule: str | Rule, models: Iterable[Model] | None = None, tol: flo
             check.equal(full[j, i], full[i, j], "the entry across the diagonal", "the entry")
             nodes = tuple(dict.fromkeys((j, i)))
             part = model.ancestral(nodes) if rule.local else model
-            check.equal(solve(part, rule, nodes)[i, j], full[i, j], "its block", "the full matrix")
-            check.entry(TrekSum(part, rule, i, j), full[i, j])
+            check.equal(
+                solve(rule.bind(part), nodes)[i, j], full[i, j], "its block", "the full matrix"
+            )
+            check.entry(Terms(rule.bind(part).entry(i, j)), full[i, j])
+        check.pullback(model)
         bounds = None if model.graph.cycle() else rule.variance_bounds(model, full.matrix)
-        for node, bound in zip(model.nodes, bounds or (), strict=False):
-            holds = isinstance(bound, str) or bound <= full[node, node] + tol
-            require(holds, f"{rule.label} bounds the variance of {node!r} by {bound}, too high.")
+        for node, least in zip(model.nodes, bounds or (), strict=False):
+            holds = isinstance(least, str) or least <= full[node, node] + tol
+            require(holds, f"{rule.label} bounds the variance of {node!r} by {least}, too high.")
         try:
-            exact = solve(model.in_arithmetic("exact"), rule, model.nodes)
+            exact = solve(rule.bind(model.in_arithmetic("exact")), model.nodes)
         except (NotApplicableError, SeriesError):
             continue
         agree = np.allclose(exact.matrix.astype(float), full.matrix, rtol=tol, atol=tol)
         require(agree, f"{rule.label} gives another covariance in fractions than in floats.")
     require(took_one, f"{rule.label} applies to none of the models; pass some that it does.")
+
+
+def _has_solver(rule: Rule, model: Model) -> bool:
+    try:
+        return rule.bind(model).solve(model.nodes) is not None
+    except NotApplicableError:
+        return True
 
 
 class _Check:
@@ -70,34 +98,54 @@ class _Check:
         close = math.isclose(found, expected, rel_tol=self.tol, abs_tol=self.tol)
         require(close, f"{self.where} {what} gives {found}, but {source} gives {expected}.")
 
-    def entry(self, entry: TrekSum, covariance: float) -> None:
-        space, rule, verdict = entry.space, entry.rule, entry.series.verdict
-        by_source = rule.by_source(entry.model, space) if space.tops else None
+    def pullback(self, model: Model) -> None:
+        """Hold the gradient to a difference of two covariances, in one direction."""
+        size, draw = len(model.nodes), np.random.default_rng(0)
+        W, in_M = draw.normal(size=(2, size, size))
+        if (gradient := self.rule.bind(model).pullback(W)) is None:
+            return
+        scales = np.diag(draw.normal(size=size))
+        in_M, in_C, step = in_M * model.M, scales @ model.C + model.C @ scales, 1e-6
+        ends = []
+        for t in (step, -step):
+            grown = np.eye(size) + t * scales
+            moved = Model.from_lyapunov(model.M + t * in_M, grown @ model.C @ grown, model.nodes)
+            ends.append((W * solve(self.rule.bind(moved), moved.nodes).matrix).sum())
+        slope, found = (
+            (ends[0] - ends[1]) / (2 * step),
+            (gradient.M * in_M + gradient.C * in_C).sum(),
+        )
+        close = math.isclose(found, slope, rel_tol=1e-4, abs_tol=1e-7 * (1 + abs(ends[0])))
+        require(close, f"{self.rule.label}: pullback gives the slope {found}, not {slope}.")
+
+    def entry(self, every: Terms, covariance: float) -> None:
+        space, rule, verdict = every.space, every.rule, every.entry.series.verdict
+        by_source = every.entry.by_source() if space.tops else None
         if by_source is not None:
             self.equal(sum(by_source.values()), covariance, "the sum of by_source", "the solver")
-        if not entry.series.has_terms:
+        if not every.entry.series.has_terms:
             return
-        reach = _LISTED if space.cycle else 2 * len(space.graph.nodes)
+        reach = 2 * len(space.graph.nodes) if space.finite else _LISTED
         treks = treks_by_trial(space.graph, space.i, space.j, reach)
-        terms = [entry.term(trek) for trek in treks if rule.admits(trek)]
-        if not space.cycle:
+        terms = [every.of(trek) for trek in treks if rule.admits(trek)]
+        if space.finite:
             require(verdict == "finite", f"{self.where} a finite sum has the verdict {verdict}.")
             self.equal(sum(t.value for t in terms), covariance, "the sum of terms", "the solver")
-        for length, total in enumerate(sums.by_length(entry, reach)):
+        for length, total in enumerate(sums.by_length(every, reach)):
             listed = sum(term.value for term in terms if term.trek.length == length)
             self.equal(total, listed, f"by_length at {length}", "the sum of those terms")
         if space.tops:
-            self.bound(entry, terms)
-            if not space.cycle or self.series(entry, covariance):
-                self.shares(entry, terms, covariance)
+            self.bound(every, terms)
+            if space.finite or self.series(every, covariance):
+                self.shares(every, terms, covariance)
 
-    def series(self, entry: TrekSum, covariance: float) -> bool:
+    def series(self, every: Terms, covariance: float) -> bool:
         """Hold the verdict and the solver to a long sum. Returns whether that sum settled."""
-        verdict: str = entry.series.verdict
-        by_length = entry.rule.by_length(entry.model, entry.space)
+        verdict: str = every.entry.series.verdict
+        by_length = every.entry.by_length()
         try:
             values = list(islice(by_length, _SUMMED)) if by_length else None
-            total = sum(values or (term.value for term in every_term(entry)))
+            total = sum(values or (term.value for term in sums.every_term(every)))
             settled = not values or sum(map(abs, values[-20:])) < self.tol
         except SeriesError:
             # Single terms need not sum when the series is conditional.
@@ -111,7 +159,7 @@ class _Check:
             )
         return settled
 
-    def shares(self, entry: TrekSum, terms: list[Term], covariance: float) -> None:
+    def shares(self, every: Terms, terms: list[Term], covariance: float) -> None:
         tops: dict[Edge, float] = defaultdict(float)
         edges: dict[Edge, float] = defaultdict(float)
         for term in terms:
@@ -120,9 +168,9 @@ class _Check:
                 edges[edge] += term.value
         # Where the terms have no end, the longest that are listed tell how much the rest can be.
         last = [abs(term.value) for term in terms if term.trek.length >= _LISTED - 1]
-        unlisted = sum(last) + abs(covariance - sum(tops.values())) if entry.space.cycle else 0
-        by_source = entry.rule.by_source(entry.model, entry.space)
-        by_edge = entry.rule.by_edge(entry.model, entry.space)
+        unlisted = sum(last) + abs(covariance - sum(tops.values())) if not every.space.finite else 0
+        by_source = every.entry.by_source()
+        by_edge = every.entry.by_edge()
         for name, found, listed, leeway in (
             ("by_source", by_source, tops, 3 * unlisted),
             ("by_edge", by_edge, edges, 5 * _LISTED * unlisted),
@@ -132,8 +180,8 @@ class _Check:
                 if abs(share - listed[key]) > leeway:
                     self.equal(share, listed[key], f"{name} at {key}", "listing")
 
-    def bound(self, entry: TrekSum, terms: list[Term]) -> None:
-        bound = entry.rule.bound(entry.model, entry.space)
+    def bound(self, every: Terms, terms: list[Term]) -> None:
+        bound = every.entry.bound()
         if bound is None:
             return
         for term in terms:

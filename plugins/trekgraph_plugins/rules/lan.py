@@ -1,11 +1,35 @@
 """The classical trek rule, for linear additive noise models."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import trekgraph as tg
-from trekgraph_plugins.rules import lazy
-from trekgraph_plugins.series.steps import shares
+from trekgraph_plugins.rules.common import Solving
+from trekgraph_plugins.solvers import Solver, lan_solver
+
+
+class _Entry(tg.Entry):
+    def judge(self) -> tg.Series | None:
+        if self.space.finite:
+            return None
+        from trekgraph_plugins.series.verdicts import judge_lan, unjudged
+
+        floats = self.in_floats()
+        return judge_lan(floats.owner.model, floats.space) if floats else unjudged(self.owner.model)
+
+    def by_length(self) -> Iterator[tg.Scalar]:
+        return self.space.sum_by_length()
+
+    def bound(self) -> tg.TermBound:
+        return tg.TermBound()
+
+
+class BoundLan(Solving):
+    def new_solver(self) -> Solver:
+        return lan_solver(self.model)
+
+    def entry(self, i: tg.Node, j: tg.Node) -> tg.Entry:
+        return _Entry(self, i, j)
 
 
 class Lan(tg.Rule):
@@ -14,6 +38,7 @@ class Lan(tg.Rule):
     name = "lan"
     local = True
     bidirected = True
+    binding = BoundLan
 
     @property
     def title(self) -> str:
@@ -42,23 +67,12 @@ class Lan(tg.Rule):
         noise = model.noise.map(lambda i, j, c: c / -(loops[i] + loops[j]), model.arithmetic)
         return replace(model, drift=drift, noise=noise)
 
-    def solve(self, model: tg.Model, nodes: Sequence[tg.Node]) -> tg.Solution:
-        return lazy.solvers.solve_lan(model, nodes)
-
-    def series(self, model: tg.Model, space: tg.TrekSpace) -> tg.Series | None:
-        return lazy.verdicts.judge_lan(model, space) if space.cycle else None
-
-    def by_length(self, model: tg.Model, space: tg.TrekSpace) -> Iterator[tg.Scalar]:
-        return space.weigh_by_length(model.top_weight, model.edges.__getitem__)
-
-    def by_source(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, tg.Scalar]:
-        return lazy.solvers.lan_sources(model, space)
-
-    def by_edge(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, tg.Scalar]:
-        return shares(model, lazy.solvers.lan_gradient(model, space))
-
-    def bound(self, model: tg.Model, space: tg.TrekSpace) -> tg.TermBound:
-        return tg.TermBound()
-
     def ranks(self, graph: tg.MixedGraph, *, equal_loops: bool, seed: int) -> tg.Ranks:
-        return lazy.ranks.LanRanks(graph)
+        from trekgraph_plugins.ranks import LanRanks
+
+        return LanRanks(graph)
+
+    def family(self) -> "tg.Family":
+        from trekgraph_plugins.inference import LanFamily
+
+        return LanFamily()

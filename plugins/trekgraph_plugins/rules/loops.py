@@ -3,18 +3,42 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph.display import number_text
 from trekgraph.theory import K
-from trekgraph_plugins.rules import lazy
-from trekgraph_plugins.rules.lyapunov import Stationary
-from trekgraph_plugins.series.steps import Step, in_range, positive_s, shares
+from trekgraph_plugins.rules.common import changed, in_range, positive_s
+from trekgraph_plugins.rules.lyapunov import BoundStationary, Stationary, StepEntry
+from trekgraph_plugins.solvers.solver import OnDemand
+
+
+class _Entry(StepEntry):
+    owner: _Bound
+    advice = ""
+
+    def rates(self) -> NDArray[Any]:
+        drift = self.owner.reading.drift
+        return np.full(drift.size, drift.zero + 1)
+
+    def pullback(self) -> tg.Gradient:
+        """The treks' weights change s times as fast as the model's."""
+        s = tg.in_arithmetic(self.owner.rule.s, self.owner.arithmetic)
+        found = self.owner.pullback(self.unit)
+        M, C = (OnDemand(lambda *at, x=x: x[at] / s) for x in (found.M, found.C))  # type: ignore[misc]
+        return tg.Gradient(M, C, found.error)
+
+
+class _Bound(BoundStationary):
+    rule: Loops
+
+    def entry(self, i: tg.Node, j: tg.Node) -> tg.Entry:
+        return _Entry(self, i, j)
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,6 +47,7 @@ class Loops(Stationary):
 
     name = "lyapunov-loops"
     self_loops = True
+    binding = _Bound
     #: The rescaling, and whether it was given rather than chosen to fit the model.
     s: float | None = None
     given: bool = False
@@ -36,13 +61,13 @@ class Loops(Stationary):
         return "Lyapunov, with self-loops"
 
     def configure(self, **options: float) -> Loops:
-        return Loops(positive_s(self.name, options), given=True)
+        return changed(self, s=positive_s(self.name, options), given=True)
 
     def settled(self, model: tg.Model) -> Loops:
-        return self if self.given else Loops(lazy.spectra.best_scale(model.drift))
+        return self if self.given else changed(self, s=_best_scale(model))
 
     def _scale(self, model: tg.Model) -> float:
-        return self.s or lazy.spectra.best_scale(model.drift)
+        return self.s or _best_scale(model)
 
     def coefficient(self, model: tg.Model, trek: tg.Trek) -> tg.Scalar:
         floats = model.arithmetic == "float"
@@ -60,27 +85,17 @@ class Loops(Stationary):
         return replace(model, drift=drift.with_diagonal(drift.diagonal() + 1), noise=noise)
 
     def remarks(self, model: tg.Model) -> tuple[str, ...]:
+        from trekgraph_plugins.series.spectra import shifted_radius
+
         s = self._scale(model)
         said = f"The weights are those of Λ = sM + I and sC, with s = {number_text(s)}"
-        radius = lazy.spectra.shifted_radius(model.drift, s)
+        radius = shifted_radius(model.drift, s)
         if math.isnan(radius):
             return (f"{said}; the sum needs ρ(Λ) < 1.",)
         return (f"{said} and ρ(Λ) = {radius:.{6 if radius < 0.99999 else 15}g}.",)
 
-    def series(self, model: tg.Model, space: tg.TrekSpace) -> tg.Series | None:
-        return lazy.verdicts.judge_lyapunov(model, space, self._step) if space.cycle else None
 
-    def by_length(self, model: tg.Model, space: tg.TrekSpace) -> Iterator[tg.Scalar]:
-        return self._step(model, space).sums()
+def _best_scale(model: tg.Model) -> float:
+    from trekgraph_plugins.series.spectra import best_scale
 
-    def by_edge(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, tg.Scalar]:
-        s = tg.in_arithmetic(self._scale(model), model.arithmetic or "float")
-        gradient = lazy.solvers.lyapunov_gradient(model, space)
-        return shares(self.reading(model), {edge: slope / s for edge, slope in gradient.items()})
-
-    def bound(self, model: tg.Model, space: tg.TrekSpace) -> tg.TermBound | None:
-        return lazy.bounds.lyapunov_bound(self._step(model, space))
-
-    def _step(self, model: tg.Model, space: tg.TrekSpace) -> Step:
-        read = self.reading(model)
-        return Step.of(read, space, read.drift, np.full(len(read.nodes), read.drift.zero + 1))
+    return best_scale(model.drift)

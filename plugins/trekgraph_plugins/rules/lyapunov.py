@@ -1,17 +1,23 @@
 """The trek rule for the Lyapunov equation over base treks (Theorem 2.5)."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph.theory import K
-from trekgraph_plugins.rules import lazy
-from trekgraph_plugins.series.steps import Step, in_range, shares
+from trekgraph_plugins.rules.common import Solving, in_range
+from trekgraph_plugins.solvers import Solver, lyapunov_solver
+
+if TYPE_CHECKING:
+    from trekgraph_plugins.series.steps import Step
 
 
 class Stationary(tg.Rule):
@@ -19,64 +25,98 @@ class Stationary(tg.Rule):
 
     local = True
 
-    def solve(self, model: tg.Model, nodes: Sequence[tg.Node]) -> tg.Solution:
-        return lazy.solvers.solve_lyapunov(model, nodes)
-
-    def by_source(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, tg.Scalar]:
-        return lazy.solvers.lyapunov_sources(model, space)
-
     def variance_bounds(self, model: tg.Model, covariance: NDArray[Any]) -> list[tg.Scalar | str]:
-        return lazy.variance_bound.lower_bounds(model, covariance)
+        from trekgraph_plugins.rules.variance_bound import lower_bounds
+
+        return lower_bounds(model, covariance)
 
     def ranks(self, graph: tg.MixedGraph, *, equal_loops: bool, seed: int) -> tg.Ranks:
-        return lazy.ranks.LyapunovRanks(graph, equal_loops=equal_loops, seed=seed)
+        from trekgraph_plugins.ranks import LyapunovRanks
+
+        return LyapunovRanks(graph, equal_loops=equal_loops, seed=seed)
+
+    def family(self) -> tg.Family:
+        from trekgraph_plugins.inference import LyapunovFamily
+
+        return LyapunovFamily()
 
 
-@dataclass(frozen=True, repr=False)
+class StepEntry(tg.Entry):
+    """An entry whose treks of one length give those of the next by a `Step`."""
+
+    advice = "The rule lyapunov-loops converges by length for every stable M."
+
+    def rates(self) -> NDArray[Any]:
+        """The rate of each node of the model."""
+        return -self.owner.model.drift.diagonal()
+
+    @cached_property
+    def step(self) -> Step:
+        from trekgraph_plugins.series.steps import Step
+
+        return Step.of(self.owner.reading, self.space, self.rates())
+
+    def judge(self) -> tg.Series | None:
+        if self.space.finite:
+            return None
+        from trekgraph_plugins.series.verdicts import judge_lyapunov, unjudged
+
+        if not isinstance(floats := self.in_floats(), StepEntry):
+            return unjudged(self.owner.model)
+        return replace(judge_lyapunov(floats.step), advice=self.advice)
+
+    def by_length(self) -> Iterator[tg.Scalar]:
+        return self.step.sums()
+
+    def bound(self) -> tg.TermBound | None:
+        from trekgraph_plugins.series.bounds import lyapunov_bound
+
+        return lyapunov_bound(self.step)
+
+
+class BoundStationary(Solving):
+    def new_solver(self) -> Solver:
+        return lyapunov_solver(self.model)
+
+
+class _Bound(BoundStationary):
+    @cached_property
+    def _short(self) -> float:
+        """Below this many nodes, no trek of this model needs wide floats."""
+        rates = -self.model.drift.diagonal()
+        if self.arithmetic != "float" or rates.min() <= 0:
+            return 0
+        return _longest_in_range(rates.min(), rates.max())
+
+    def coefficient(self, trek: tg.Trek) -> tg.Scalar:
+        (left, right), loops = trek, self.model.loops
+        if len(left) + len(right) < self._short:
+            return K([loops[a] for a in left], [loops[b] for b in right])
+        return super().coefficient(trek)
+
+    def entry(self, i: tg.Node, j: tg.Node) -> tg.Entry:
+        return StepEntry(self, i, j)
+
+
 class Lyapunov(Stationary):
     """dX = MX dt + √C dW at steady state: base treks with coefficient 2^(−l−1) D."""
 
     name = "lyapunov"
-    #: Below this many nodes, a trek of the model that the rule is settled on needs no wide floats.
-    short: float = 0
+    binding = _Bound
 
     @property
     def title(self) -> str:
         return "Lyapunov"
 
-    def settled(self, model: tg.Model) -> "Lyapunov":
-        rates = -model.drift.diagonal()
-        if model.arithmetic != "float" or rates.min() <= 0:
-            return Lyapunov()
-        return Lyapunov(_longest_in_range(rates.min(), rates.max()))
-
     def coefficient(self, model: tg.Model, trek: tg.Trek) -> tg.Scalar:
         loops = model.loops
         left, right = [loops[a] for a in trek.left], [loops[b] for b in trek.right]
-        if (size := len(left) + len(right)) < self.short or model.arithmetic != "float":
+        if model.arithmetic != "float":
             return K(left, right)
         slow, fast = -(max(left) + max(right)) / 2, -(min(left) + min(right)) / 2
-        if slow <= 0 or size < _longest_in_range(slow, fast):
+        if slow <= 0 or len(left) + len(right) < _longest_in_range(slow, fast):
             return K(left, right)
         return in_range(K([*map(Decimal, left)], [*map(Decimal, right)]))
-
-    def series(self, model: tg.Model, space: tg.TrekSpace) -> tg.Series | None:
-        if not space.cycle:
-            return None
-        advice = "The rule lyapunov-loops converges by length for every stable M."
-        return replace(lazy.verdicts.judge_lyapunov(model, space, self._step), advice=advice)
-
-    def by_length(self, model: tg.Model, space: tg.TrekSpace) -> Iterator[tg.Scalar]:
-        return self._step(model, space).sums()
-
-    def by_edge(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, tg.Scalar]:
-        return shares(model, lazy.solvers.lyapunov_gradient(model, space))
-
-    def bound(self, model: tg.Model, space: tg.TrekSpace) -> tg.TermBound | None:
-        return lazy.bounds.lyapunov_bound(self._step(model, space))
-
-    def _step(self, model: tg.Model, space: tg.TrekSpace) -> Step:
-        return Step.of(model, space, model.drift.off_diagonal(), -model.drift.diagonal())
 
 
 def _longest_in_range(slow: float, fast: float) -> float:

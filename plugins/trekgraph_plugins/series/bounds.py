@@ -28,7 +28,7 @@ def lyapunov_bound(step: Step) -> tg.TermBound | None:
     if not low < high:
         return None
     shifts = [low + share * (high - low) for share in SHIFTS]
-    if step.space.cycle:
+    if not step.space.finite:
         # When the series converges absolutely, every cycle shrinks the bound at this shift.
         up, down = (side.abscissas[1].max() for side in (left, right))
         shifts += [(up - down) / 2] if low < (up - down) / 2 < high else []
@@ -59,4 +59,5 @@ def horizon_bound(model: tg.Model, space: tg.TrekSpace, s: float) -> tg.TermBoun
     start = np.exp(log_f - n * (log_next - log_f)) / ratio  # the top's node is no step
     x, y = (grid.reshape(-1, 1) for grid in np.meshgrid(ratio, ratio))
     scale = s / 2 * np.outer(start, start).reshape(-1, 1)
-    return tg.TermBound(scale, dict.fromkeys(space.left, x), dict.fromkeys(space.right, y))
+    left, right = (side.nodes for side in space.sides)
+    return tg.TermBound(scale, dict.fromkeys(left, x), dict.fromkeys(right, y))

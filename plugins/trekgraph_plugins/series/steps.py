@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import math
-import numbers
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property
 from itertools import repeat
 from typing import Any
@@ -15,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
-from trekgraph_plugins.rules import lazy
+from trekgraph_plugins.series import spectra
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Side:
     @cached_property
     def abscissas(self) -> tuple[list[Any], NDArray[np.float64]]:
         """The components, and for each the largest eigenvalue of |weights| − diag(rates) on it."""
-        return lazy.spectra.abscissas(self.weights.sparse(), self.rates)
+        return spectra.abscissas(self.weights.sparse(), self.rates)
 
 
 @dataclass(frozen=True)
@@ -45,17 +42,11 @@ class Step:
     model: tg.Model
 
     @classmethod
-    def of(cls, model: tg.Model, space: tg.TrekSpace, N: tg.Weights, rates: NDArray[Any]) -> Step:
-        """The step with the model's C, for N and rates that cover all of its nodes."""
-
-        def side(nodes: Iterable[tg.Node]) -> Side:
-            places = np.array([model.index(node) for node in nodes], dtype=np.intp)
-            return Side(list(nodes), N.take(places), rates[places])
-
-        left = side(space.left)
+    def of(cls, model: tg.Model, space: tg.TrekSpace, rates: NDArray[Any]) -> Step:
+        """The step with the model's C and the space's edges, for the rates of all the nodes."""
+        left, right = (Side(s.nodes, s.weights, rates[s.places]) for s in space.sides)
         # Sides on the same nodes are one, so that their eigenvalues are computed once.
-        right = left if list(space.right) == left.nodes else side(space.right)
-        return cls(space, left, right, model)
+        return cls(space, left, left if left.weights is right.weights else right, model)
 
     @property
     def entry(self) -> tuple[int, int]:
@@ -92,23 +83,3 @@ class Step:
             yield found
             if not (T != 0).any():
                 return
-
-
-def shares(model: tg.Model, gradient: Mapping[tg.Edge, tg.Scalar]) -> dict[tg.Edge, tg.Scalar]:
-    """Weight × derivative for each edge: the sum of the terms, each once for every use of it."""
-    return {edge: model.edges[edge] * slope for edge, slope in gradient.items()}
-
-
-def in_range(number: Decimal) -> float | Decimal:
-    """The number as a float, if a float can hold all its digits."""
-    return float(number) if abs(number.adjusted()) < 300 else number
-
-
-def positive_s(rule: str, options: Mapping[str, float]) -> float:
-    """The option s, which must be the only one."""
-    for unknown in options.keys() - {"s"}:
-        raise tg.UnknownNameError.among(f"option of {rule}", unknown, ["s"])
-    s = options["s"]
-    if not (isinstance(s, numbers.Real) and 0 < float(s) < math.inf):
-        raise tg.ArgumentError(f"The option s of {rule} must be a positive number, not {s!r}.")
-    return float(s)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,12 +24,9 @@ COARSE = 1e-11
 MAX_PAIRS = 40_000
 
 
-def judge_lan(model: tg.Model, space: tg.TrekSpace) -> tg.Series:
-    """The verdict on the sum of the weights of these treks."""
-    floats = _in_floats(model)
-    if floats is None:
-        return _NO_NUMBERS if model.parameters else _NO_FLOATS
-    step = Step.of(floats, space, floats.drift.off_diagonal(), np.ones(len(floats.nodes)))
+def judge_lan(floats: tg.Model, space: tg.TrekSpace) -> tg.Series:
+    """The verdict on the sum of the weights of these treks, in floats."""
+    step = Step.of(floats, space, np.ones(len(floats.nodes)))
     left, right = step.left.weights.sparse(), step.right.weights.sparse()
     absolute, signed = [], []
     for side, matrix in ((step.left, left), (step.right, right)):
@@ -56,14 +52,13 @@ def judge_lan(model: tg.Model, space: tg.TrekSpace) -> tg.Series:
     )
 
 
-def judge_lyapunov(
-    model: tg.Model, space: tg.TrekSpace, step_of: Callable[[tg.Model, tg.TrekSpace], Step]
-) -> tg.Series:
-    """The verdict on the sum that a `Step` makes."""
-    floats = _in_floats(model)
-    if floats is None:
-        return _NO_NUMBERS if model.parameters else _NO_FLOATS
-    step = step_of(floats, space)
+def unjudged(model: tg.Model) -> tg.Series:
+    """The verdict for a model that has no form in floats."""
+    return _NO_NUMBERS if model.parameters else _NO_FLOATS
+
+
+def judge_lyapunov(step: Step) -> tg.Series:
+    """The verdict on the sum that a `Step` in floats makes."""
     shared = _on_one_trek(step)
     rates = np.add.outer(step.left.rates, step.right.rates)
     for a, b in np.argwhere(shared & (rates <= 0)):
@@ -118,11 +113,6 @@ def _verdict(excess: float, radius: float, grows: Callable[[float], bool]) -> tg
     else:
         reason = f"Although {step}, the growing mode does not show in this entry."
     return tg.Series("unknown", reason)
-
-
-def _in_floats(model: tg.Model) -> tg.Model | None:
-    drift, noise = spectra.in_floats(model.drift), spectra.in_floats(model.noise)
-    return None if drift is None or noise is None else replace(model, drift=drift, noise=noise)
 
 
 def _on_one_trek(step: Step) -> NDArray[np.bool_]:

@@ -13,6 +13,7 @@ from trekgraph.cli.options import (
     MaxLength,
     Nodes,
     Numbers,
+    Paths,
     RuleNames,
     Top,
     find_node,
@@ -44,6 +45,7 @@ def compare(
     max_length: MaxLength = None,
     top: Top = None,
     by: By = None,
+    paths: Paths = False,
     numbers: Numbers,
     output: Output,
     drawing: Drawing,
@@ -70,6 +72,7 @@ def compare(
         arithmetic=numbers.arithmetic,
         max_length=limits[0],
         top=limits[1],
+        paths=paths,
     )
     result = both.summary(by.value, max_length) if by else both
     drawing.save(result if by is Grouping.length else both)

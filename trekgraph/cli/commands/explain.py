@@ -13,6 +13,7 @@ from trekgraph.cli.options import (
     Grouping,
     MaxLength,
     Numbers,
+    Paths,
     RuleName,
     Second,
     Top,
@@ -35,6 +36,7 @@ def explain(
         typer.Option(metavar="SIZE", help="List by length until the remainder is this small."),
     ] = None,
     by: By = None,
+    paths: Paths = False,
     enumerator: EnumeratorName = None,
     numbers: Numbers,
     output: Output,
@@ -50,7 +52,14 @@ def explain(
         raise tg.ArgumentError("--by sums all the treks, so it takes no --top or --tol.")
     limits = by.limits(drawn=drawing.file is not None) if by else (max_length, top)
     why = tg.explain(
-        model, *pair, rule, *limits, tol, arithmetic=numbers.arithmetic, enumerator=enumerator
+        model,
+        *pair,
+        rule,
+        *limits,
+        tol,
+        arithmetic=numbers.arithmetic,
+        enumerator=enumerator,
+        paths=paths,
     )
     result = why.summary(by.value, max_length) if by else why
     drawing.save(result if by is Grouping.length else why)

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trekgraph.analysis.covariance import Covariance
 from trekgraph.display import Table
 from trekgraph.errors import AccuracyError
 from trekgraph.model.scalars import Scalar
 from trekgraph.model.trek import Node
 from trekgraph.numerics.arithmetic import subtract
+from trekgraph.results.covariance import Covariance
 
 #: A float correlation below this size may be a rounded zero, and so has no sign.
 SIGNLESS = 1e-12
@@ -45,6 +45,11 @@ class Contrasts:
             for matrices in (self.covariances, self.correlations)
         )
         return Contrast(self.nodes[a], self.nodes[b], covariance, correlation)
+
+    def every(self) -> list[Contrast]:
+        """Each pair once, and each node with itself."""
+        size = len(self.nodes)
+        return [self.at(a, b) for a in range(size) for b in range(a, size)]
 
     def largest(self, count: int, correlation: bool) -> list[Contrast]:
         """The pairs with the widest range of values over the rules, widest first."""

@@ -1,0 +1,111 @@
+"""One side of the treks between two nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from trekgraph.model.components import Indices
+from trekgraph.model.model import Model
+from trekgraph.model.scalars import Scalar
+from trekgraph.model.trek import Node
+from trekgraph.model.weights import Weights
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+
+class Lazy(dict[Key, Value]):
+    """A table filled as it is read, so that a few treks of a huge model cost little."""
+
+    def __init__(self, find: Callable[[Key], Value]) -> None:
+        self._find = find
+
+    def __missing__(self, key: Key) -> Value:
+        self[key] = value = self._find(key)
+        return value
+
+
+def rows_of(matrix: Weights) -> Mapping[int, dict[int, Scalar]]:
+    """The entries of each row, by column."""
+
+    def row(k: int) -> dict[int, Scalar]:
+        span = slice(*matrix.rows.searchsorted((k, k + 1)))
+        return dict(zip(matrix.columns[span].tolist(), matrix.values[span].tolist(), strict=True))
+
+    return Lazy(row)
+
+
+class Side:
+    """The nodes and edges that lie on one side of the treks between two nodes.
+
+    Attributes
+    ----------
+    places : ndarray
+        The side's nodes, as their places in the model.
+    nodes : list
+        Their labels.
+    weights : Weights
+        The edges among them, with a row for each target and a column for each source.
+    end : int
+        Where in `nodes` the side's walks end.
+    parents, children : mapping
+        The neighbours of each node on this side, by label.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> left, right = tg.TrekSpace(tg.examples.path(3), 1, 3, self_loops=False).sides
+    >>> left.nodes, right.parents[3]
+    ([1], [2])
+    """
+
+    def __init__(self, model: Model, places: Indices, weights: Weights, end: Node) -> None:
+        self._model, self.places, self.weights = model, places, weights
+        self.end = int(places.searchsorted(model.index(end)))
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        return [self._model.nodes[k] for k in self.places.tolist()]
+
+    @cached_property
+    def parents(self) -> Mapping[Node, list[Node]]:
+        return self._neighbours(self.weights)
+
+    @cached_property
+    def children(self) -> Mapping[Node, list[Node]]:
+        return self._neighbours(self.weights.T)
+
+    def _neighbours(self, matrix: Weights) -> Mapping[Node, list[Node]]:
+        rows, nodes, places, index = rows_of(matrix), self.nodes, self.places, self._model.index
+        return Lazy(lambda node: [nodes[k] for k in rows[int(places.searchsorted(index(node)))]])
+
+    @property
+    def acyclic(self) -> bool:
+        """Whether the side has no cycle and no self-loop."""
+        weights = self.weights
+        if (weights.rows == weights.columns).any():
+            return False
+        return not len(weights.values) or len(weights.components.bounds) > weights.size
+
+    def digraph(self) -> nx.DiGraph[Node]:
+        """The side as a new networkx graph."""
+        import networkx as nx
+
+        digraph: nx.DiGraph[Node] = nx.DiGraph()
+        digraph.add_nodes_from(nodes := self.nodes)
+        digraph.add_edges_from((nodes[a], nodes[b]) for a, b, _ in self.weights.T)
+        return digraph
+
+    def count_paths(self) -> list[int]:
+        """How many paths lead from each node of an acyclic side to its end."""
+        paths, parents = [0] * len(self.places), rows_of(self.weights)
+        paths[self.end] = 1
+        for child in self.weights.components.order.tolist():
+            for parent in parents[child]:
+                paths[parent] += paths[child]
+        return paths
