@@ -6,14 +6,14 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from trekgraph.errors import AccuracyWarning, LimitError, collecting, some
+from trekgraph.fitting.coordinates import Mask
 from trekgraph.fitting.data import Sample
 from trekgraph.fitting.likelihood import Likelihood, Point
 from trekgraph.fitting.results import Estimate, Fit, Outcome
 from trekgraph.fitting.scoring import SETTLE
-from trekgraph.fitting.search import Optimum, maximize, noise_spectrum
+from trekgraph.fitting.search import Optimum, maximize
 from trekgraph.interfaces.family import Floats
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
@@ -22,8 +22,6 @@ from trekgraph.structure.bound_family import family_of
 from trekgraph.structure.dimension import dimension, require_few
 from trekgraph.structure.free import Parameters, Rates, edge_text, is_loop
 from trekgraph.structure.identify import TIMELESS
-
-Mask = NDArray[np.bool_]
 
 #: With a unit diagonal, the information has no eigenvalue between 0 and this that can be trusted.
 FLAT = 1e-11
@@ -167,7 +165,7 @@ class _Doubts:
         """The parameters of the noise among the nodes where it has lost rank."""
         likelihood, which = self.likelihood, np.zeros(len(theta), dtype=bool)
         if likelihood.tied.size:
-            values, vectors = noise_spectrum(likelihood, likelihood.values(theta))
+            values, vectors = likelihood.noise_spectrum(theta)
             nodes = likelihood.tied[np.linalg.norm(vectors[:, values < 1e-5], axis=1) > 1e-2]
             among = (likelihood.free[0] == 1) & np.isin(likelihood.free[1:], nodes).all(axis=0)
             which[self.parameters.owners[among]] = True
@@ -175,13 +173,13 @@ class _Doubts:
 
     def _compare_ends(self, optimum: Optimum, determined: Mask) -> None:
         theta = np.abs(optimum.best.point.theta)  # the sign of a latent node is no news
-        for rival in optimum.rivals:
+        for rival in optimum.equals:
             differ = determined & (np.abs(np.abs(rival.point.theta) - theta) > 0.05 + self.errors)
             if rival.stationary and differ.any():
                 names = self._names(differ)
                 self.notes.append(f"Another solution fits as well, with other values for {names}.")
                 break
-        if optimum.reached == 1 < optimum.starts:
+        if len(optimum.equals) == 1 < optimum.starts:
             self.notes.append(
                 f"Only 1 of {optimum.starts} starts got this far: a better fit may exist."
             )

@@ -10,122 +10,108 @@ from itertools import chain, islice
 import numpy as np
 
 from trekgraph.errors import NotApplicableError
+from trekgraph.fitting.coordinates import Mask
 from trekgraph.fitting.likelihood import Likelihood, Point
 from trekgraph.fitting.scoring import Descent, descend
 from trekgraph.interfaces.family import Floats
 from trekgraph.progress import track
 
-#: The most starts. USUAL_STARTS do if all end at one likelihood, and FEW_STARTS for a graph with
-#: no cycle and no latent node, or for a fit that passes a test with many degrees of freedom.
+#: The most starts, and the numbers that `_is_enough` may settle for.
 MAX_STARTS, USUAL_STARTS, FEW_STARTS = 20, 10, 3
 #: Values of χ² that differ by less than this are the same.
 SAME = 1e-5
+#: An eigenvalue of the noise down to this is zero but for rounding.
+_ROUNDING = -1e-15
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best descent, the others that are as good, and how many starts reached them."""
+    """The best descent, those that are as good, and how many starts were tried."""
 
     best: Descent
-    rivals: list[Descent]
-    reached: int
+    equals: list[Descent]
     starts: int
 
 
 def maximize(likelihood: Likelihood, doing: str) -> Optimum:
-    """The best end of the descents, whose noise matrix is positive semidefinite."""
-    cycles = np.zeros(len(likelihood.scales), dtype=int)
+    """The best end of the descents, among those whose noise is positive semidefinite."""
+    component = np.zeros(len(likelihood.scales), dtype=int)
     parts = likelihood.parameters.pattern.components
     for number, places in enumerate(parts.cyclic(), 1):
-        cycles[parts.order[places]] = number
-    plain = not (cycles.any() or likelihood.parameters.model.latent)
-    df = math.comb(len(likelihood.S) + 1, 2) - likelihood.parameters.count
+        component[parts.order[places]] = number
+    matrix, rows, columns = likelihood.free
+    on_cycle = (matrix == 0) & (rows != columns) & (component[rows] == component[columns])
+    on_cycle &= component[rows] > 0
+
     ends: list[Descent] = []
-    for start in track(islice(_starts(likelihood, cycles), MAX_STARTS), doing, MAX_STARTS):
+    for start in track(islice(_starts(likelihood, on_cycle), MAX_STARTS), doing, MAX_STARTS):
         end = descend(start, ends)
-        leads = all(end.point.F < other.point.F for other in ends)
-        if leads and likelihood.tied.size and least_noise(end.point) < 1e-4:
-            end = _within_cone(start)
+        leads = all(other.point.F - SAME / likelihood.n > end.point.F for other in ends)
+        least = likelihood.least_noise(end.point.theta)
+        if leads and least < 1e-4 and (inside := _within_cone(start)):
+            end = inside
+        elif least < _ROUNDING:
+            end = Descent(start, False, end.step)
         ends.append(end)
-        chisqs = [likelihood.n * other.point.F if other.stationary else math.inf for other in ends]
-        agreed = max(chisqs) - min(chisqs) < SAME
-        passes = df >= 100 and min(chisqs) < df + 3 * math.sqrt(2 * df)
-        if len(ends) >= FEW_STARTS and (
-            passes or (agreed and (plain or len(ends) >= USUAL_STARTS))
-        ):
+        if _is_enough(likelihood, ends, bool(component.any())):
             break
-        if not len(start.theta) or (plain and agreed and ends[0].point is start):
-            break  # nothing is free, or the regressions are the answer
     if not ends:
         raise NotApplicableError(
             "No values of the free parameters were found that give a positive definite "
             "covariance. Check the fixed weights: they may be unstable, or leave too little noise."
         )
-    least = min(end.point.F for end in ends)
-    tied = [end for end in ends if likelihood.n * (end.point.F - least) < SAME]
+
+    def feedback(end: Descent) -> float:
+        return round(float(np.linalg.norm(likelihood.values(end.point.theta)[on_cycle])), 2)
+
+    lowest = min(end.point.F for end in ends)
+    equals = [end for end in ends if likelihood.n * (end.point.F - lowest) < SAME]
     # Of equal maxima, that with the weakest feedback is the one whose treks are likeliest to sum.
-    looped = _on_cycles(likelihood, cycles)
-    best = min(
-        tied,
-        key=lambda end: (
-            not end.stationary,
-            np.linalg.norm(likelihood.values(end.point.theta)[looped]).round(2),
-        ),
-    )
-    return Optimum(best, [end for end in tied if end is not best], len(tied), len(ends))
+    best = min(equals, key=lambda end: (not end.stationary, feedback(end)))
+    return Optimum(best, equals, len(ends))
 
 
-def least_noise(point: Point) -> float:
-    """The least eigenvalue of the noise among the nodes with blunt edges, as correlations."""
-    return float(noise_spectrum(point.likelihood, point.likelihood.values(point.theta))[0][0])
+def _is_enough(likelihood: Likelihood, ends: list[Descent], cyclic: bool) -> bool:
+    """Local maxima come with cycles and latent nodes, and seldom pass a strong test of fit."""
+    count, plain = likelihood.parameters.count, not (cyclic or likelihood.parameters.model.latent)
+    chisqs = [likelihood.n * end.point.F if end.stationary else math.inf for end in ends]
+    agreed = max(chisqs) - min(chisqs) < SAME
+    if not count or (plain and agreed and not ends[0].step.any()):
+        return True  # nothing is free, or the regressions are the answer
+    df = max(math.comb(len(likelihood.S) + 1, 2) - count, 0)
+    passes = df >= (100 if cyclic or not agreed else 10) and min(chisqs) < df + 3 * (2 * df) ** 0.5
+    if passes or (plain and agreed):
+        return len(ends) >= FEW_STARTS
+    return agreed and len(ends) >= USUAL_STARTS
 
 
-def noise_spectrum(likelihood: Likelihood, values: Floats) -> tuple[Floats, Floats]:
-    """The eigenvalues and eigenvectors of that noise, where a tiny variance stays tiny."""
-    C = likelihood.weights(values)[1][np.ix_(likelihood.tied, likelihood.tied)]
-    spread = np.sqrt(np.maximum(C.diagonal(), 1e-3 * likelihood.rates[likelihood.tied]))
-    return np.linalg.eigh(C / np.outer(spread, spread))
-
-
-def _within_cone(start: Point) -> Descent:
+def _within_cone(start: Point) -> Descent | None:
     """Descend behind a fading barrier, where bounds on the variances are not enough."""
-    likelihood, end = start.likelihood, Descent(start, False, start.theta)
+    likelihood, theta, end = start.likelihood, start.theta, None
     for barrier in np.logspace(0, -7, 8) / likelihood.n:
-        if (point := likelihood.at(end.point.theta, barrier)) is None:
+        if (point := likelihood.at(theta, barrier)) is None:
             break
         end = descend(point)
+        theta = end.point.theta
     return end
 
 
-def _on_cycles(likelihood: Likelihood, cycles: np.ndarray) -> np.ndarray:
-    matrix, rows, columns = likelihood.free
-    return (
-        (matrix == 0) & (rows != columns) & (cycles[rows] == cycles[columns]) & (cycles[rows] > 0)
-    )
-
-
-def _starts(likelihood: Likelihood, cycles: np.ndarray) -> Iterator[Point]:
+def _starts(likelihood: Likelihood, on_cycle: Mask) -> Iterator[Point]:
     """The family's guesses, and then seeded random changes to the first."""
-    sizes, variances = likelihood.sizes, likelihood.is_variance
+    sizes, variances, free = likelihood.sizes, likelihood.is_variance, likelihood.free
     neutral = sizes * (1.0 * variances - likelihood.is_loop)
-    guesses = []
-    for weights in likelihood.family.starts(
-        likelihood.whole, likelihood.weights(neutral), likelihood.free
-    ):
-        guess = weights[tuple(likelihood.free)]
-        guesses.append(np.where(variances & ~(guess > 0), 0.1 * sizes, guess))
-    edges = (likelihood.free[0] == 0) & ~likelihood.is_loop
-    at_latent = ~np.isin(likelihood.free[1:], likelihood.observed).all(axis=0)
-    doubtful = _on_cycles(likelihood, cycles) | (edges & at_latent)
+    guessed = likelihood.family.starts(likelihood.whole, likelihood.weights(neutral), free)
+    guesses = [weights[tuple(free)] for weights in guessed] or [neutral]
+    guesses = [np.where(variances & ~(guess > 0), 0.1 * sizes, guess) for guess in guesses]
 
     def shaken() -> Iterator[Floats]:
         rng = np.random.default_rng(0)
-        for reach in np.resize([0.5, 1, 2], 3 * MAX_STARTS):
-            first = guesses[0] if guesses else neutral
-            moved = first + sizes * rng.normal(size=len(sizes)) * np.where(
-                doubtful, reach, 0.3 * reach * edges
-            )
-            yield np.where(variances, moved + 0.2 * reach * sizes, moved)
+        edges = (free[0] == 0) & ~likelihood.is_loop
+        at_latent = edges & ~np.isin(free[1:], likelihood.observed).all(axis=0)
+        for k, reach in enumerate(np.resize([0.5, 1, 2], 3 * MAX_STARTS)):
+            doubtful = on_cycle | (at_latent & (k + 1 >= FEW_STARTS))
+            noise = rng.normal(size=len(sizes)) * np.where(doubtful, 1, 0.3 * edges)
+            yield guesses[0] + reach * sizes * (noise + 0.2 * variances)
 
     for guess in chain(guesses, shaken()):
         if (point := _inside(likelihood, guess, neutral)) is not None:
@@ -137,11 +123,6 @@ def _inside(likelihood: Likelihood, guess: Floats, neutral: Floats) -> Point | N
     pulled = (neutral + share * (guess - neutral) for share in (1, 0.7, 0.45, 0.2, 0))
     for values in chain(pulled, (neutral * factor for factor in (4, 1 / 4, 30, 1 / 30, 1e3, 1e6))):
         theta = likelihood.nearest(values)
-        if (
-            likelihood.tied.size
-            and noise_spectrum(likelihood, likelihood.values(theta))[0][0] < -1e-12
-        ):
-            continue
-        if (point := likelihood.at(theta)) is not None:
+        if likelihood.least_noise(theta) >= _ROUNDING and (point := likelihood.at(theta)):
             return point
     return None
