@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from trekgraph.analysis.covariance import Covariance
-from trekgraph.analysis.setup import require_count
+from trekgraph.arguments import require_count
 from trekgraph.errors import ArgumentError, some
 from trekgraph.files.data import read_data
 from trekgraph.interfaces.family import Floats
 from trekgraph.interfaces.format import Assumption, Data
 from trekgraph.model.model import Model
 from trekgraph.model.trek import Node
+from trekgraph.results.covariance import Covariance
 
 #: A direction of the standardised data with less variance than this has none.
 SINGULAR = 1e-11

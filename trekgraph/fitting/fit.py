@@ -5,18 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from trekgraph.analysis.compare import compare
-from trekgraph.analysis.setup import require_count, require_nodes
-from trekgraph.errors import (
-    AccuracyError,
-    ArgumentError,
-    LimitError,
-    NotApplicableError,
-    SeriesError,
-)
+from trekgraph.analysis.setup import require_nodes
+from trekgraph.arguments import require_count
+from trekgraph.errors import ArgumentError
 from trekgraph.fitting.data import sample_of
 from trekgraph.fitting.estimation import estimate
 from trekgraph.fitting.fits import Fits
+from trekgraph.fitting.pair import PairTreks, treks_of
 from trekgraph.fitting.verdict import closest_contest
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
@@ -38,6 +33,7 @@ def fit(
     free: str | Iterable[str] = (),
     pair: tuple[Node, Node] | None = None,
     top: int | None = None,
+    paths: bool | None = None,
 ) -> Fits:
     """Fit a graph by Gaussian maximum likelihood under each rule, and compare the fits.
 
@@ -70,6 +66,9 @@ def fit(
         An entry of the covariance to explain under each fit.
     top : int, optional
         How many of the pair's largest terms to list, as in `explain`.
+    paths : bool, optional
+        Whether to list path treks, which are finite on every graph. By default they are used
+        where a cycle lies on the pair's treks.
 
     Returns
     -------
@@ -96,7 +95,7 @@ def fit(
     Examples
     --------
     >>> import trekgraph as tg
-    >>> data = tg.sample(tg.examples.path(4), 2000, "lyapunov", seed=0)
+    >>> data = tg.sample(tg.examples.path(4), 20_000, "lyapunov", seed=0)
     >>> fits = fit(Model.from_edges([(1, 2), (2, 3), (3, 4)]), data)
     >>> fits.better, fits["lyapunov"].df, round(fits["lyapunov"].model.edges[1, 2], 1)
     ('lyapunov', 3, 1.0)
@@ -106,20 +105,11 @@ def fit(
         if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise ArgumentError(f"`pair` must be two node labels, not {pair!r}.")
         pair = require_nodes(model, [pair[0]])[0], require_nodes(model, [pair[1]])[0]
-    if require_count("top", top) is not None and pair is None:
-        raise ArgumentError("`top` chooses among the treks of a pair: name the pair.")
+    if pair is None and (require_count("top", top) is not None or paths):
+        raise ArgumentError("`top` and `paths` choose among the treks of a pair: name the pair.")
     sample = sample_of(model, data, cov, n, ddof, sheet)
     fits, skipped = under_each(rules, lambda rule: estimate(model, rule, rates, sample))
-    notes = [*remarks(model), *sample.notes, *notes_of(fits, skipped)]
-    explanations = {}
-    for label, found in fits.items() if pair else ():
-        try:
-            alone = compare(found.model, found.rule, pair=pair, nodes=pair and pair[:1], top=top)
-        except (NotApplicableError, SeriesError, AccuracyError, LimitError) as error:
-            notes.append(f"{label}: The fitted model has no treks to show. {error}")
-        else:
-            explanations[label] = alone.explanations[label]
-            notes += alone.notes
+    treks = treks_of(fits, pair, top, paths) if pair else PairTreks({}, None, [])
     return Fits(
         model=model,
         rates=rates,
@@ -129,7 +119,8 @@ def fit(
         fits=fits,
         skipped=skipped,
         pair=pair,
-        explanations=explanations,
-        notes=tuple(notes),
+        explanations=treks.explanations,
+        notes=(*remarks(model), *sample.notes, *notes_of(fits, skipped), *treks.notes),
+        _treks=treks.together,
         _contest=closest_contest(fits, sample),
     )

@@ -12,8 +12,8 @@ from trekgraph.fitting.verdict import Contest, adequacy, assumption
 from trekgraph.interfaces.family import Floats
 from trekgraph.model.model import Model
 from trekgraph.model.trek import Edge, Node
+from trekgraph.results.comparison import Comparison
 from trekgraph.results.explanation import Explanation
-from trekgraph.results.side_by_side import terms_by_trek, trek_sections
 from trekgraph.structure.free import Rates
 from trekgraph.structure.identify import answer_of
 
@@ -45,7 +45,7 @@ class Fits(Result):
     pair : (node, node) or None
         The pair that was asked about.
     explanations : mapping
-        The `Explanation` of the pair under each fit.
+        The `Explanation` of the pair by the label of each fit.
     notes : tuple of str
         What was assumed of the model and the data, and what is doubtful about the fits.
 
@@ -68,6 +68,7 @@ class Fits(Result):
     pair: Edge | None
     explanations: Mapping[str, Explanation]
     notes: tuple[str, ...]
+    _treks: Comparison | None
     _contest: Contest | None
 
     def __getitem__(self, rule: str) -> Fit:
@@ -113,8 +114,8 @@ class Fits(Result):
         if self.pair and (value := self._sample_value()) is not None:
             i, j = self.pair
             parts.append(f"In the sample, the covariance of {i} and {j} is {number_text(value)}.")
-        if self.explanations:
-            parts += trek_sections(terms_by_trek(self.explanations), self.explanations)
+        if self._treks:
+            parts += (self._treks if self._brief else self._treks.whole())._of_pair()
         if len(shown) < len(estimates.rows):
             parts.append(f"For all {len(estimates.rows):,} estimates, use `whole()`.")
         return parts

@@ -46,6 +46,10 @@ def fit(
     ] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Fixes the simulated data.")] = 0,
     top: Top = None,
+    paths: Annotated[
+        bool | None,
+        typer.Option("--paths/--no-paths", help="Path treks; by default, where there is a cycle."),
+    ] = None,
     residuals: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save a plot of the residual correlations.")
     ] = None,
@@ -79,7 +83,9 @@ def fit(
         given = {"data": _simulated(model, data.removeprefix("simulate:"), n or CASES, seed)}
         options["free"] = options["free"] or ["edges"]
     try:
-        fits = tg.fit(model, rules=split(rules), pair=pair, top=top, **given, **options)
+        fits = tg.fit(
+            model, rules=split(rules), pair=pair, top=top, paths=paths, **given, **options
+        )
     except tg.TrekgraphError as error:  # --sheet is the model's
         raise type(error)(str(error).replace("`sheet`", "`data_sheet`")) from None
     output.show(fits)
