@@ -19,6 +19,26 @@ SEARCH_EDGES = 5000
 #: The most treks that are looked through for the largest terms, where there is no search.
 SCANNED_TREKS = 200_000
 
+# Files
+
+#: The most bytes in a file of a model, and in a file of data for fitting.
+FILE_BYTES, DATA_BYTES = 256 * 2**20, 2**30
+#: The most that a file may hold, by the words that a refusal uses.
+IN_A_FILE = {
+    "nodes": 1_000_000,
+    "cells in a table": 30_000_000,
+    "rows in a sheet": 2**20,
+    "bytes in an unpacked archive": 256 * 2**20,
+    "levels of nesting": 50,
+    # These two would otherwise grow faster than the file.
+    "edges made by groups of nodes": 250_000,
+    "digits in an expression": 5_000,
+}
+#: The largest exponent in an expression of a model file.
+FILE_EXPONENT = 1000
+#: The most rows above the header of a table, and the most remarks below its last row.
+TITLE_ROWS = 30
+
 # Formulas
 
 #: The most symbols and operations in a formula that is handed out.

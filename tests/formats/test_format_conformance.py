@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 
 import trekgraph as tg
 from format_tools import load, named, workbook
-from trekgraph.files import reading
+from trekgraph import limits
 from trekgraph.testing import check_format
-from trekgraph_plugins.formats.common import limits
 
 WEIGHTED = tg.Model.from_edges({("a", "b"): 0.5})
 REVERSED = tg.Model.from_edges({("a", "b"): 0.5}, nodes="ba")
@@ -155,10 +154,10 @@ def test_content_decides_and_a_tie_is_never_settled_in_silence():
 
 def test_a_file_past_the_limit_is_not_read(tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(reading.MAX_BYTES + 1)
+        file.truncate(limits.FILE_BYTES + 1)
     with pytest.raises(tg.LimitError, match="256 MiB"):
         tg.read(tmp_path / "huge.csv")
-    monkeypatch.setattr(reading, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(limits, "FILE_BYTES", 2**20)
     stream = io.BytesIO(bytes(5 * 2**20))
     with pytest.raises(tg.LimitError):
         tg.read(stream)
@@ -186,10 +185,10 @@ def test_small_files_cannot_ask_for_much(content, message):
 
 
 def test_nodes_and_cells_are_limited(monkeypatch):
-    monkeypatch.setitem(limits.LIMITS, "nodes", 2)
+    monkeypatch.setitem(limits.IN_A_FILE, "nodes", 2)
     with pytest.raises(tg.LimitError, match=r"m.txt: .*limit of 2 nodes"):
         load("a -> b -> c", "m.txt")
-    monkeypatch.setitem(limits.LIMITS, "cells in a table", 3)
+    monkeypatch.setitem(limits.IN_A_FILE, "cells in a table", 3)
     for content in ("-1,0\n0,-1\n", "-1 0\n0 -1\n", workbook(m=[[-1, 0], [0, -1]])):
         with pytest.raises(tg.LimitError, match="3 cells"):
             tg.read(named(content, "m"))

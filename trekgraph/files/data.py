@@ -6,13 +6,11 @@ import sys
 from collections.abc import Iterable
 from dataclasses import replace
 
+from trekgraph import limits
 from trekgraph.errors import ArgumentError, PluginError
 from trekgraph.files.reading import Source, blaming, open_document
 from trekgraph.interfaces.format import Data, Format
 from trekgraph.registry import available
-
-#: The largest file of data that is read.
-MAX_DATA_BYTES = 2**30
 
 
 def read_data(source: Source, wanted: Iterable[object], *, sheet: str | None = None) -> Data:
@@ -30,7 +28,7 @@ def read_data(source: Source, wanted: Iterable[object], *, sheet: str | None = N
         if sys.stdin is None:
             raise ArgumentError("There is no standard input to read.")
         source = sys.stdin.buffer
-    document = open_document(source, MAX_DATA_BYTES)
+    document = open_document(source, limits.DATA_BYTES)
     if not document.content or document.content.isspace():
         raise document.error("The file is empty.")
     names = tuple(dict.fromkeys(map(str, wanted)))

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import IO, Any, TypeAlias
 
+from trekgraph import limits
 from trekgraph.errors import (
     ArgumentError,
     FileError,
@@ -23,9 +24,6 @@ from trekgraph.errors import (
 from trekgraph.interfaces.format import Document, Format
 from trekgraph.model.model import Model
 from trekgraph.registry import available, find
-
-#: The largest file that is read.
-MAX_BYTES = 256 * 2**20
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -91,7 +89,7 @@ def _content(name: str, file: IO[bytes] | IO[str], limit: int | None) -> bytes:
 
 def require_small(name: str, size: int, limit: int | None = None) -> None:
     """Refuse a file that is too large."""
-    if size > (limit := limit or MAX_BYTES):
+    if size > (limit := limit or limits.FILE_BYTES):
         raise LimitError(f"{name}: The file is past the limit of {limit // 2**20:,} MiB.")
 
 

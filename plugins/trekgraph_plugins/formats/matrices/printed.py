@@ -3,6 +3,7 @@
 import re
 
 import trekgraph as tg
+from trekgraph.limits import TITLE_ROWS
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import HEAD, count, quoted, tidy
 from trekgraph_plugins.formats.tables import delimited as tables
@@ -26,7 +27,7 @@ def _start(text: str) -> int | None:
     found = _START.search(text, 0, HEAD)
     if found is None or re.search(r"[{~]|->", above := text[: found.start()]):
         return None
-    return found.end() if len(re.findall(r"\S.*+", above)) <= tables.MAX_TITLE else None
+    return found.end() if len(re.findall(r"\S.*+", above)) <= TITLE_ROWS else None
 
 
 def read(document: tg.Document) -> list[tables.Row]:

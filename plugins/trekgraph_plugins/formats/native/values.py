@@ -7,11 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 import trekgraph as tg
+from trekgraph.limits import FILE_EXPONENT
 from trekgraph_plugins.formats.common.jsontext import Number
 from trekgraph_plugins.formats.common.limits import require
-
-#: The largest exponent in an expression.
-MAX_EXPONENT = 1000
 
 #: Each operator's name in SymPy, and how many operands it takes where that is fixed.
 _OPERATORS: dict[str, tuple[str, int | None]] = {
@@ -174,8 +172,8 @@ def _decode_expression(value: Any, depth: int) -> tuple[Any, int]:
         exponent = parts[-1]
         numbers = [*exponent.atoms(sympy.Number), *[exponent] * exponent.is_number]
         largest = max((abs(complex(number)) for number in numbers), default=1)
-        if not largest <= MAX_EXPONENT:
-            raise ValueError(f"an exponent is beyond ±{MAX_EXPONENT}")
+        if not largest <= FILE_EXPONENT:
+            raise ValueError(f"an exponent is beyond ±{FILE_EXPONENT}")
         digits = sizes[0] * max(1, math.ceil(largest))
     require(digits, "digits in an expression")
     return getattr(sympy, name)(*parts), digits

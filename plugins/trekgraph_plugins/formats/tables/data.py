@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
+from trekgraph.limits import TITLE_ROWS
 from trekgraph_plugins.formats.common.cells import (
     Numbers,
     is_error,
@@ -23,7 +24,7 @@ from trekgraph_plugins.formats.common.labels import are_labels, are_names, loose
 from trekgraph_plugins.formats.common.text import MINUS, count, quoted, tidy
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables import workbook
-from trekgraph_plugins.formats.tables.delimited import COMMENTS, MAX_TITLE, Row, used
+from trekgraph_plugins.formats.tables.delimited import COMMENTS, Row, used
 
 _BLOCK = 500  # rows that become numbers at once
 #: Marks for a missing value, beside the words that `is_missing` knows.
@@ -43,8 +44,8 @@ def read(document: tg.Document, wanted: Sequence[str], sheet: str | None) -> tg.
     if sheet is None and workbook.is_workbook(document):
         sheet = _sheet_with(document, wanted)
     rows = (row for row in tables.all_rows(document, sheet) if any(row[1]))
-    (line, header), below = _find_header(document, [*islice(rows, MAX_TITLE + 10)], wanted)
-    below += islice(rows, len(header) + MAX_TITLE)
+    (line, header), below = _find_header(document, [*islice(rows, TITLE_ROWS + 10)], wanted)
+    below += islice(rows, len(header) + TITLE_ROWS)
     # A mark starts no comment if it starts a name in the header, or every row.
     is_comment = _is_comment
     if sum(_is_comment(cells) for _, cells in below if len(cells) >= len(header)) == len(below):
@@ -284,7 +285,7 @@ def _observations(
             yield row
         elif is_comment(cells):
             skipped += [line] * (is_usual and any(map(is_number, cells[1:])))
-        elif not is_usual and len(remarks) < MAX_TITLE and _is_remark(cells):
+        elif not is_usual and len(remarks) < TITLE_ROWS and _is_remark(cells):
             remarks.append(row)
         else:
             yield from (checked(*held) for held in (*remarks, row))

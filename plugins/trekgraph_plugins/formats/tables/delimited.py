@@ -13,6 +13,7 @@ import numpy as np
 
 import trekgraph as tg
 from trekgraph.display import guard, printable, unguard
+from trekgraph.limits import TITLE_ROWS
 from trekgraph_plugins.formats.common.cells import is_error, is_number
 from trekgraph_plugins.formats.common.jsontext import is_object
 from trekgraph_plugins.formats.common.limits import require
@@ -25,8 +26,6 @@ Row: TypeAlias = tuple[int, list[str]]
 
 EXTENSIONS = ("csv", "tsv", "txt", "csv2", "tab", "dat")
 COMMENTS = ("#", "%", "```")
-#: How many rows may stand above a header.
-MAX_TITLE = 30
 # Every format looks at the head, so none may go through a whole file of blank lines.
 _HEAD_LINES = 10_000
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "white space"}
@@ -113,9 +112,9 @@ def _head(document: tg.Document, sheet: str | None) -> list[Row]:
         plain = 0
         for row in (row for row in islice(table, _HEAD_LINES) if any(row[1])):
             top.append(row)
-            if (plain := plain + (not row[1][0].startswith(COMMENTS))) >= MAX_TITLE + 10:
+            if (plain := plain + (not row[1][0].startswith(COMMENTS))) >= TITLE_ROWS + 10:
                 break
-    return [*islice(_without_comments(document, lambda: top, quiet=True), MAX_TITLE + 10)]
+    return [*islice(_without_comments(document, lambda: top, quiet=True), TITLE_ROWS + 10)]
 
 
 def _lines(text: str) -> Iterator[str]:

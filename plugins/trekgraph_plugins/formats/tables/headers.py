@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 
 import trekgraph as tg
+from trekgraph.limits import TITLE_ROWS
 from trekgraph_plugins.formats.common.cells import is_number
 from trekgraph_plugins.formats.common.text import count
-from trekgraph_plugins.formats.tables.delimited import MAX_TITLE, Row, delimiter, note_title, used
+from trekgraph_plugins.formats.tables.delimited import Row, delimiter, note_title, used
 
 _EDGE_WORDS = {
     "source": ("source", "from", "parent", "cause", "src"),
@@ -67,7 +68,7 @@ def find_header(
                 note_title(document, number, title)
             return names, [(line, cells)]
         taken.append((line, cells))
-        if len(taken) > MAX_TITLE:
+        if len(taken) > TITLE_ROWS:
             break
     return None, taken
 

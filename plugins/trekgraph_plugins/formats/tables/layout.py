@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product, takewhile
 
 import trekgraph as tg
+from trekgraph.limits import TITLE_ROWS
 from trekgraph_plugins.formats.common.cells import is_number, is_value
 from trekgraph_plugins.formats.common.labels import (
     are_labels,
@@ -19,7 +20,7 @@ from trekgraph_plugins.formats.common.labels import (
     numbering,
 )
 from trekgraph_plugins.formats.common.text import count
-from trekgraph_plugins.formats.tables.delimited import MAX_TITLE, Row, note_title, used
+from trekgraph_plugins.formats.tables.delimited import Row, note_title, used
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,9 @@ def find_layout(document: tg.Document, table: list[Row]) -> tuple[list[str] | No
     rows = [row for row in table if any(row[1])]
     if not rows:
         raise document.error("The table is empty, or has only comments (#).")
-    if len(rows) > max(len(cells) for _, cells in rows) + 2 * MAX_TITLE:
+    if len(rows) > max(len(cells) for _, cells in rows) + 2 * TITLE_ROWS:
         raise _not_square(document, rows)
-    titles = len([*takewhile(_is_prose, (cells for _, cells in rows[:MAX_TITLE]))])
+    titles = len([*takewhile(_is_prose, (cells for _, cells in rows[:TITLE_ROWS]))])
     both = (found for start in range(titles + 1) for found in _on_both_sides(rows, start))
     reading = next(both, None) or _only_reading(document, table, rows, titles)
     for line, cells in reading.remarks:
@@ -145,7 +146,7 @@ def _only_reading(
     document: tg.Document, table: list[Row], rows: list[Row], titles: int
 ) -> _Reading:
     """The one reading with labels on one side or on none."""
-    footers = len([*takewhile(_is_remark, (cells for _, cells in rows[:-MAX_TITLE:-1]))])
+    footers = len([*takewhile(_is_remark, (cells for _, cells in rows[:-TITLE_ROWS:-1]))])
     # A file that writes its zeros does not also leave them out, so its blank rows are nothing.
     has_zeros = any(cell in ("0", "0.0", "0,0", ".") for _, cells in rows for cell in cells)
     blanks = [] if has_zeros else [row for row in table if row[1] and not any(row[1])]
