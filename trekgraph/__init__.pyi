@@ -84,10 +84,10 @@ from .results.summary import Summary as Summary
 from .results.variances import Variances as Variances
 from .structure.constraints import Constraints as Constraints
 from .structure.constraints import constraints as constraints
-from .structure.generic import independent as independent
-from .structure.generic import rank as rank
-from .structure.generic import trek_separation as trek_separation
-from .structure.generic import vanishing_tetrads as vanishing_tetrads
+from .structure.ranks import independent as independent
+from .structure.ranks import rank as rank
+from .structure.ranks import trek_separation as trek_separation
+from .structure.ranks import vanishing_tetrads as vanishing_tetrads
 from .structure.identify import Identification as Identification
 from .structure.identify import Identifications as Identifications
 from .structure.identify import identify as identify

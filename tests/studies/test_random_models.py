@@ -66,14 +66,14 @@ def test_seeds(graph):
     ("options", "message"),
     [
         ({"d": 0}, "at least 1"),
-        ({"d": 4}, "edges_per_node .* at most 1.5"),
+        ({"d": 4}, "`edges_per_node` .* at most 1.5"),
         ({"graph": "er"}, "Unknown kind of graph"),
         ({"graph": "scale-free", "edges_per_node": 1.5}, "whole number"),
         ({"graph": "cyclic", "edges_per_node": 0.1}, "two edges"),
         ({"edges_per_node": float("nan")}, "edges_per_node"),
         ({"weights": (2, 1)}, "lower first"),
-        ({"rates": -1}, "rates must be a positive"),
-        ({"noise": "12"}, "noise must be"),
+        ({"rates": -1}, "`rates` must be a positive"),
+        ({"noise": "12"}, "`noise` must be"),
         ({"seed": -1}, "seed"),
     ],
 )
@@ -109,5 +109,5 @@ def test_draws_from_a_singular_covariance():
 
 def test_numbers_of_draws():
     assert tg.sample(tg.examples.path(3), 0).shape == (0, 3)
-    with pytest.raises(tg.ArgumentError, match="n must be"):
+    with pytest.raises(tg.ArgumentError, match="`n` must be"):
         tg.sample(tg.examples.path(3), 2.5)

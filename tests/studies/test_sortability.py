@@ -92,7 +92,7 @@ def test_a_variance_that_cancels():
 
 
 def test_what_exact_arithmetic_cannot_reach_is_warned_of(monkeypatch):
-    monkeypatch.setattr("trekgraph.studies.precision.MAX_EXACT", 3)
+    monkeypatch.setattr("trekgraph.studies.rounding.MAX_EXACT", 3)
     edges = {("a", "b"): 1e10, ("a", "c"): 3e9, ("b", "d"): 0.3, ("c", "d"): -1}
     with pytest.warns(tg.AccuracyWarning, match="lost digits"):
         tg.varsortability(tg.Model.from_edges(edges, {("a", "a"): 2.1}), "lan")
@@ -127,8 +127,3 @@ def test_refusals():
         tg.varsortability(tg.Model.from_lyapunov([[-1, 2], [2, -1]]))
     with pytest.raises(tg.ArgumentError, match="must be a Model"):
         tg.r2_sortability(nx.DiGraph([(1, 2)]))
-
-
-def test_a_forecast_of_the_work_lets_a_quick_exact_solve_through(monkeypatch):
-    monkeypatch.setattr("trekgraph.studies.precision._SURELY_QUICK", 0)
-    assert tg.varsortability(tg.examples.path(50, 0.5), "lan") == 1

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import trekgraph as tg
-from trekgraph.studies import precision
 from trekgraph_plugins.renderers.plots.study import StudyPlot
 
 SMALL = ["study", "-d", "6,8", "--graph", "erdos-renyi,cyclic", "--models", 7, "--seed", 5]
@@ -110,9 +109,9 @@ def test_a_failure_names_its_model():
     [
         (["-d", "1.5"], "whole numbers"),
         (["--edges-per-node", "0"], "needs a directed edge"),
-        (["--rates", "1,2,3"], "rates must be"),
+        (["--rates", "1,2,3"], "--rates must be"),
         (["--jobs", "2", "--scheduler", "unused"], "Choose --jobs"),
-        (["--scheduler", "unused"], "trekgraph[dask]"),
+        (["--scheduler", "unused"], "needs Dask"),
     ],
 )
 def test_mistakes(cli, monkeypatch, options, message):
@@ -139,16 +138,28 @@ def test_the_command_saves_the_plot(cli, tmp_path):
     assert all(text in picture for text in ("R²-sortability", "lyapunov", "7 models a setting"))
 
 
-def test_a_dense_study_foresees_that_exact_arithmetic_is_too_slow(monkeypatch):
-    solved, solve = [], precision.covariance
+def test_the_answer_comes_first_and_a_long_table_is_cut(cli):
+    first = cli("study", "-d", 8, "--models", 3).out.splitlines()[0]
+    lan, lyapunov = tg.study(8, models=3).means[0, :, 0]
+    assert first == f"Mean varsortability: {lan:.3f} under lan, {lyapunov:.3f} under lyapunov."
+    many = ["study", "-d", ",".join(map(str, range(6, 19))), "--models", 2]
+    assert cli(*many).out.count("erdos-renyi") == 24
+    assert "For every row, use --all" in cli(*many).out
+    assert cli(*many, "--all").out.count("erdos-renyi") == 26
 
-    def watched(model, rule, arithmetic="float", **options):
-        solved.extend([len(model.nodes)] * (arithmetic == "exact"))
-        assert max(solved, default=0) <= 15  # all 80 would take minutes
-        return solve(model, rule, arithmetic, **options)
 
-    monkeypatch.setattr(precision, "covariance", watched)
-    result = tg.study(80, edges_per_node=39, rates=(0.5, 2), models=2, rules="lyapunov")
-    assert solved
-    assert result.means[0, 0, 0] > 0.95
-    assert "cannot reach in seconds" in result.notes[0]
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda: tg.study(models=10**12),
+        lambda: tg.study(20_000),
+        lambda: tg.random_model(10**8),
+        lambda: tg.random_model(10**400),
+        lambda: tg.random_model(10**5, edges_per_node=10**4),
+        lambda: tg.sample(tg.examples.path(3), 10**11),
+        lambda: tg.standardize(tg.examples.path(200, 0.5), "exact"),
+    ],
+)
+def test_too_much_is_refused(ask):
+    with pytest.raises(tg.LimitError):
+        ask()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations, compress, islice
 from math import comb
 from typing import Any, NamedTuple
@@ -18,8 +18,9 @@ from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.trek import Edge, Node
 from trekgraph.progress import track
-from trekgraph.structure.generic import observed, require_listable, require_testable, tetrad_rounds
-from trekgraph.structure.generic_setup import Labels, Structure, graph_of, ranks_for
+from trekgraph.structure.deciders import Labels, Structure, as_model, ranks_for
+from trekgraph.structure.ranks import observed, require_listable, require_testable, tetrad_rounds
+from trekgraph.terminal import for_console, printable
 
 KINDS = ("zero", "independence", "tetrad")
 #: The most conditioning sets that one listing goes through.
@@ -41,6 +42,9 @@ class Constraint(NamedTuple):
     separation: Separation | None
 
     def __str__(self) -> str:
+        return for_console(printable(self))
+
+    def __format__(self, spec: str) -> str:
         if self.kind == "tetrad":
             return f"det Σ[{_set(self.A)}, {_set(self.B)}] = 0"
         if self.kind == "zero":
@@ -52,8 +56,25 @@ class Constraint(NamedTuple):
 class Constraints(Result):
     """Every statement that was tested and holds under at least one of the `rules`.
 
-    `tested` counts the statements of each kind. `error` bounds, for each rule, the chance that
-    any statement is wrongly said to hold; None is no known bound.
+    Attributes
+    ----------
+    rows : tuple
+        The statements. Each has its `kind`, the nodes `A`, `B` and `given`, the rules that it
+        `holds` under, and the `separation` that is its reason under LAN.
+    rules, nodes, max_given, equal_loops, seed
+        What was asked, without any rule that does not apply.
+    tested : mapping
+        The number of statements of each kind that were tested.
+    error : mapping
+        For each rule, a bound on the chance that any statement is wrongly said to hold, or None.
+    notes : tuple of str
+        What a reader should know beside the list.
+
+    Examples
+    --------
+    >>> from trekgraph.examples import factor
+    >>> constraints(factor()).tested
+    {'zero': 6, 'independence': 18, 'tetrad': 3}
     """
 
     rules: tuple[str, ...]
@@ -68,7 +89,17 @@ class Constraints(Result):
     _shown: int | None = None
 
     def abridged(self, most: int) -> Constraints:
-        """The same result, whose text shows only the first rows of each kind, and says so."""
+        """The same result, whose text shows only the first rows of each kind, and says so.
+
+        Parameters
+        ----------
+        most
+            How many rows of each kind to show.
+
+        Returns
+        -------
+        Constraints
+        """
         return replace(self, _shown=require_count("most", most))
 
     @cached_property
@@ -83,9 +114,9 @@ class Constraints(Result):
         return self._table(self.rows)
 
     def _table(self, rows: Sequence[Constraint], title: str = "") -> Table:
-        reasons = {found: _reason(found) for found in {row.separation for row in rows}}
+        reason = cache(_reason)
         cells = [
-            [row.kind, str(row), *[r in row.holds for r in self.rules], reasons[row.separation]]
+            [row.kind, format(row), *[r in row.holds for r in self.rules], reason(row.separation)]
             for row in rows
         ]
         return Table(["kind", "constraint", *self.rules, "trek-separated by"], cells, title)
@@ -161,14 +192,40 @@ def constraints(
 ) -> Constraints:
     """The zero covariances, conditional independences and vanishing tetrads under each rule.
 
-    They are among `nodes`, or else the nodes that are not latent, with up to `max_given` of them
-    given. The list is whole, or a LimitError is raised. The other options are those of `rank`.
+    Parameters
+    ----------
+    model
+        A Model or a MixedGraph. Its weights are ignored.
+    rules
+        The rules. One that does not apply is left out, with a note.
+    max_given
+        The most nodes to condition on.
+    kinds
+        Some of "zero", "independence" and "tetrad".
+    nodes
+        The nodes that the statements are about; by default, those that are not latent.
+    equal_loops, seed
+        As in `rank`.
 
+    Returns
+    -------
+    Constraints
+
+    Raises
+    ------
+    LimitError
+        If there are too many statements to test or to list. The list is never cut.
+    NotApplicableError
+        If none of the rules applies.
+
+    Examples
+    --------
     >>> from trekgraph.examples import path
     >>> [(str(row), row.holds) for row in constraints(path(3)).rows]
     [('1 ⊥ 3 | 2', ('lan',))]
     """
-    graph, among = graph_of(model), observed(model, nodes)
+    model = as_model(model)
+    among = observed(model, nodes)
     most = min(require_count("max_given", max_given) or 0, max(len(among) - 2, 0))
     sizes, tested = _plan(len(among), most, [kinds] if isinstance(kinds, str) else list(kinds))
 
@@ -176,7 +233,7 @@ def constraints(
     refusals: list[str] = []
     for rule in require_rules(rules):
         try:
-            deciders[rule.label] = ranks_for(graph, among, rule, equal_loops, seed)
+            deciders[rule.label] = ranks_for(model, among, rule, equal_loops, seed)
         except NotApplicableError as refusal:
             refusals.append(f"Nothing is decided under {rule.label}. {refusal}")
     if not deciders:
@@ -221,22 +278,14 @@ def _batches(
     place = {node: k for k, node in enumerate(nodes)}
     # There can be millions of rows, so they share their tuples.
     alone = {node: (node,) for node in nodes}
-    holders: dict[int, tuple[str, ...]] = {}
+    holders = cache(lambda found: tuple(compress(deciders, found)))
 
     def merged(
         answers: list[dict[Edge, Separation | None]],
     ) -> Iterator[tuple[Edge, tuple[str, ...], Separation | None]]:
-        masks: dict[Edge, int] = {}
-        reasons: dict[Edge, Separation] = {}
-        for k, answer in enumerate(answers):
-            for pair, reason in answer.items():
-                masks[pair] = masks.get(pair, 0) | 1 << k
-                if reason is not None:
-                    reasons.setdefault(pair, reason)
-        for mask in set(masks.values()).difference(holders):
-            holders[mask] = tuple(compress(deciders, (mask >> k & 1 for k in range(len(answers)))))
-        for pair in sorted(masks, key=lambda pair: (place[pair[0]], place[pair[1]])):
-            yield pair, holders[masks[pair]], reasons.get(pair)
+        reasons = {pair: why for answer in answers[::-1] for pair, why in answer.items() if why}
+        for pair in sorted(set().union(*answers), key=lambda x: (place[x[0]], place[x[1]])):
+            yield pair, holders(tuple([pair in answer for answer in answers])), reasons.get(pair)
 
     sets = (given for size in sizes for given in combinations(nodes, size))
     total = sum(comb(len(nodes), size) for size in sizes)
@@ -251,7 +300,7 @@ def _batches(
 
 
 def _notes(
-    model: Structure,
+    model: Model,
     nodes: Sequence[Node],
     error: Mapping[str, float | None],
     equal_loops: bool,
@@ -259,14 +308,12 @@ def _notes(
 ) -> Iterator[str]:
     loops = "all directed self-loops equal" if equal_loops else "each self-loop free"
     yield f"Only the graph is used: the weights are generic, with {loops}."
-    graph = graph_of(model)
-    noisy = {a for a, b in graph.blunt if a == b}
-    looped = {a for a, b in graph.directed if a == b}
-    for kind, having in (("blunt", noisy), ("directed", looped)):
-        if lacking := [repr(node) for node in graph.nodes if node not in having]:
+    for kind, matrix in (("blunt", model.noise), ("directed", model.drift)):
+        looped = set(matrix.rows[matrix.rows == matrix.columns].tolist())
+        if lacking := [repr(node) for k, node in enumerate(model.nodes) if k not in looped]:
             yield f"The graph has no {kind} self-loop at {some(lacking)}, so it stays zero."
-    if isinstance(model, Model) and (hidden := model.latent.difference(nodes)):
-        yield f"Left out as latent: {some(repr(n) for n in graph.nodes if n in hidden)}."
+    if hidden := model.latent.difference(nodes):
+        yield f"Left out as latent: {some(repr(n) for n in model.nodes if n in hidden)}."
     for label, bound in error.items():
         if bound is None:
             yield f"{label} is tested exactly at a random point (seed {seed}), with no error bound."

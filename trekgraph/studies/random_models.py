@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.analysis.setup import require_count
-from trekgraph.errors import ArgumentError, UnknownNameError
+from trekgraph.errors import ArgumentError, LimitError, UnknownNameError
 from trekgraph.model.model import Model
-from trekgraph.model.weights import Weights, require_dense
+from trekgraph.model.weights import Weights
 
 Seed: TypeAlias = int | Sequence[int] | np.random.Generator | None
 #: The ends of a uniform distribution, or one fixed value.
@@ -22,7 +22,9 @@ Span: TypeAlias = float | Sequence[float]
 
 GRAPHS = ("erdos-renyi", "scale-free", "cyclic")
 #: Weights on cycles are scaled down until no loop gain is above this.
-MAX_GAIN = 0.9
+GAIN = 0.9
+#: The most nodes and edges of a random model, counted together.
+MAX_SIZE = 10_000_000
 
 
 def random_model(
@@ -37,11 +39,36 @@ def random_model(
 ) -> Model:
     """A random model on the nodes 0 … d − 1, whose order says nothing of the causal one.
 
-    `graph` is "erdos-renyi" or "scale-free" for a DAG, or "cyclic" for a graph with cycles that is
-    stable under both classes. Edges have a size in `weights` and a random sign, self-loops are
-    minus a value in `rates`, and noise variances are in `noise`. With one seed, other `rates` or
-    `noise` leave the graph as it is.
+    With one seed, other `rates` or `noise` leave the graph as it is.
 
+    Parameters
+    ----------
+    d
+        The number of nodes.
+    graph
+        "erdos-renyi" or "scale-free" for a DAG, or "cyclic" for a graph with cycles, whose
+        weights on cycles are scaled down until it is stable under both classes.
+    edges_per_node
+        The number of directed edges, divided by d.
+    weights, rates, noise
+        Each a positive number, or the two ends of a uniform distribution: the size of an edge,
+        whose sign is random; minus a directed self-loop; a noise variance.
+    seed
+        A number, a sequence of numbers or a NumPy Generator. Without one, each call differs.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ArgumentError
+        If an argument is out of range, or no such graph has that many edges.
+    LimitError
+        Past 10 million nodes and edges in all.
+
+    Examples
+    --------
     >>> model = random_model(20, rates=(0.5, 2), seed=1)
     >>> len(model.graph.base().directed), model.graph.cycle()
     (40, None)
@@ -55,7 +82,7 @@ def generator(seed: Seed) -> np.random.Generator:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise ArgumentError(
-            f"seed must be whole numbers that are not negative, or a Generator, not {seed!r}."
+            f"`seed` must be whole numbers that are not negative, or a Generator, not {seed!r}."
         ) from None
 
 
@@ -76,11 +103,16 @@ class Design:
     ) -> Design:
         """The design with these arguments of `random_model`, if there is one."""
         if not (size := require_count("d", d)):
-            raise ArgumentError(f"d must be a number of nodes, at least 1, not {d!r}.")
+            raise ArgumentError(f"`d` must be a number of nodes, at least 1, not {d!r}.")
         if graph not in GRAPHS:
             raise UnknownNameError.among("kind of graph", graph, GRAPHS)
         if not (isinstance(edges_per_node, Real) and 0 <= float(edges_per_node) < math.inf):
-            raise ArgumentError(f"edges_per_node must be 0 or more, not {edges_per_node!r}.")
+            raise ArgumentError(f"`edges_per_node` must be 0 or more, not {edges_per_node!r}.")
+        if size > MAX_SIZE or size * (1 + min(float(edges_per_node), size)) > MAX_SIZE:
+            raise LimitError(
+                f"A random model has at most {MAX_SIZE:,} nodes and edges in all. Lower `d` or "
+                "`edges_per_node`."
+            )
         spans = _span("weights", weights), _span("rates", rates), _span("noise", noise)
         design = cls(size, graph, float(edges_per_node), *spans)
         design._check_edges()
@@ -104,7 +136,7 @@ class Design:
                 )
         elif k > most:
             raise ArgumentError(
-                f"With {d} nodes, edges_per_node (--edges-per-node) can be at most {most:g} for "
+                f"With {d} nodes, `edges_per_node` can be at most {most:g} for "
                 f"this kind of graph, not {k:g}."
             )
         elif self.graph == "cyclic" and self.edges < 2:
@@ -117,10 +149,8 @@ class Design:
         sources, targets = rng.permutation(d)[pick[self.graph](self, rng)]
         values = rng.uniform(*self.weights, m) * rng.choice([-1, 1], m)
         rates, noise = rng.uniform(*self.rates, d), rng.uniform(*self.noise, d)
-        if self.graph == "cyclic":
-            _damp(values, sources, targets, rates)
-        edges = zip(targets.tolist(), sources.tolist(), values.tolist(), strict=True)
-        drift = Weights.from_entries(d, edges).with_diagonal(-rates)
+        edges = Weights._sorted(d, targets, sources, values, "float")
+        drift = (_damped(edges, rates) if self.graph == "cyclic" else edges).with_diagonal(-rates)
         return Model(tuple(range(d)), drift, Weights.from_entries(d, ()).with_diagonal(noise))
 
 
@@ -131,7 +161,7 @@ def _span(name: str, given: Any) -> tuple[float, float]:
         low = high = math.nan
     if isinstance(given, str) or not 0 < low <= high < math.inf:
         raise ArgumentError(
-            f"{name} must be a positive number, or two with the lower first, not {given!r}."
+            f"`{name}` must be a positive number, or two with the lower first, not {given!r}."
         )
     return low, high
 
@@ -154,37 +184,28 @@ def _scale_free(design: Design, rng: np.random.Generator) -> NDArray[np.intp]:
 
 def _cyclic(design: Design, rng: np.random.Generator) -> NDArray[np.intp]:
     """Edges drawn uniformly. If they make no cycle, the last becomes the first one's reverse."""
-    import networkx as nx
-
     d = design.d
     sources, steps = np.divmod(rng.choice(d * (d - 1), design.edges, replace=False), d - 1)
     edges = np.array([sources, (sources + steps + 1) % d], dtype=np.intp)
-    if nx.is_directed_acyclic_graph(nx.DiGraph(edges.T.tolist())):
+    if not any(
+        Weights._sorted(d, edges[0], edges[1], np.ones(len(steps)), "float").components.cyclic()
+    ):
         edges[:, -1] = edges[::-1, 0]
     return edges
 
 
-def _damp(
-    values: NDArray[np.float64],
-    sources: NDArray[np.intp],
-    targets: NDArray[np.intp],
-    rates: NDArray[np.float64],
-) -> None:
-    """Scale the edges within each strong component, in place, so that both classes are stable.
+def _damped(edges: Weights, rates: NDArray[np.float64]) -> Weights:
+    """The edges, scaled within each strong component so that both classes are stable.
 
     |N| with its rows divided by min(rate, 1) bounds the feedback of both. With its spectral radius
     below 1, M is stable and the trek series of both classes converge absolutely.
     """
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    gains = np.abs(values) / np.minimum(rates, 1)[targets]
-    feedback = csr_array((gains, (targets, sources)), shape=(len(rates), len(rates)))
-    _, component = connected_components(feedback, connection="strong")
-    for label in np.flatnonzero(np.bincount(component) > 1):
-        inside = component == label
-        require_dense(int(inside.sum()))
-        radius = np.abs(np.linalg.eigvals(feedback[inside][:, inside].toarray())).max()
-        # Rounded, so that the model does not depend on the last bits of this machine's LAPACK.
-        scale = float(f"{0.99 * MAX_GAIN / radius:.3g}") if radius > MAX_GAIN else 1
-        values[inside[sources] & inside[targets]] *= scale
+    gains = replace(edges, values=np.abs(edges.values) / np.minimum(rates, 1)[edges.rows])
+    values, parts = edges.values.copy(), edges.components
+    for members in (np.sort(parts.order[places]) for places in parts.cyclic()):
+        radius = np.abs(np.linalg.eigvals(gains.take(members).dense())).max()
+        if radius > GAIN:
+            inside = np.isin(edges.rows, members) & np.isin(edges.columns, members)
+            # Rounded, so that the model does not depend on the last bits of this machine's LAPACK.
+            values[inside] *= float(f"{0.99 * GAIN / radius:.3g}")
+    return replace(edges, values=values)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from decimal import Context, Decimal, localcontext
 
 import numpy as np
@@ -10,44 +9,72 @@ from numpy.typing import NDArray
 
 from trekgraph.analysis.covariance import decimal_correlations
 from trekgraph.analysis.setup import require_count, require_model
-from trekgraph.errors import AccuracyError, AccuracyWarning, ArgumentError
+from trekgraph.errors import AccuracyError, AccuracyWarning, ArgumentError, LimitError, warn
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.registry import get_rule
-from trekgraph.studies.precision import (
-    NO_EXACT,
-    cholesky,
-    estimate,
-    exact_block,
-)
 from trekgraph.studies.random_models import Seed, generator
+from trekgraph.studies.rounding import NO_EXACT, cholesky, estimate, exact_block
 
 #: The largest relative error that floats may leave in the variance of any linear combination.
 TOLERANCE = 1e-4
+#: The most numbers in one sample: 2 GB of floats.
+MAX_DRAWN = 250_000_000
 
 
 def sample(
     model: Model, n: int, rule: str | Rule = "lyapunov", *, seed: Seed = None
 ) -> NDArray[np.float64]:
-    """n independent draws from N(0, Σ), one a row, with a column for each of `model.nodes`.
+    """Independent draws from N(0, Σ); under the Lyapunov rule, from the steady state.
 
-    Under the Lyapunov rule these are cross-sections of the process in its steady state.
+    A singular or ill-conditioned Σ is factorised from its exact value, so that regressions on the
+    draws find the right residuals. Where there is none, an `AccuracyWarning` says so.
 
+    Parameters
+    ----------
+    model
+        A model with numeric weights.
+    n
+        The number of draws.
+    rule
+        The rule that gives Σ.
+    seed
+        A number, a sequence of numbers or a NumPy Generator. Without one, each call differs.
+
+    Returns
+    -------
+    numpy.ndarray
+        A row for each draw, and a column for each of `model.nodes`.
+
+    Raises
+    ------
+    LimitError
+        If the sample would hold over 250 million numbers.
+    AccuracyError
+        If floats cannot hold the draws.
+
+    Examples
+    --------
     >>> from trekgraph.examples import path
     >>> sample(path(3), 10_000, "lan", seed=1).var(axis=0).round().tolist()
     [1.0, 2.0, 3.0]
     """
     if (rows := require_count("n", n)) is None:
-        raise ArgumentError("n must be the number of draws, not None.")
-    rng, factor = generator(seed), _factor(require_model(model), get_rule(rule))
-    draws: NDArray[np.float64] = rng.standard_normal((rows, len(factor))) @ factor.T
+        raise ArgumentError("`n` must be the number of draws, not None.")
+    if rows * (d := len(require_model(model).nodes)) > MAX_DRAWN:
+        raise LimitError(
+            f"A sample holds at most {MAX_DRAWN:,} numbers, so `n` can be {MAX_DRAWN // d:,} for "
+            f"{d:,} nodes. Draw more in several calls, with one Generator as their `seed`."
+        )
+    rng, factor = generator(seed), _factor(model, get_rule(rule))
+    draws: NDArray[np.float64] = rng.standard_normal((rows, d)) @ factor.T
     return draws
 
 
 def _factor(model: Model, rule: Rule) -> NDArray[np.float64]:
     """L with LLᵀ = Σ, right in the small directions too, which regressions on the draws see."""
     floats = estimate(model, rule)
-    if floats and not floats.caveat:
+    if floats and not floats.shaky:
         R = floats.correlations
         if cholesky(R, -floats.norm_error / TOLERANCE) is not None:
             return np.asarray(np.sqrt(floats.variances)[:, None] * np.linalg.cholesky(R))
@@ -64,9 +91,9 @@ def _factor(model: Model, rule: Rule) -> NDArray[np.float64]:
         "The covariance is singular or nearly so. The draws have the right correlations to within "
         f"{floats.norm_error:.0e}, but residual variances near that share are not to be trusted."
     )
-    if floats.caveat:
+    if floats.shaky:
         fault = "The covariance has lost digits in floats, and so have the draws."
-    warnings.warn(f"{fault} {NO_EXACT}", AccuracyWarning, stacklevel=3)
+    warn(f"{fault} {NO_EXACT}", AccuracyWarning)
     values, vectors = np.linalg.eigh(floats.correlations)
     root = vectors * np.sqrt(values.clip(0)) @ vectors.T
     return np.asarray(np.sqrt(floats.variances)[:, None] * root)

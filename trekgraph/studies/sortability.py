@@ -6,38 +6,25 @@ interval, and pairs whose intervals meet are compared again from the exact covar
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Iterator, Sequence
 from decimal import Context, Decimal, localcontext
-from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.analysis.covariance import decimal_correlations
 from trekgraph.analysis.setup import require_model
-from trekgraph.errors import AccuracyError, AccuracyWarning, NotApplicableError, some
+from trekgraph.errors import AccuracyError, AccuracyWarning, NotApplicableError, some, warn
 from trekgraph.interfaces.rule import Rule
+from trekgraph.model.components import Indices
 from trekgraph.model.model import Model
-from trekgraph.model.trek import Node
-from trekgraph.model.weights import require_dense
+from trekgraph.model.weights import Weights, require_dense
 from trekgraph.progress import track
 from trekgraph.registry import get_rule
-from trekgraph.studies.precision import (
-    MAX_WORK,
-    NO_EXACT,
-    cholesky,
-    estimate,
-    exact_block,
-)
+from trekgraph.studies.rounding import NO_EXACT, cholesky, estimate, exact_block
 
-Indices: TypeAlias = NDArray[np.intp]
-#: For each pair (i, j): 1 if j has the larger value, 0 if i has, ½ for a tie, NaN if not known.
-Points: TypeAlias = NDArray[np.float64]
-
-#: Values of R² that agree to this many decimal places are a tie.
-TIE_DIGITS = 200
+#: Values of R² that are this close are a tie.
+TIE = Decimal("1e-50")
 
 
 class Score(NamedTuple):
@@ -55,8 +42,28 @@ def varsortability(model: Model, rule: str | Rule = "lyapunov") -> float:
     """The share of directed paths that end at a larger variance than they start from.
 
     A pair (i, j) counts once for each length 1 … d − 1 at which a directed walk leads from i to
-    j, and a tie scores ½. The variances are the model's own, not those of a sample.
+    j, and a tie scores ½. Latent nodes count too. Pairs that neither floats nor exact arithmetic
+    can order count as ties, and an `AccuracyWarning` gives the range of the true score.
 
+    Parameters
+    ----------
+    model
+        A model with numeric weights. The variances are its own, not those of a sample.
+    rule
+        The rule that gives the covariance.
+
+    Returns
+    -------
+    float
+        A share between 0 and 1.
+
+    Raises
+    ------
+    NotApplicableError
+        If the model has no directed edge, or the rule gives it no covariance.
+
+    Examples
+    --------
     >>> from trekgraph.examples import path
     >>> varsortability(path(5))
     1.0
@@ -67,6 +74,27 @@ def varsortability(model: Model, rule: str | Rule = "lyapunov") -> float:
 def r2_sortability(model: Model, rule: str | Rule = "lyapunov") -> float:
     """As `varsortability`, for the R² of each node's regression on all the others.
 
+    Values of R² within 1e-50 of each other are a tie.
+
+    Parameters
+    ----------
+    model
+        A model with numeric weights.
+    rule
+        The rule that gives the covariance.
+
+    Returns
+    -------
+    float
+        A share between 0 and 1.
+
+    Raises
+    ------
+    NotApplicableError
+        As `varsortability`, or if a node has no variance.
+
+    Examples
+    --------
     >>> from trekgraph.examples import path
     >>> r2_sortability(path(2))  # both have the squared correlation as their R²
     0.5
@@ -85,94 +113,75 @@ def _reported(score: Score) -> float:
             f"between {value - doubt:.6g} and {value + doubt:.6g}."
         )
     if faults:
-        warnings.warn(" ".join([*faults, NO_EXACT]), AccuracyWarning, stacklevel=3)
+        warn(" ".join([*faults, NO_EXACT]), AccuracyWarning)
     return value
 
 
 class Sorter:
     """Scores one model under one rule, sharing the work between the two measures.
 
-    If `hurried`, as among many models, exact arithmetic gets about a second, and up to some ten
-    when much of the score hangs on it.
+    A pair (i, j) gets 1 if j has the larger value, 0 if i has, ½ for a tie, and NaN while open.
     """
 
-    def __init__(self, model: Model, rule: Rule, *, hurried: bool = False) -> None:
-        self._model, self._rule, self._hurried = model, rule, hurried
+    def __init__(self, model: Model, rule: Rule) -> None:
+        self._model, self._rule = model, rule
         counts = _path_lengths(model)
         if not counts.any():
             raise NotApplicableError("Sortability needs a directed edge, and the model has none.")
-        self._starts, self._ends = np.nonzero(counts)
-        self._counts = counts[self._starts, self._ends]
-        self._floats = estimate(model, rule)
-        self._exact = None
-        if self._floats is None or self._floats.caveat:
-            self._exact = self._solve_exactly(model.nodes, 1)
-            if self._exact is not None:
-                self._floats = None
-            elif self._floats is None:
-                raise AccuracyError(f"Floats cannot hold the {rule.label} covariance. {NO_EXACT}")
+        self._pairs, self._counts = np.array(counts.nonzero()), counts[counts > 0]
+        self._floats = floats = estimate(model, rule)
+        self._shaky = floats is None or floats.shaky
+        self._exact = exact_block(model, rule, model.nodes) if self._shaky else None
+        if self._exact is not None:
+            self._floats, self._shaky = None, False
+        elif floats is None:
+            raise AccuracyError(f"Floats cannot hold the {rule.label} covariance. {NO_EXACT}")
 
     def by_variance(self) -> Score:
         """Varsortability."""
-        points = np.full(len(self._counts), np.nan)
+        points = np.where(self._pairs[0] == self._pairs[1], 0.5, np.nan)
         if (floats := self._floats) and floats.entry_error < 0.01:
             margin = floats.variances * floats.entry_error
-            low, high = floats.variances - margin, floats.variances + margin
-            points = _points(low, high, self._starts, self._ends)
-        return self._settled(points, _exact_variance_points, whole=False)
+            _fill(points, floats.variances - margin, floats.variances + margin, self._pairs)
+        members = np.unique(self._pairs[:, np.isnan(points)])
+        if len(members) and (Sigma := self._exactly(members)) is not None:
+            order = np.zeros(len(self._model.nodes))
+            order[members] = np.unique(Sigma.diagonal(), return_inverse=True)[1]
+            _fill(points, order, order, self._pairs, rest=0.5)
+        return self._score(points)
 
     def by_r2(self) -> Score:
-        """R²-sortability."""
-        points = np.full(len(self._counts), np.nan)
-        if floats := self._floats:
-            for members, pairs in self._parts(np.arange(len(points))):
-                R = floats.correlations[np.ix_(members, members)]
-                points[pairs] = _r2_points(R, floats.norm_error, *self._within(members, pairs))
-        return self._settled(points, _exact_r2_points, whole=True)
+        """R²-sortability, in one connected part at a time, since no trek joins two of them."""
+        points = np.where(self._pairs[0] == self._pairs[1], 0.5, np.nan)
+        for members in _connected_parts(self._model):
+            inside = np.isin(self._pairs[0], members)
+            part, pairs = points[inside], members.searchsorted(self._pairs[:, inside])
+            if floats := self._floats:
+                # A residual variance grows with the matrix, so R ± error × I bracket the true one.
+                R, error = floats.correlations[np.ix_(members, members)], floats.norm_error
+                if (least := _unexplained(R, -error)).any():
+                    _fill(part, -_unexplained(R, error), -least, pairs)
+            if np.isnan(part).any() and (Sigma := self._exactly(members)) is not None:
+                if flat := [repr(self._model.nodes[k]) for k in members[Sigma.diagonal() == 0]]:
+                    where = f"{some(flat)}, where the variance is zero"
+                    raise NotApplicableError(f"R² is not defined at {where}.")
+                with localcontext(Context(prec=120)):
+                    # The ridge lets a singular matrix through.
+                    values = -_unexplained(decimal_correlations(Sigma)[1], TIE * TIE)
+                    _fill(part, values, values + TIE, pairs, rest=0.5)
+            points[inside] = part
+        return self._score(points)
 
-    def _settled(
-        self,
-        points: Points,
-        decide: Callable[[NDArray[Any], Indices, Indices, Sequence[object]], Points],
-        whole: bool,
-    ) -> Score:
-        """The score, once the open pairs are decided from their own block or their whole part."""
-        points[self._starts == self._ends] = 0.5
-        shaky = bool(self._floats and self._floats.caveat)
-        for members, pairs in self._parts(np.flatnonzero(np.isnan(points))):
-            if not whole:
-                members = np.union1d(self._starts[pairs], self._ends[pairs])
-            nodes = [self._model.nodes[k] for k in members]
-            Sigma = None
-            if self._exact is not None:
-                Sigma = self._exact[np.ix_(members, members)]
-            elif not shaky:  # else it has been tried
-                Sigma = self._solve_exactly(nodes, len(pairs) / len(points))
-            if Sigma is not None:
-                points[pairs] = decide(Sigma, *self._within(members, pairs), nodes)
+    def _exactly(self, members: Indices) -> NDArray[Any] | None:
+        if self._exact is not None:
+            return self._exact[np.ix_(members, members)]
+        nodes = [self._model.nodes[k] for k in members]
+        return None if self._shaky else exact_block(self._model, self._rule, nodes)
+
+    def _score(self, points: NDArray[np.float64]) -> Score:
         total = int(self._counts.sum())
         value = float(np.nan_to_num(points, nan=0.5) @ self._counts) / total
-        return Score(value, int(self._counts[np.isnan(points)].sum()) / 2 / total, shaky)
-
-    def _solve_exactly(self, nodes: Sequence[Node], at_stake: float) -> NDArray[Any] | None:
-        share = max(at_stake, 0.05) / 4 if self._hurried else 1
-        return exact_block(self._model, self._rule, nodes, share * MAX_WORK)
-
-    @cached_property
-    def _part_of(self) -> NDArray[Any]:
-        from scipy.sparse.csgraph import connected_components
-
-        edges = self._model.drift.pattern() + self._model.noise.pattern()
-        return connected_components(edges, directed=False)[1]
-
-    def _parts(self, pairs: Indices) -> Iterator[tuple[Indices, Indices]]:
-        """The nodes of each connected part with its pairs. No trek joins one part to another."""
-        parts = self._part_of[self._starts[pairs]]
-        for part in np.unique(parts):
-            yield np.flatnonzero(self._part_of == part), pairs[parts == part]
-
-    def _within(self, members: Indices, pairs: Indices) -> tuple[Indices, Indices]:
-        return members.searchsorted(self._starts[pairs]), members.searchsorted(self._ends[pairs])
+        return Score(value, int(self._counts[np.isnan(points)].sum()) / 2 / total, self._shaky)
 
 
 def _path_lengths(model: Model) -> NDArray[np.int32]:
@@ -189,16 +198,23 @@ def _path_lengths(model: Model) -> NDArray[np.int32]:
     return counts
 
 
-def _points(low: NDArray[Any], high: NDArray[Any], starts: Indices, ends: Indices) -> Points:
-    """The points of the pairs whose intervals do not meet."""
-    return np.select([high[starts] < low[ends], high[ends] < low[starts]], [1.0, 0.0], np.nan)
+def _connected_parts(model: Model) -> list[Indices]:
+    joined = (model.drift.pattern() + model.drift.T.pattern() + model.noise.pattern()).tocoo()
+    parts = Weights(len(model.nodes), *np.intp(joined.coords), joined.data, "float").components
+    return [np.sort(parts.order[places]) for places in parts.cyclic()]
 
 
-def _exact_variance_points(
-    Sigma: NDArray[Any], starts: Indices, ends: Indices, nodes: Sequence[object]
-) -> Points:
-    _, order = np.unique(Sigma.diagonal(), return_inverse=True)
-    return np.nan_to_num(_points(order, order, starts, ends), nan=0.5)
+def _fill(
+    points: NDArray[Any],
+    low: NDArray[Any],
+    high: NDArray[Any],
+    pairs: Indices,
+    rest: float = np.nan,
+) -> None:
+    """Decide the open pairs whose intervals do not meet, and give the others `rest`."""
+    starts, ends = pairs[:, np.isnan(points)]
+    rises, falls = high[starts] < low[ends], high[ends] < low[starts]
+    points[np.isnan(points)] = np.select([rises, falls], [1.0, 0.0], rest)
 
 
 def _unexplained(R: NDArray[Any], shift: Any) -> NDArray[Any]:
@@ -210,28 +226,3 @@ def _unexplained(R: NDArray[Any], shift: Any) -> NDArray[Any]:
     for k in range(len(L)):
         inverse[k, : k + 1] = (inverse[k, : k + 1] - L[k, :k] @ inverse[:k, : k + 1]) / L[k, k]
     return np.asarray(1 / (inverse * inverse).sum(axis=0))
-
-
-def _r2_points(R: NDArray[Any], error: Any, starts: Indices, ends: Indices) -> Points:
-    # A residual variance grows with the matrix, so R ± error × I bracket the true one.
-    least, most = _unexplained(R, -error), _unexplained(R, error)
-    if not least.any():
-        return np.full(len(starts), np.nan)
-    return _points(-most, -least, starts, ends)
-
-
-def _exact_r2_points(
-    Sigma: NDArray[Any], starts: Indices, ends: Indices, nodes: Sequence[object]
-) -> Points:
-    if flat := [repr(node) for node, x in zip(nodes, Sigma.diagonal(), strict=True) if x == 0]:
-        raise NotApplicableError(f"R² is not defined at {some(flat)}, where the variance is zero.")
-    with localcontext(Context(prec=50)):
-        points = _r2_points(decimal_correlations(Sigma)[1], Decimal("1e-42"), starts, ends)
-    if np.isnan(points).any():
-        # What is left is a tie or a singular matrix. A ridge far below the ties copes with both.
-        with localcontext(Context(prec=2 * TIE_DIGITS + 20)):
-            margin = Decimal(10) ** -TIE_DIGITS
-            values = -_unexplained(decimal_correlations(Sigma)[1], margin * margin)
-            finer = np.nan_to_num(_points(values, values + margin, starts, ends), nan=0.5)
-        points = np.where(np.isnan(points), finer, points)
-    return points

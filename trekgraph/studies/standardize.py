@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,7 @@ from trekgraph.model.scalars import Arithmetic, Scalar, as_weight, is_number, to
 from trekgraph.model.weights import Weights
 
 #: The most nodes, or for formulas the most edges, without cycles and with them.
-LIMITS = {"float": (5000, 5000), "exact": (100, 15), "symbolic": (25, 5)}
+MAX_SIZE = {"float": (5000, 5000), "exact": (100, 15), "symbolic": (25, 5)}
 #: In floats, a noise variance that is this near to zero is zero.
 ROUNDING = 1e-14
 _FAULT = "The model cannot be standardised"
@@ -28,6 +27,26 @@ def standardize(model: Model, arithmetic: Arithmetic = "float") -> Model:
     The weights and the noise covariances stay as they are. With A = (I − B)⁻¹, the variances ω
     solve the linear system (A ∘ A) ω = 1 − diag(A Ω₀ Aᵀ), where Ω₀ is Ω without its diagonal.
 
+    Parameters
+    ----------
+    model
+        A model; its self-loops need no weights.
+    arithmetic
+        "float", "exact" or "symbolic".
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    NotApplicableError
+        If a node would need a negative noise variance, or there is no single choice.
+    LimitError
+        If the model is too large for this arithmetic.
+
+    Examples
+    --------
     >>> model = standardize(Model.from_edges({("x", "y"): 0.6}), "exact")
     >>> model.blunt["y", "y"]
     Fraction(16, 25)
@@ -36,11 +55,11 @@ def standardize(model: Model, arithmetic: Arithmetic = "float") -> Model:
         model = model.with_values({})  # so that the variances and the edges use the same names
     # Neither diagonal is read, so neither needs to have weights.
     bare = replace(model, drift=model.drift.off_diagonal(), noise=model.noise.off_diagonal())
+    # With ancestors first, the first node that fails is the one to blame.
+    order, acyclic = bare.drift.components.order[::-1], not any(bare.drift.components.cyclic())
+    counted = "exact" if arithmetic == "symbolic" and not bare.parameters else arithmetic
+    _require_small(bare, counted, acyclic)
     numeric = bare.in_arithmetic(arithmetic)
-    order, acyclic = _upstream_first(bare)
-    _require_small(
-        bare, arithmetic if bare.parameters or arithmetic == "float" else "exact", acyclic
-    )
     B, ties = numeric.drift.take(order), numeric.noise.take(order)
     variances = _in_floats(B, ties, acyclic) if arithmetic == "float" else _exactly(B, ties)
 
@@ -64,21 +83,10 @@ def standardize(model: Model, arithmetic: Arithmetic = "float") -> Model:
     return result
 
 
-def _upstream_first(model: Model) -> tuple[NDArray[np.intp], bool]:
-    """An order in which the first node that fails is to blame, and whether there is no cycle."""
-    import networkx as nx
-
-    parts = nx.condensation(model.graph.digraph)
-    blocks = (
-        sorted(map(model.index, parts.nodes[p]["members"])) for p in nx.topological_sort(parts)
-    )
-    return np.array([k for block in blocks for k in block]), len(parts) == len(model.nodes)
-
-
 def _require_small(model: Model, arithmetic: Arithmetic, acyclic: bool) -> None:
     edges = len(model.drift.values) + len(model.noise.values) // 2
     size, what = (edges, "edges") if arithmetic == "symbolic" else (len(model.nodes), "nodes")
-    if size > (limit := LIMITS[arithmetic][not acyclic]):
+    if size > (limit := MAX_SIZE.get(arithmetic, MAX_SIZE["float"])[not acyclic]):
         raise LimitError(
             f"{_FAULT}: it has {size:,} {what}, and the limit in {arithmetic} arithmetic is "
             f"{limit:,}{'' if acyclic else ' with cycles'}."
@@ -86,23 +94,20 @@ def _require_small(model: Model, arithmetic: Arithmetic, acyclic: bool) -> None:
 
 
 def _in_floats(B: Weights, ties: Weights, acyclic: bool) -> list[Scalar]:
-    from scipy import linalg
+    from scipy.linalg import lapack
 
     def solve(matrix: NDArray[np.float64], right: NDArray[np.float64]) -> NDArray[np.float64]:
         if acyclic:  # substitution keeps an overflow downstream from the nodes before it
-            return np.asarray(
-                linalg.solve_triangular(matrix, right, lower=True, check_finite=False)
-            )
-        return np.asarray(linalg.solve(matrix, right))
+            return np.asarray(lapack.dtrtrs(matrix, right, lower=True)[0])
+        lu, _, solution, failed = lapack.dgesv(matrix, right)
+        if failed or not lapack.dgecon(lu, np.linalg.norm(matrix, 1))[0] > np.finfo(float).eps:
+            raise NotApplicableError(_SINGULAR)
+        return np.asarray(solution)
 
     identity = np.eye(B.size)
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("error", linalg.LinAlgWarning)
-        try:
-            A = solve(identity - B.dense(), identity)
-            variances = solve(A**2, 1 - np.einsum("ij,ji->i", A, ties @ A.T))
-        except (linalg.LinAlgError, linalg.LinAlgWarning, ValueError):
-            raise NotApplicableError(_SINGULAR) from None
+    with np.errstate(all="ignore"):
+        A = solve(identity - B.dense(), identity)
+        variances = solve(A**2, 1 - np.einsum("ij,ji->i", A, ties @ A.T))
     return list(np.where(np.abs(variances) < ROUNDING, 0.0, variances).tolist())
 
 

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from trekgraph.analysis.setup import one_or_several, require_count, require_rules
 from trekgraph.display import Result, Table, to_json
-from trekgraph.errors import ArgumentError, TrekgraphError
+from trekgraph.errors import ArgumentError, LimitError, TrekgraphError
 from trekgraph.interfaces.rule import Rule
-from trekgraph.model.weights import require_dense
+from trekgraph.model.weights import MAX_DENSE
 from trekgraph.progress import track
 from trekgraph.studies.random_models import Design, Span, generator
 from trekgraph.studies.sortability import Score, Sorter
@@ -24,6 +24,10 @@ from trekgraph.studies.sortability import Score, Sorter
 MEASURES = ("varsortability", "r2_sortability")
 #: Models in one task: enough to outweigh its overhead, and few enough to share the work evenly.
 _BATCH = 5
+#: The most models in one study, over all its settings.
+MAX_MODELS = 1_000_000
+#: The most rows that are shown unasked.
+SHOWN = 24
 
 
 class Setting(NamedTuple):
@@ -36,9 +40,25 @@ class Setting(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study(Result):
-    """The score of every model, as ``scores[setting, rule, measure, model]``.
+    """The sortability of many random models, as `study` returns it.
 
     Model k of each setting is ``random_model(..., seed=(seed, k))``, the same under every rule.
+
+    Attributes
+    ----------
+    scores : numpy.ndarray
+        Every score, as ``scores[setting, rule, measure, model]``.
+    settings, rules, measures : tuple
+        The labels of its first three axes. A setting has `graph`, `d` and `edges_per_node`.
+    weights, rates, noise, seed
+        What all the settings share.
+    notes : tuple of str
+        What a reader should know beside the numbers.
+
+    Examples
+    --------
+    >>> study(10, models=5).settings
+    (Setting(graph='erdos-renyi', d=10, edges_per_node=2.0),)
     """
 
     settings: tuple[Setting, ...]
@@ -87,9 +107,17 @@ class Study(Result):
                 yield [*setting, rule, *cells.ravel().tolist()]
 
     def sections(self) -> list[Table | str]:
+        parts: list[Table | str] = []
+        for name, means in zip(("varsortability", "R²-sortability"), self.means.T, strict=True):
+            spans = (" to ".join(dict.fromkeys([f"{min(x):.3f}", f"{max(x):.3f}"])) for x in means)
+            found = (f"{span} under {rule}" for span, rule in zip(spans, self.rules, strict=True))
+            parts.append(f"Mean {name}: {', '.join(found)}.")
         heads = ["graph", "d", "edges a node", "rule"]
         heads += ["varsortability", "s.e.", "R²-sortability", "s.e."]
-        return [Table(heads, list(self._rows()), self.caption, digits=3)]
+        table = Table(heads, list(self._rows()), self.caption, digits=3)
+        if self._brief and len(table.rows) > SHOWN:
+            return [*parts, table.head(SHOWN), "For every row, use `whole()` or `to_frame()`."]
+        return [*parts, table]
 
     def to_dict(self) -> dict[str, Any]:
         table = self.table()
@@ -118,10 +146,34 @@ def study(
 ) -> Study:
     """Varsortability and R²-sortability of random models, under each rule.
 
-    The arguments are those of `random_model`; several values of `d`, `graph` or `edges_per_node`
-    give every combination. The work goes to the `executor` if there is one, which stays open and
-    has no effect on the result.
+    Parameters
+    ----------
+    d, graph, edges_per_node
+        As in `random_model`. Several values give a setting for every combination.
+    weights, rates, noise
+        As in `random_model`.
+    models
+        The number of models for each setting, at least 2.
+    rules
+        The rules, which all score the same models.
+    seed
+        Fixes the models.
+    executor
+        A ``concurrent.futures`` executor for the work. It stays open and changes no result.
 
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    ArgumentError
+        If an argument is out of range, or the models would have no directed edge.
+    LimitError
+        Past a million models in all, or 10,000 nodes.
+
+    Examples
+    --------
     >>> study(10, models=20).means.shape
     (1, 2, 2)
     """
@@ -130,15 +182,18 @@ def study(
     if count is None or count < 2:
         raise ArgumentError(f"A standard error needs at least 2 models, not {models!r}.")
     if start is None:
-        raise ArgumentError("seed must be a whole number, so that the study can be repeated.")
+        raise ArgumentError("`seed` must be a whole number, so that the study can be repeated.")
     if not (executor is None or hasattr(executor, "submit")):
-        raise ArgumentError(f"executor must be a concurrent.futures.Executor, not {executor!r}.")
+        raise ArgumentError(f"`executor` must be a concurrent.futures.Executor, not {executor!r}.")
     grid = product(_each("graph", graph), _each("d", d), _each("edges_per_node", edges_per_node))
     designs = [Design.checked(n, kind, k, weights, rates, noise) for kind, n, k in grid]
+    if count * len(designs) > MAX_MODELS:
+        raise LimitError(f"A study scores at most {MAX_MODELS:,} models in all. Lower `models`.")
     for design in designs:
-        require_dense(design.d)
+        if design.d > MAX_DENSE:
+            raise LimitError(f"Sortability is limited to {MAX_DENSE:,} nodes. Lower `d`.")
         if not design.edges:
-            raise ArgumentError("Sortability needs a directed edge: raise edges_per_node or d.")
+            raise ArgumentError("Sortability needs a directed edge: raise `edges_per_node` or `d`.")
 
     batches = [range(first, min(first + _BATCH, count)) for first in range(0, count, _BATCH)]
     tasks = [(design, chosen, start, batch) for design in designs for batch in batches]
@@ -161,7 +216,7 @@ def study(
 def _each(name: str, given: Any) -> list[Any]:
     values = one_or_several(given)
     if not values:
-        raise ArgumentError(f"{name} needs at least one value.")
+        raise ArgumentError(f"`{name}` needs at least one value.")
     return values
 
 
@@ -171,7 +226,7 @@ def _score(design: Design, rules: Sequence[Rule], seed: int, batch: range) -> li
     for k in batch:
         model = design.draw(generator((seed, k)))
         try:
-            sorters = [Sorter(model, rule, hurried=True) for rule in rules]
+            sorters = [Sorter(model, rule) for rule in rules]
             scored.append([(sorter.by_variance(), sorter.by_r2()) for sorter in sorters])
         except TrekgraphError as error:
             where = f"{design.graph}, d = {design.d}, seed=({seed}, {k})"
@@ -187,13 +242,13 @@ def _notes(
         if count := np.count_nonzero(shaky[s, r, 0]):
             yield (
                 f"{where}, the covariance has lost digits in {count} of the models and exact "
-                "arithmetic cannot reach it in seconds, so close pairs may be misordered."
+                "arithmetic cannot reach it, so close pairs may be misordered."
             )
         for measure, doubt in zip(MEASURES, doubts[s, r], strict=True):
             if count := np.count_nonzero(doubt):
                 yield (
                     f"{where}, {count} of the models have pairs that floats cannot order and exact "
-                    "arithmetic cannot reach in seconds. They count as ties, which may move the "
+                    "arithmetic cannot reach. They count as ties, which may move the "
                     f"mean {measure} by up to {doubt.mean():.2g}."
                 )
     if any(setting.graph == "cyclic" for setting in settings):

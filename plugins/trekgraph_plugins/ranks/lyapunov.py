@@ -1,14 +1,14 @@
 """Generic Lyapunov ranks, as the ranks at one random point modulo one random prime."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 from random import Random
 
 import numpy as np
 
-from trekgraph import Edge, LimitError, MixedGraph, Node, NotApplicableError, Ranks, some
+from trekgraph import Edge, LimitError, MixedGraph, Node, NotApplicableError, Ranks, Weights, some
 from trekgraph_plugins.ranks.field import BITS, Residues, eliminate, random_prime
 from trekgraph_plugins.ranks.lan import Separation
 from trekgraph_plugins.ranks.sylvester import solve_lyapunov
@@ -31,7 +31,7 @@ class LyapunovRanks(Ranks):
 
     def __init__(self, graph: MixedGraph, *, equal_loops: bool, seed: int) -> None:
         self._index = index = {node: k for k, node in enumerate(graph.nodes)}
-        components = [sorted(map(index.__getitem__, c)) for c in _components(graph)]
+        components = _components(graph, index)
         random = Random(seed)
         self._p = p = random_prime(random)
         rate = random.randrange(p)
@@ -93,16 +93,14 @@ class LyapunovRanks(Ranks):
         return self._Sigma[np.ix_([self._index[a] for a in A], [self._index[b] for b in B])]
 
 
-def _components(graph: MixedGraph) -> list[set[Node]]:
+def _components(graph: MixedGraph, index: Mapping[Node, int]) -> list[list[int]]:
     """The strong components in topological order, refusing a graph that is unstable or too big."""
-    import networkx as nx
-
-    condensed = nx.condensation(graph.digraph)
-    components = [condensed.nodes[k]["members"] for k in nx.topological_sort(condensed)]
-    looped = {a for a, b in graph.directed if a == b}
+    edges = ((index[b], index[a], 1.0) for a, b in graph.directed)
+    components = Weights.from_entries(len(index), edges).components.members()
+    looped = {index[a] for a, b in graph.directed if a == b}
     for component in components:
         if looped.isdisjoint(component):
-            members = some(repr(node) for node in graph.nodes if node in component)
+            members = some(repr(graph.nodes[k]) for k in component)
             raise NotApplicableError(
                 f"No weights on this graph are stable: nothing damps {members}, for want of a "
                 "directed self-loop. Add one."
@@ -112,6 +110,6 @@ def _components(graph: MixedGraph) -> list[set[Node]]:
         raise LimitError(
             f"Generic Lyapunov ranks are limited to {MAX_NODES:,} nodes, {MAX_CYCLIC} of them on "
             f"cycles. The nodes asked about and their ancestors are {len(graph.nodes):,}, with "
-            f"{cyclic:,} on cycles. Ask about nodes with fewer ancestors."
+            f"{cyclic:,} on cycles. Ask about `nodes` with fewer ancestors."
         )
     return components

@@ -14,7 +14,7 @@ from trekgraph.model.model import Model
 from trekgraph.model.trek import Edge, Node
 from trekgraph.progress import track
 from trekgraph.registry import get_rule
-from trekgraph.structure.generic_setup import Labels, Structure, graph_of, labels_in, ranks_for
+from trekgraph.structure.deciders import Labels, Structure, as_model, labels_in, ranks_for
 
 #: ((a, b), (c, d)) stands for the determinant of Σ[{a, b}, {c, d}].
 Tetrad: TypeAlias = tuple[Edge, Edge]
@@ -32,19 +32,45 @@ def rank(
     equal_loops: bool = False,
     seed: int = 0,
 ) -> int:
-    """The rank of Σ[A, B] for generic weights on the graph; the model's own weights are ignored.
+    """The rank of Σ[A, B] for generic weights on the graph.
 
     LAN ranks come from trek separation. Lyapunov ranks come from exact arithmetic at a random
     point, which `seed` fixes: they are never too high, and too low with a chance below 1e-25.
-    `equal_loops` gives all directed self-loops one weight.
+    Each edge has a weight of its own, even where two have one name.
 
+    Parameters
+    ----------
+    model
+        A Model or a MixedGraph. Its weights are ignored.
+    A, B
+        Each a collection of labels, or a single one.
+    rule
+        The rule that gives Σ.
+    equal_loops
+        Whether all directed self-loops have one weight.
+    seed
+        Fixes the random point.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    NotApplicableError
+        If the rule cannot decide ranks, or no weights on the graph are stable.
+    LimitError
+        If the nodes have too many ancestors.
+
+    Examples
+    --------
     >>> from trekgraph.examples import factor
     >>> [rank(factor(), [2, 3], [4, 5], rule) for rule in ("lan", "lyapunov")]
     [1, 2]
     """
-    graph = graph_of(model)
-    rows, columns = labels_in(graph, A), labels_in(graph, B)
-    ranks = ranks_for(graph, rows + columns, get_rule(rule), equal_loops, seed)
+    model = as_model(model)
+    rows, columns = labels_in(model, A), labels_in(model, B)
+    ranks = ranks_for(model, rows + columns, get_rule(rule), equal_loops, seed)
     return int(ranks.rank(rows, columns))
 
 
@@ -54,13 +80,34 @@ def trek_separation(model: Structure, A: Labels, B: Labels, rule: str | Rule = "
     Every trek from A to B meets C_A on its side of A, or C_B on its side of B (Sullivant,
     Talaska and Draisma 2010). Of all smallest pairs, this one lies nearest to A.
 
+    Parameters
+    ----------
+    model
+        A Model or a MixedGraph. Its weights are ignored.
+    A, B
+        Each a collection of labels, or a single one.
+    rule
+        A rule under which trek separation decides ranks.
+
+    Returns
+    -------
+    tuple
+        The two sets, as tuples of labels.
+
+    Raises
+    ------
+    NotApplicableError
+        If trek separation does not decide ranks under the rule.
+
+    Examples
+    --------
     >>> from trekgraph.examples import factor
     >>> trek_separation(factor(), [2, 3], [4, 5])
     ((1,), ())
     """
-    graph, chosen = graph_of(model), get_rule(rule)
-    rows, columns = labels_in(graph, A), labels_in(graph, B)
-    found = ranks_for(graph, rows + columns, chosen).separation(rows, columns)
+    model, chosen = as_model(model), get_rule(rule)
+    rows, columns = labels_in(model, A), labels_in(model, B)
+    found = ranks_for(model, rows + columns, chosen).separation(rows, columns)
     if found is None:
         raise NotApplicableError(
             f"Trek separation does not decide ranks under {chosen.label}. Ask for the rank itself."
@@ -78,21 +125,43 @@ def independent(
     equal_loops: bool = False,
     seed: int = 0,
 ) -> bool:
-    """Whether A ⊥ B given S for all weights on the graph. The options are those of `rank`.
+    """Whether A ⊥ B given S for all weights on the graph.
 
     That is so when Σ[A ∪ S, B ∪ S] has the rank of Σ[S, S], which is |S| if every node has noise.
 
+    Parameters
+    ----------
+    model
+        A Model or a MixedGraph. Its weights are ignored.
+    A, B
+        Each a collection of labels, or a single one.
+    given
+        The nodes S.
+    rule, equal_loops, seed
+        As in `rank`.
+
+    Returns
+    -------
+    bool
+
+    Raises
+    ------
+    ArgumentError
+        If the three sets overlap.
+
+    Examples
+    --------
     >>> from trekgraph.examples import path
     >>> [independent(path(3), 1, 3, given=2, rule=rule) for rule in ("lan", "lyapunov")]
     [True, False]
     """
-    graph = graph_of(model)
-    rows, columns, S = (labels_in(graph, nodes) for nodes in (A, B, given))
+    model = as_model(model)
+    rows, columns, S = (labels_in(model, nodes) for nodes in (A, B, given))
     named = rows + columns + S
     if len(set(named)) < len(named):
         shared = dict.fromkeys(node for node in named if named.count(node) > 1)
         raise ArgumentError(f"A, B and given must not overlap: {some(map(repr, shared))}.")
-    ranks = ranks_for(graph, named, get_rule(rule), equal_loops, seed)
+    ranks = ranks_for(model, named, get_rule(rule), equal_loops, seed)
     return bool(ranks.rank(rows + S, columns + S) == ranks.rank(S, S))
 
 
@@ -106,18 +175,37 @@ def vanishing_tetrads(
 ) -> list[Tetrad]:
     """Each ((a, b), (c, d)) with Σ_ac Σ_bd = Σ_ad Σ_bc for all weights on the graph.
 
-    The four nodes are distinct, and among `nodes` or else those that are not latent. Each tetrad
-    comes once, in the order of the nodes. The options are those of `rank`.
+    Parameters
+    ----------
+    model
+        A Model or a MixedGraph. Its weights are ignored.
+    nodes
+        The nodes to take four distinct ones from; by default, those that are not latent.
+    rule, equal_loops, seed
+        As in `rank`.
 
+    Returns
+    -------
+    list
+        Each tetrad once, in the order of the nodes.
+
+    Raises
+    ------
+    LimitError
+        If there are too many to test or to list.
+
+    Examples
+    --------
     >>> from trekgraph.examples import factor
     >>> vanishing_tetrads(factor(), "lan")
     [((2, 3), (4, 5)), ((2, 4), (3, 5)), ((2, 5), (3, 4))]
     >>> vanishing_tetrads(factor(), "lyapunov")
     []
     """
-    among, advice = observed(model, nodes), "Name fewer nodes with nodes=."
+    model = as_model(model)
+    among, advice = observed(model, nodes), "Name fewer `nodes`."
     require_testable(3 * comb(len(among), 4), advice)
-    ranks = ranks_for(graph_of(model), among, get_rule(rule), equal_loops, seed)
+    ranks = ranks_for(model, among, get_rule(rule), equal_loops, seed)
     found: list[Tetrad] = []
     for pair, later in tetrad_rounds(among):
         found += ((pair, other) for other in ranks.tetrads(pair, later))
@@ -125,14 +213,10 @@ def vanishing_tetrads(
     return found
 
 
-def observed(model: Structure, nodes: Labels | None) -> tuple[Node, ...]:
+def observed(model: Model, nodes: Labels | None) -> tuple[Node, ...]:
     """The nodes that were named, or else those that are not latent, in the order of the graph."""
-    graph = graph_of(model)
-    if nodes is None:
-        hidden = model.latent if isinstance(model, Model) else frozenset()
-        return tuple(node for node in graph.nodes if node not in hidden)
-    named = set(labels_in(graph, nodes))
-    return tuple(node for node in graph.nodes if node in named)
+    named = set(model.nodes) - model.latent if nodes is None else set(labels_in(model, nodes))
+    return tuple(node for node in model.nodes if node in named)
 
 
 def tetrad_rounds(nodes: Sequence[Node]) -> Iterator[tuple[Edge, list[Node]]]:

@@ -7,16 +7,11 @@ from fractions import Fraction
 from random import Random
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from trekgraph.analysis.covariance import covariance
-from trekgraph.analysis.setup import require_count
-from trekgraph.errors import (
-    ArgumentError,
-    ModelError,
-    NotApplicableError,
-    SeriesError,
-    UnknownNameError,
-    some,
-)
+from trekgraph.analysis.setup import one_or_several, require_count
+from trekgraph.errors import ArgumentError, ModelError, NotApplicableError, SeriesError, some
 from trekgraph.interfaces.ranks import Ranks
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.graph import MixedGraph
@@ -28,76 +23,50 @@ Structure: TypeAlias = Model | MixedGraph
 Labels: TypeAlias = Node | Iterable[Node]
 
 
-def graph_of(model: Structure) -> MixedGraph:
-    """The graph, with the directed self-loops that a base graph has by the paper's convention."""
-    if isinstance(model, Model):
-        graph = model.graph
-    elif not isinstance(model, MixedGraph):
+def as_model(given: Structure) -> Model:
+    """The model, or one on the graph, with the self-loops that go without saying in a base graph."""
+    if isinstance(given, MixedGraph):
+        if not given.blunt:
+            raise ModelError(
+                "The graph has no blunt self-loops, so it has no noise and every covariance is "
+                "zero. Add them, or use Model.from_edges, which gives each node one."
+            )
+        zeros = {(node, node): 0 for node in given.nodes}
+        loops = zeros if any(a == b for a, b in given.directed) else {}
+        directed, blunt = dict.fromkeys(given.directed, 1), dict.fromkeys(given.blunt, 1)
+        given = Model.from_edges(loops | directed, zeros | blunt, given.nodes)
+    elif not isinstance(given, Model):
         raise ArgumentError(
-            f"The model must be a Model or a MixedGraph, not a {type(model).__name__}. "
+            f"The model must be a Model or a MixedGraph, not a {type(given).__name__}. "
             "Model.from_edges and Model.from_networkx take edges without weights."
         )
-    elif not model.blunt:
-        raise ModelError(
-            "The graph has no blunt self-loops, so it has no noise and every covariance is zero. "
-            "Add them, or use Model.from_edges, which gives each node one."
-        )
-    elif any(a == b for a, b in model.directed):
-        graph = model
-    else:
-        loops = ((node, node) for node in model.nodes)
-        graph = MixedGraph(model.nodes, (*model.directed, *loops), model.blunt)
-    noisy = {a for a, b in graph.blunt if a == b}
-    if bare := dict.fromkeys(node for edge in graph.blunt for node in edge if node not in noisy):
+    rows, columns = given.noise.rows, given.noise.columns
+    if bare := [repr(given.nodes[k]) for k in np.setdiff1d(rows, rows[rows == columns])]:
         raise ModelError(
             "No noise matrix has a covariance where it has no variance. Give a blunt self-loop to "
-            f"each node that has a blunt edge: {some(map(repr, bare))}."
+            f"each node that has a blunt edge: {some(bare)}."
         )
-    return graph
+    return given
 
 
-def labels_in(graph: MixedGraph, given: Any) -> tuple[Node, ...]:
-    """The nodes as the graph has them, each once. What is a label is not read as a collection."""
-    known = {node: node for node in graph.nodes}
-
-    def is_label(value: object) -> bool:
-        try:
-            return value in known
-        except TypeError:
-            return False
-
-    several = isinstance(given, Iterable) and not (isinstance(given, str) or is_label(given))
-    labels = list(given) if several else [given]
-    for label in labels:
-        if not is_label(label):
-            raise UnknownNameError.among("node", label, graph.nodes)
-    return tuple(dict.fromkeys(known[label] for label in labels))
+def labels_in(model: Model, given: Any) -> tuple[Node, ...]:
+    """The nodes as the model has them, each once. What is a label is not read as a collection."""
+    is_label = isinstance(given, tuple | frozenset) and given in model.nodes
+    labels = [given] if is_label else one_or_several(given)
+    return tuple(dict.fromkeys(model.nodes[model.index(label)] for label in labels))
 
 
 def ranks_for(
-    graph: MixedGraph, nodes: Sequence[Node], rule: Rule, equal_loops: bool = False, seed: int = 0
+    model: Model, nodes: Sequence[Node], rule: Rule, equal_loops: bool = False, seed: int = 0
 ) -> Ranks:
     """What decides ranks among these nodes."""
     start = require_count("seed", seed)
     if start is None:
-        raise ArgumentError("seed must be a whole number, so that the answer can be repeated.")
-    nodes = tuple(dict.fromkeys(nodes or graph.nodes[:1]))
-    if rule.local and len(nodes) < len(graph.nodes):
-        graph = _ancestral(graph, nodes)
+        raise ArgumentError("`seed` must be a whole number, so that the answer can be repeated.")
+    nodes = tuple(dict.fromkeys(nodes or model.nodes[:1]))
+    graph = (model.ancestral(nodes) if rule.local else model).graph
     ranks = rule.ranks(graph, equal_loops=equal_loops, seed=start)
     return ranks or _RationalRanks(_random_point(graph, equal_loops, start), nodes, rule)
-
-
-def _ancestral(graph: MixedGraph, nodes: Sequence[Node]) -> MixedGraph:
-    import networkx as nx
-
-    layers = nx.bfs_layers(graph.digraph.reverse(copy=False), list(nodes))
-    kept = {node for layer in layers for node in layer}
-    return MixedGraph(
-        filter(kept.__contains__, graph.nodes),
-        filter(kept.issuperset, graph.directed),
-        filter(kept.issuperset, graph.blunt),
-    )
 
 
 def _random_point(graph: MixedGraph, equal_loops: bool, seed: int) -> Model:
