@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from trekgraph.errors import ArgumentError
+from trekgraph import limits
+from trekgraph.errors import ArgumentError, LimitError
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Weight
 
@@ -50,6 +51,8 @@ def path(d: int = 5, zeta: Weight = 1, gamma: Weight = 1) -> Model:
     ------
     ArgumentError
         If `d` is not a whole number of at least 1.
+    LimitError
+        If it is too large.
 
     Examples
     --------
@@ -91,6 +94,8 @@ def factor(
     ------
     ArgumentError
         If `d` is not a whole number of at least 2, or a sequence has the wrong length.
+    LimitError
+        If `d` is too large.
 
     Examples
     --------
@@ -107,7 +112,9 @@ def factor(
 
 def _nodes(d: int, least: int) -> range:
     if not hasattr(d, "__index__") or d < least:
-        raise ArgumentError(f"d must be a whole number of nodes, at least {least}, not {d!r}.")
+        raise ArgumentError(f"`d` must be a whole number of nodes, at least {least}, not {d!r}.")
+    if 2 * d > limits.GENERATED:
+        raise LimitError(f"An example has at most {limits.GENERATED // 2:,} nodes. Lower `d`.")
     return range(1, d + 1)
 
 
@@ -116,7 +123,7 @@ def _each(nodes: range, given: Weight, name: str) -> list[tuple[int, Weight]]:
         given = [given] * len(nodes)
     if len(given) != len(nodes):
         raise ArgumentError(
-            f"{name} needs {len(nodes)} values, for the nodes {nodes[0]} to {nodes[-1]}, "
+            f"`{name}` needs {len(nodes)} values, for the nodes {nodes[0]} to {nodes[-1]}, "
             f"but has {len(given)}."
         )
     return list(zip(nodes, given, strict=True))

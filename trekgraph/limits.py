@@ -1,5 +1,36 @@
 """Every limit of size or work past which a request is refused, or an answer is cut and says so."""
 
+# Models
+
+#: The most nodes for which a full matrix is built: 800 MB of floats.
+DENSE_NODES = 10_000
+#: The most characters in a typed number, and its largest exponent.
+TYPED_DIGITS = 1000
+#: The most nodes and edges of a random model or an example, counted together.
+GENERATED = 10_000_000
+
+# Studies
+
+#: The most models in one study, over all its settings.
+STUDY_MODELS = 1_000_000
+#: The most worker processes that Windows can wait for.
+WINDOWS_JOBS = 61
+#: The most numbers in one sample: 2 GB of floats.
+SAMPLED = 250_000_000
+#: The most nodes, with their ancestors, that sortability or sampling solves again in fractions.
+SOLVED_AGAIN = 300
+#: The most nodes that are standardised, or for formulas edges: without cycles, and with them.
+STANDARDIZED = {"float": (5000, 5000), "exact": (100, 15), "symbolic": (25, 5)}
+
+# Constraints
+
+#: The most statements that one listing tests, and the most that it holds.
+STATEMENTS_TESTED, STATEMENTS_LISTED = 100_000_000, 2_000_000
+#: The most conditioning sets that one listing goes through.
+CONDITIONING_SETS = 100_000
+#: The most nodes, with their ancestors, for generic Lyapunov ranks; and the most of them on cycles.
+RANK_NODES, RANK_NODES_ON_CYCLES = 2000, 400
+
 # Treks
 
 #: The most treks that are listed for one entry, in each arithmetic.

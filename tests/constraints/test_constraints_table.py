@@ -1,7 +1,6 @@
 """The table of constraints, from Python and from the command line."""
 
 import csv
-import importlib
 from itertools import combinations
 
 import pytest
@@ -90,7 +89,7 @@ def test_limits(monkeypatch):
         tg.constraints(tg.examples.path(18), max_given=16)
     with pytest.raises(tg.LimitError, match="statements to test"):
         tg.vanishing_tetrads(tg.examples.path(300))
-    monkeypatch.setattr(importlib.import_module("trekgraph.structure.ranks"), "MAX_LISTED", 5)
+    monkeypatch.setattr("trekgraph.limits.STATEMENTS_LISTED", 5)
     for listing in (tg.constraints, tg.vanishing_tetrads):
         with pytest.raises(tg.LimitError, match="too many to list"):
             listing(tg.examples.path(7), "lan")

@@ -92,7 +92,7 @@ def test_a_variance_that_cancels():
 
 
 def test_what_exact_arithmetic_cannot_reach_is_warned_of(monkeypatch):
-    monkeypatch.setattr("trekgraph.studies.rounding.MAX_EXACT", 3)
+    monkeypatch.setattr("trekgraph.limits.SOLVED_AGAIN", 3)
     edges = {("a", "b"): 1e10, ("a", "c"): 3e9, ("b", "d"): 0.3, ("c", "d"): -1}
     with pytest.warns(tg.AccuracyWarning, match="lost digits"):
         tg.varsortability(tg.Model.from_edges(edges, {("a", "a"): 2.1}), "lan")

@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from trekgraph import limits
 from trekgraph.analysis.covariance import solve
 from trekgraph.analysis.explain import explain_entry
 from trekgraph.analysis.setup import prepare, require_model, require_nodes, require_rules
@@ -26,7 +27,7 @@ from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic, is_number
 from trekgraph.model.trek import Edge, Node
-from trekgraph.model.weights import MAX_DENSE, require_dense
+from trekgraph.model.weights import require_dense
 from trekgraph.results.comparison import PAIRINGS, Comparison, Pairing
 from trekgraph.results.covariance import Covariance
 from trekgraph.results.explanation import Explanation
@@ -96,7 +97,7 @@ def compare(
     labels, notes = require_nodes(require_model(model), nodes), []
     if pair is not None:
         pair = _require_pair(model, pair)
-        if nodes is None and len(labels) > MAX_DENSE:
+        if nodes is None and len(labels) > limits.DENSE_NODES:
             labels = ()
             notes.append("The model is too large for full matrices; these are the pair's alone.")
         if labels is not model.nodes:

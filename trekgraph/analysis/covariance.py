@@ -18,7 +18,6 @@ from trekgraph.model.trek import Node
 from trekgraph.model.weights import require_dense
 from trekgraph.registry import get_rule
 from trekgraph.results.covariance import Covariance
-from trekgraph.results.covariance import decimal_correlations as decimal_correlations
 
 
 def covariance(

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from trekgraph.arguments import one_or_several, require_count
+from trekgraph.arguments import one_or_several
 from trekgraph.errors import ArgumentError, some
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic
 from trekgraph.model.trek import Node
 from trekgraph.registry import get_rule
-
-__all__ = ["one_or_several", "require_count"]
 
 
 def require_model(model: object) -> Model:

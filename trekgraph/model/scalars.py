@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, get_args
 
+from trekgraph import limits
 from trekgraph.errors import AccuracyError, ModelError, UnknownNameError
 
 Arithmetic: TypeAlias = Literal["float", "exact", "symbolic"]
@@ -16,8 +17,6 @@ Scalar: TypeAlias = Any
 #: A Scalar, the name of a parameter (a str), or None for an edge without a weight.
 Weight: TypeAlias = Any
 
-#: The most characters in a typed number, and its largest exponent.
-MAX_DIGITS = 1000
 
 _NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE](?P<exponent>[+-]?\d+))?)")
 _NAME = re.compile(r"\.?[^\W\d][\w.]*")
@@ -79,13 +78,15 @@ def as_weight(value: object) -> Weight:
 
 
 def _from_text(text: str) -> Weight:
-    if len(text) > MAX_DIGITS:
-        raise ModelError(f"a weight may have at most {MAX_DIGITS} characters, not {len(text):,}")
+    if len(text) > limits.TYPED_DIGITS:
+        raise ModelError(
+            f"a weight may have at most {limits.TYPED_DIGITS} characters, not {len(text):,}"
+        )
     if number := _NUMBER.fullmatch(text):
         if len(text) <= 15 and not (number["exponent"] or "/" in text):
             return float(text)  # a float keeps any 15 digits
-        if abs(int(number["exponent"] or 0)) > MAX_DIGITS:
-            raise ModelError(f"the exponent of {text} is beyond ±{MAX_DIGITS}")
+        if abs(int(number["exponent"] or 0)) > limits.TYPED_DIGITS:
+            raise ModelError(f"the exponent of {text} is beyond ±{limits.TYPED_DIGITS}")
         if "/" not in text:
             rounded = float(text)
             is_kept = (shown := repr(rounded)) == text or Decimal(shown) == Decimal(text)

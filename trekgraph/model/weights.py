@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from trekgraph import limits
 from trekgraph.errors import LimitError
 from trekgraph.model.components import Components, components, reach
 from trekgraph.model.scalars import Arithmetic, Scalar, Weight, in_arithmetic
@@ -17,8 +18,6 @@ from trekgraph.model.scalars import Arithmetic, Scalar, Weight, in_arithmetic
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-#: The most nodes for which a full matrix is built: 800 MB of floats.
-MAX_DENSE = 10_000
 #: What a directed and a blunt self-loop count as when the input does not state them.
 DEFAULT_LOOP, DEFAULT_NOISE = -1.0, 1.0
 
@@ -27,10 +26,10 @@ _NO_INDICES = np.empty(0, dtype=np.intp)
 
 def require_dense(size: int) -> None:
     """Refuse a full matrix above the limit."""
-    if size > MAX_DENSE:
+    if size > limits.DENSE_NODES:
         raise LimitError(
-            f"A full matrix on {size:,} nodes is past the limit of {MAX_DENSE:,}. Ask for a block "
-            "with `nodes`, which needs only the ancestors of those nodes."
+            f"A full matrix on {size:,} nodes is past the limit of {limits.DENSE_NODES:,}. Ask "
+            "for a block with `nodes`, which needs only the ancestors of those nodes."
         )
 
 
@@ -150,7 +149,9 @@ class Weights:
     @property
     def is_compact(self) -> bool:
         """Whether the matrix is so small or so full that a full array is the faster form."""
-        return self.size <= 100 or (len(self.values) > self.size**2 / 20 and self.size <= MAX_DENSE)
+        return self.size <= 100 or (
+            len(self.values) > self.size**2 / 20 and self.size <= limits.DENSE_NODES
+        )
 
     @cached_property
     def T(self) -> Weights:

@@ -10,7 +10,9 @@ from itertools import combinations, compress, islice
 from math import comb
 from typing import Any, NamedTuple
 
-from trekgraph.analysis.setup import require_count, require_rules
+from trekgraph import limits
+from trekgraph.analysis.setup import require_rules
+from trekgraph.arguments import require_count
 from trekgraph.display import Result, Table, to_json
 from trekgraph.errors import LimitError, NotApplicableError, UnknownNameError, some
 from trekgraph.interfaces.ranks import Ranks, Separation
@@ -23,8 +25,6 @@ from trekgraph.structure.ranks import observed, require_listable, require_testab
 from trekgraph.terminal import for_console, printable
 
 KINDS = ("zero", "independence", "tetrad")
-#: The most conditioning sets that one listing goes through.
-MAX_SETS = 100_000
 #: The most rows that are shown unasked.
 SHOWN = 12
 
@@ -266,8 +266,10 @@ def _plan(d: int, most: int, kinds: list[str]) -> tuple[list[int], dict[str, int
     }
     tested = {kind: count for kind, count in counts.items() if kind in kinds}
     require_testable(sum(tested.values()), _ADVICE)
-    if sum(comb(d, k) for k in sizes) > MAX_SETS:
-        raise LimitError(f"There are more than {MAX_SETS:,} sets to condition on. {_ADVICE}")
+    if sum(comb(d, k) for k in sizes) > limits.CONDITIONING_SETS:
+        raise LimitError(
+            f"There are more than {limits.CONDITIONING_SETS:,} sets to condition on. {_ADVICE}"
+        )
     return sizes, tested
 
 

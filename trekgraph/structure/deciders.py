@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from trekgraph.analysis.covariance import covariance
-from trekgraph.analysis.setup import one_or_several, require_count
+from trekgraph.arguments import one_or_several, require_count
 from trekgraph.errors import ArgumentError, ModelError, NotApplicableError, SeriesError, some
 from trekgraph.interfaces.ranks import Ranks
 from trekgraph.interfaces.rule import Rule
@@ -24,7 +24,7 @@ Labels: TypeAlias = Node | Iterable[Node]
 
 
 def as_model(given: Structure) -> Model:
-    """The model, or one on the graph, with the self-loops that go without saying in a base graph."""
+    """The model, or one on the graph, with the self-loops that a base graph leaves out."""
     if isinstance(given, MixedGraph):
         if not given.blunt:
             raise ModelError(

@@ -9,7 +9,8 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from trekgraph.analysis.setup import one_or_several, require_model
+from trekgraph.analysis.setup import require_model
+from trekgraph.arguments import one_or_several
 from trekgraph.display import number_text
 from trekgraph.errors import LimitError, ModelError, UnknownNameError, some
 from trekgraph.interfaces.family import Indices

@@ -7,6 +7,7 @@ from itertools import combinations
 from math import comb
 from typing import TypeAlias
 
+from trekgraph import limits
 from trekgraph.errors import ArgumentError, LimitError, NotApplicableError, some
 from trekgraph.interfaces.ranks import Separation
 from trekgraph.interfaces.rule import Rule
@@ -18,9 +19,6 @@ from trekgraph.structure.deciders import Labels, Structure, as_model, labels_in,
 
 #: ((a, b), (c, d)) stands for the determinant of Σ[{a, b}, {c, d}].
 Tetrad: TypeAlias = tuple[Edge, Edge]
-
-#: The most statements that one listing tests, and the most that it holds.
-MAX_TESTED, MAX_LISTED = 100_000_000, 2_000_000
 
 
 def rank(
@@ -229,11 +227,15 @@ def tetrad_rounds(nodes: Sequence[Node]) -> Iterator[tuple[Edge, list[Node]]]:
 
 def require_testable(count: int, advice: str) -> None:
     """Refuse to begin a listing that would test too many statements."""
-    if count > MAX_TESTED:
-        raise LimitError(f"There are more than {MAX_TESTED:,} statements to test. {advice}")
+    if count > limits.STATEMENTS_TESTED:
+        raise LimitError(
+            f"There are more than {limits.STATEMENTS_TESTED:,} statements to test. {advice}"
+        )
 
 
 def require_listable(count: int, advice: str) -> None:
     """Refuse to go on with a listing that has grown too long."""
-    if count > MAX_LISTED:
-        raise LimitError(f"More than {MAX_LISTED:,} statements hold, too many to list. {advice}")
+    if count > limits.STATEMENTS_LISTED:
+        raise LimitError(
+            f"More than {limits.STATEMENTS_LISTED:,} statements hold, too many to list. {advice}"
+        )

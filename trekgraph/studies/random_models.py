@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from trekgraph.analysis.setup import require_count
+from trekgraph import limits
+from trekgraph.arguments import require_count
 from trekgraph.errors import ArgumentError, LimitError, UnknownNameError
 from trekgraph.model.model import Model
 from trekgraph.model.weights import Weights
@@ -23,8 +24,6 @@ Span: TypeAlias = float | Sequence[float]
 GRAPHS = ("erdos-renyi", "scale-free", "cyclic")
 #: Weights on cycles are scaled down until no loop gain is above this.
 GAIN = 0.9
-#: The most nodes and edges of a random model, counted together.
-MAX_SIZE = 10_000_000
 
 
 def random_model(
@@ -108,10 +107,13 @@ class Design:
             raise UnknownNameError.among("kind of graph", graph, GRAPHS)
         if not (isinstance(edges_per_node, Real) and 0 <= float(edges_per_node) < math.inf):
             raise ArgumentError(f"`edges_per_node` must be 0 or more, not {edges_per_node!r}.")
-        if size > MAX_SIZE or size * (1 + min(float(edges_per_node), size)) > MAX_SIZE:
+        if (
+            size > limits.GENERATED
+            or size * (1 + min(float(edges_per_node), size)) > limits.GENERATED
+        ):
             raise LimitError(
-                f"A random model has at most {MAX_SIZE:,} nodes and edges in all. Lower `d` or "
-                "`edges_per_node`."
+                f"A random model has at most {limits.GENERATED:,} nodes and edges in all. Lower "
+                "`d` or `edges_per_node`."
             )
         spans = _span("weights", weights), _span("rates", rates), _span("noise", noise)
         design = cls(size, graph, float(edges_per_node), *spans)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from trekgraph import limits
 from trekgraph.analysis.covariance import covariance
 from trekgraph.errors import (
     AccuracyError,
@@ -23,8 +24,6 @@ from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.trek import Node
 
-#: The most nodes, with their ancestors, that are solved again in exact arithmetic.
-MAX_EXACT = 300
 NO_EXACT = "Exact arithmetic cannot help: the rule has none, or the model is too large for it."
 
 _EPS = float(np.finfo(float).eps)
@@ -86,7 +85,7 @@ def _jittered(model: Model) -> Model:
 
 def exact_block(model: Model, rule: Rule, nodes: Sequence[Node]) -> NDArray[Any] | None:
     """The covariance of these nodes in fractions, or None where that is not to be had."""
-    if len((model.ancestral(nodes) if rule.local else model).nodes) > MAX_EXACT:
+    if len((model.ancestral(nodes) if rule.local else model).nodes) > limits.SOLVED_AGAIN:
         return None
     try:
         return covariance(model, rule, "exact", nodes=nodes).matrix

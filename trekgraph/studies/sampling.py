@@ -7,19 +7,19 @@ from decimal import Context, Decimal, localcontext
 import numpy as np
 from numpy.typing import NDArray
 
-from trekgraph.analysis.covariance import decimal_correlations
-from trekgraph.analysis.setup import require_count, require_model
+from trekgraph import limits
+from trekgraph.analysis.setup import require_model
+from trekgraph.arguments import require_count
 from trekgraph.errors import AccuracyError, AccuracyWarning, ArgumentError, LimitError, warn
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.registry import get_rule
+from trekgraph.results.covariance import decimal_correlations
 from trekgraph.studies.random_models import Seed, generator
 from trekgraph.studies.rounding import NO_EXACT, cholesky, estimate, exact_block
 
 #: The largest relative error that floats may leave in the variance of any linear combination.
 TOLERANCE = 1e-4
-#: The most numbers in one sample: 2 GB of floats.
-MAX_DRAWN = 250_000_000
 
 
 def sample(
@@ -61,10 +61,11 @@ def sample(
     """
     if (rows := require_count("n", n)) is None:
         raise ArgumentError("`n` must be the number of draws, not None.")
-    if rows * (d := len(require_model(model).nodes)) > MAX_DRAWN:
+    if rows * (d := len(require_model(model).nodes)) > limits.SAMPLED:
         raise LimitError(
-            f"A sample holds at most {MAX_DRAWN:,} numbers, so `n` can be {MAX_DRAWN // d:,} for "
-            f"{d:,} nodes. Draw more in several calls, with one Generator as their `seed`."
+            f"A sample holds at most {limits.SAMPLED:,} numbers, so `n` can be "
+            f"{limits.SAMPLED // d:,} for {d:,} nodes. Draw more in several calls, with one "
+            "Generator as their `seed`."
         )
     rng, factor = generator(seed), _factor(model, get_rule(rule))
     draws: NDArray[np.float64] = rng.standard_normal((rows, d)) @ factor.T

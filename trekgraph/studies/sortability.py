@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trekgraph.analysis.covariance import decimal_correlations
 from trekgraph.analysis.setup import require_model
 from trekgraph.errors import AccuracyError, AccuracyWarning, NotApplicableError, some, warn
 from trekgraph.interfaces.rule import Rule
@@ -21,6 +20,7 @@ from trekgraph.model.model import Model
 from trekgraph.model.weights import Weights, require_dense
 from trekgraph.progress import track
 from trekgraph.registry import get_rule
+from trekgraph.results.covariance import decimal_correlations
 from trekgraph.studies.rounding import NO_EXACT, cholesky, estimate, exact_block
 
 #: Values of R² that are this close are a tie.

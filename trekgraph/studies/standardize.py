@@ -7,14 +7,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from trekgraph import limits
 from trekgraph.analysis.setup import require_model
 from trekgraph.errors import LimitError, ModelError, NotApplicableError
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic, Scalar, as_weight, is_number, to_expression
 from trekgraph.model.weights import Weights
 
-#: The most nodes, or for formulas the most edges, without cycles and with them.
-MAX_SIZE = {"float": (5000, 5000), "exact": (100, 15), "symbolic": (25, 5)}
 #: In floats, a noise variance that is this near to zero is zero.
 ROUNDING = 1e-14
 _FAULT = "The model cannot be standardised"
@@ -86,7 +85,9 @@ def standardize(model: Model, arithmetic: Arithmetic = "float") -> Model:
 def _require_small(model: Model, arithmetic: Arithmetic, acyclic: bool) -> None:
     edges = len(model.drift.values) + len(model.noise.values) // 2
     size, what = (edges, "edges") if arithmetic == "symbolic" else (len(model.nodes), "nodes")
-    if size > (limit := MAX_SIZE.get(arithmetic, MAX_SIZE["float"])[not acyclic]):
+    if size > (
+        limit := limits.STANDARDIZED.get(arithmetic, limits.STANDARDIZED["float"])[not acyclic]
+    ):
         raise LimitError(
             f"{_FAULT}: it has {size:,} {what}, and the limit in {arithmetic} arithmetic is "
             f"{limit:,}{'' if acyclic else ' with cycles'}."

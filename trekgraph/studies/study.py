@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trekgraph.analysis.setup import one_or_several, require_count, require_rules
+from trekgraph import limits
+from trekgraph.analysis.setup import require_rules
+from trekgraph.arguments import one_or_several, require_count
 from trekgraph.display import Result, Table, to_json
 from trekgraph.errors import ArgumentError, LimitError, TrekgraphError
 from trekgraph.interfaces.rule import Rule
-from trekgraph.model.weights import MAX_DENSE
 from trekgraph.progress import track
 from trekgraph.studies.random_models import Design, Span, generator
 from trekgraph.studies.sortability import Score, Sorter
@@ -24,8 +25,6 @@ from trekgraph.studies.sortability import Score, Sorter
 MEASURES = ("varsortability", "r2_sortability")
 #: Models in one task: enough to outweigh its overhead, and few enough to share the work evenly.
 _BATCH = 5
-#: The most models in one study, over all its settings.
-MAX_MODELS = 1_000_000
 #: The most rows that are shown unasked.
 SHOWN = 24
 
@@ -187,11 +186,13 @@ def study(
         raise ArgumentError(f"`executor` must be a concurrent.futures.Executor, not {executor!r}.")
     grid = product(_each("graph", graph), _each("d", d), _each("edges_per_node", edges_per_node))
     designs = [Design.checked(n, kind, k, weights, rates, noise) for kind, n, k in grid]
-    if count * len(designs) > MAX_MODELS:
-        raise LimitError(f"A study scores at most {MAX_MODELS:,} models in all. Lower `models`.")
+    if count * len(designs) > limits.STUDY_MODELS:
+        raise LimitError(
+            f"A study scores at most {limits.STUDY_MODELS:,} models in all. Lower `models`."
+        )
     for design in designs:
-        if design.d > MAX_DENSE:
-            raise LimitError(f"Sortability is limited to {MAX_DENSE:,} nodes. Lower `d`.")
+        if design.d > limits.DENSE_NODES:
+            raise LimitError(f"Sortability is limited to {limits.DENSE_NODES:,} nodes. Lower `d`.")
         if not design.edges:
             raise ArgumentError("Sortability needs a directed edge: raise `edges_per_node` or `d`.")
 

@@ -8,13 +8,11 @@ from random import Random
 
 import numpy as np
 
-from trekgraph import Edge, LimitError, MixedGraph, Node, NotApplicableError, Ranks, Weights, some
+import trekgraph as tg
+from trekgraph import Edge, MixedGraph, Node, Ranks, limits
 from trekgraph_plugins.ranks.field import BITS, Residues, eliminate, random_prime
 from trekgraph_plugins.ranks.lan import Separation
 from trekgraph_plugins.ranks.sylvester import solve_lyapunov
-
-#: The most nodes, and the most nodes that lie on cycles.
-MAX_NODES, MAX_CYCLIC = 2000, 400
 
 
 class LyapunovRanks(Ranks):
@@ -45,9 +43,9 @@ class LyapunovRanks(Ranks):
             self._Sigma = solve_lyapunov(M, C, components, p)
         except ZeroDivisionError:
             bare = (repr(node) for node, k in index.items() if k not in M[k])
-            raise NotApplicableError(
+            raise tg.NotApplicableError(
                 "No weights on this graph are stable: two eigenvalues of M always add up to "
-                f"zero. Give self-loops to the nodes that lack one: {some(bare)}."
+                f"zero. Give self-loops to the nodes that lack one: {tg.some(bare)}."
             ) from None
 
     def rank(self, A: Sequence[Node], B: Sequence[Node]) -> int:
@@ -96,20 +94,21 @@ class LyapunovRanks(Ranks):
 def _components(graph: MixedGraph, index: Mapping[Node, int]) -> list[list[int]]:
     """The strong components in topological order, refusing a graph that is unstable or too big."""
     edges = ((index[b], index[a], 1.0) for a, b in graph.directed)
-    components = Weights.from_entries(len(index), edges).components.members()
+    components = tg.Weights.from_entries(len(index), edges).components.members()
     looped = {index[a] for a, b in graph.directed if a == b}
     for component in components:
         if looped.isdisjoint(component):
-            members = some(repr(graph.nodes[k]) for k in component)
-            raise NotApplicableError(
+            members = tg.some(repr(graph.nodes[k]) for k in component)
+            raise tg.NotApplicableError(
                 f"No weights on this graph are stable: nothing damps {members}, for want of a "
                 "directed self-loop. Add one."
             )
     cyclic = sum(len(component) for component in components if len(component) > 1)
-    if len(graph.nodes) > MAX_NODES or cyclic > MAX_CYCLIC:
-        raise LimitError(
-            f"Generic Lyapunov ranks are limited to {MAX_NODES:,} nodes, {MAX_CYCLIC} of them on "
-            f"cycles. The nodes asked about and their ancestors are {len(graph.nodes):,}, with "
-            f"{cyclic:,} on cycles. Ask about `nodes` with fewer ancestors."
+    if len(graph.nodes) > limits.RANK_NODES or cyclic > limits.RANK_NODES_ON_CYCLES:
+        raise tg.LimitError(
+            f"Generic Lyapunov ranks are limited to {limits.RANK_NODES:,} nodes, "
+            f"{limits.RANK_NODES_ON_CYCLES} of them on cycles. The nodes asked about and their "
+            f"ancestors are {len(graph.nodes):,}, with {cyclic:,} on cycles. Ask about `nodes` "
+            "with fewer ancestors."
         )
     return components
