@@ -13,7 +13,7 @@ class Acyclic(tg.Enumerator):
     name = "acyclic"
 
     def treks(self, space: tg.TrekSpace, max_length: int | None) -> Iterator[tg.Trek]:
-        if space.cycle:
+        if not space.finite and space.cycle:
             raise tg.NotApplicableError(
                 f"The cycle {' → '.join(map(str, space.cycle))} lies on a trek from {space.i} to "
                 f"{space.j}, so the treks have no end. Use the enumerator 'cyclic' or 'bounded'."
@@ -21,7 +21,7 @@ class Acyclic(tg.Enumerator):
         return treks_by_top(space) if max_length is None else treks_by_length(space, max_length)
 
     def suits(self, space: tg.TrekSpace, max_length: int | None) -> bool:
-        return max_length is None and not space.cycle
+        return max_length is None and space.finite
 
 
 class Cyclic(tg.Enumerator):
@@ -33,7 +33,7 @@ class Cyclic(tg.Enumerator):
         return treks_by_length(space, max_length)
 
     def suits(self, space: tg.TrekSpace, max_length: int | None) -> bool:
-        return max_length is None and bool(space.cycle)
+        return max_length is None and not space.finite
 
 
 class Bounded(tg.Enumerator):
@@ -43,13 +43,26 @@ class Bounded(tg.Enumerator):
 
     def treks(self, space: tg.TrekSpace, max_length: int | None) -> Iterator[tg.Trek]:
         if max_length is None:
-            raise tg.NotApplicableError("The enumerator 'bounded' needs max_length (--max-length).")
+            raise tg.NotApplicableError("The enumerator 'bounded' needs `max_length`.")
         return treks_by_length(space, max_length)
 
     def suits(self, space: tg.TrekSpace, max_length: int | None) -> bool:
         return max_length is not None
 
 
+class Paths(tg.Enumerator):
+    """The path treks: top by top, or shortest first up to a length."""
+
+    name = "paths"
+    paths = True
+
+    def treks(self, space: tg.TrekSpace, max_length: int | None) -> Iterator[tg.Trek]:
+        return treks_by_top(space) if max_length is None else treks_by_length(space, max_length)
+
+    def suits(self, space: tg.TrekSpace, max_length: int | None) -> bool:
+        return space.paths
+
+
 @tg.hookimpl
 def trekgraph_enumerators() -> list[tg.Enumerator]:
-    return [Acyclic(), Cyclic(), Bounded()]
+    return [Acyclic(), Cyclic(), Bounded(), Paths()]

@@ -2,43 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from functools import partial
 from itertools import count
-from typing import TYPE_CHECKING
+from typing import Any
 
 import trekgraph as tg
 from trekgraph_plugins.enumerators.pairing import Walk, pair_up
 
-if TYPE_CHECKING:
-    import networkx as nx
 
+class _Walks:
+    """The walks of each exact length on one side."""
 
-class _Side:
-    """The walks of each exact length that end in one node."""
-
-    def __init__(self, digraph: nx.DiGraph[tg.Node], end: tg.Node) -> None:
-        self._parents = {node: list(digraph.pred[node]) for node in digraph}
-        #: For each k, the nodes with a walk of k edges to the end, and where those walks go next.
-        self.layers: list[dict[tg.Node, list[tg.Node]]] = [{end: []}]
+    def __init__(self, layers: Iterator[Mapping[Any, list[Any]]]) -> None:
+        self._coming = layers
+        #: For each k, where the walks of k edges to the end start, and where those go next.
+        self._layers: list[Mapping[Any, list[Any]]] = []
+        #: For each k, the first nodes of those walks.
+        self.starts: list[Mapping[tg.Node, list[Any]]] = []
 
     def grow(self) -> None:
         """Add the next layer, unless there is no longer walk."""
-        layer: dict[tg.Node, list[tg.Node]] = {}
-        for child in self.layers[-1]:
-            for parent in self._parents[child]:
-                layer.setdefault(parent, []).append(child)
-        if layer:
-            self.layers.append(layer)
+        if layer := next(self._coming, None):
+            self._layers.append(layer)
+            self.starts.append(self._starts(layer))
 
-    def walks(self, start: tg.Node, length: int) -> Iterator[Walk]:
+    def _starts(self, layer: Mapping[Any, list[Any]]) -> Mapping[tg.Node, list[Any]]:
+        return layer
+
+    def walks(self, start: Hashable, length: int) -> Iterator[Walk]:
         """Every walk of this length from a node of its layer."""
         walk: list[tg.Node] = []
         forks = [(0, start)]
         while forks:
             depth, node = forks.pop()
             walk[depth:] = [node]
-            for layer in self.layers[length - depth : 0 : -1]:
+            for layer in self._layers[length - depth : 0 : -1]:
                 node, *others = layer[node]
                 if others:
                     forks += [(len(walk), other) for other in reversed(others)]
@@ -46,23 +45,60 @@ class _Side:
             yield tuple(walk)
 
 
+class _Paths(_Walks):
+    """The simple paths of each exact length, which are the walks among the stems of a side."""
+
+    def __init__(self, space: tg.PathSpace, which: int) -> None:
+        super().__init__(space.layers(which))
+        self._nodes = space.sides[which].nodes
+
+    def _starts(self, layer: Mapping[Any, list[Any]]) -> Mapping[tg.Node, list[Any]]:
+        stems: dict[tg.Node, list[Any]] = {}
+        for stem in layer:
+            stems.setdefault(self._nodes[stem[0]], []).append(stem)
+        return stems
+
+    def walks(self, start: Hashable, length: int) -> Iterator[Walk]:
+        for stem in self.starts[length][start]:
+            stems: Any
+            for stems in super().walks(stem, length):
+                yield tuple([self._nodes[head] for head, _ in stems])
+
+
+def _layers(
+    parents: Mapping[tg.Node, list[tg.Node]], end: tg.Node
+) -> Iterator[dict[tg.Node, list[tg.Node]]]:
+    layer: dict[tg.Node, list[tg.Node]] = {end: []}
+    while layer:
+        yield layer
+        children, layer = layer, {}
+        for child in children:
+            for parent in parents[child]:
+                layer.setdefault(parent, []).append(child)
+
+
 def treks_by_length(space: tg.TrekSpace, max_length: int | None) -> Iterator[tg.Trek]:
     """Every trek up to a length, or without one for as long as there are any."""
-    if not space.tops:
+    if space.empty:
         return
-    left, right = _Side(space.left, space.i), _Side(space.right, space.j)
-    across: dict[tg.Node, list[tg.Node]] = {node: [] for node in space.left}
+    left, right = (
+        _Paths(space, which)
+        if isinstance(space, tg.PathSpace) and not space.acyclic
+        else _Walks(_layers(space.sides[which].parents, end))
+        for which, end in enumerate((space.i, space.j))
+    )
+    across: dict[tg.Node, list[tg.Node]] = {}
     for a, b in space.tops:
-        across[a].append(b)
+        across.setdefault(a, []).append(b)
     for length in count() if max_length is None else range(max_length + 1):
-        splits = range(min(length, len(left.layers) - 1), max(-1, length - len(right.layers)), -1)
+        left.grow()
+        right.grow()
+        splits = range(min(length, len(left.starts) - 1), max(-1, length - len(right.starts)), -1)
         if not splits:
             return
         for n in splits:
-            starts = right.layers[length - n]
-            for a in left.layers[n]:
-                for b in across[a]:
+            starts = right.starts[length - n]
+            for a in left.starts[n]:
+                for b in across.get(a, ()):
                     if b in starts:
                         yield from pair_up(left.walks(a, n), partial(right.walks, b, length - n))
-        left.grow()
-        right.grow()

@@ -1,0 +1,59 @@
+"""The rows of the benchmark for path treks."""
+
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+from run import Row, best, peak
+
+import trekgraph as tg
+
+
+def _drift(name):
+    if not os.environ.get("TREKGRAPH_CORPUS"):
+        print(f"{name} is skipped: TREKGRAPH_CORPUS is not set.", file=sys.stderr)
+        return None
+    return tg.read(Path(os.environ["TREKGRAPH_CORPUS"], "drift", f"{name}.csv"))
+
+
+def reactor():
+    if (model := _drift("reactor")) is None:
+        return
+    pair = "x4", "x5"
+
+    def ours():
+        return [term.value for term in tg.terms(model, *pair, "lyapunov-paths")]
+
+    seconds, values = best(ours)
+    if not np.isclose(sum(values), tg.covariance(model)[pair], rtol=1e-9, atol=0):
+        raise RuntimeError("the terms do not add up to the covariance")
+    checks = [(f"{len(values):,} terms", "≤ 0.5 s", seconds <= 0.5)]
+    yield Row("all path terms of an entry, reactor", seconds, peak(ours), checks)
+
+
+def _largest(work, model, pair, most_seconds):
+    def ours():
+        why = tg.explain(model, *pair, top=20, paths=True)
+        return why.scope, len(why.terms)
+
+    (seconds, (scope, listed)), most = best(ours), peak(ours)
+    met = listed == 20 and seconds <= most_seconds and most <= 500e6
+    return Row(work, seconds, most, [(scope, f"≤ {most_seconds} s; ≤ 500 MB", met)])
+
+
+def chesapeake():
+    if (model := _drift("chesapeake")) is not None:
+        pair = model.nodes[25], model.nodes[32]
+        yield _largest("20 largest path terms, Chesapeake Bay", model, pair, 2)
+
+
+def stiff_component(d=30):
+    """Every edge is there, too strong for any bound, and the rates span six decades."""
+    M = np.random.default_rng(0).normal(size=(d, d)) * 0.5 / np.sqrt(d)
+    np.fill_diagonal(M, -1)
+    model = tg.Model.from_lyapunov(np.logspace(0, 6, d)[:, None] * M)
+    yield _largest(f"20 largest path terms, dense stiff component, d = {d}", model, (3, 20), 10)
+
+
+ROWS = {"paths-reactor": reactor, "paths-chesapeake": chesapeake, "paths-stiff": stiff_component}
