@@ -33,7 +33,9 @@ def path_treks(model, i, j):
     graph.add_nodes_from(model.nodes)
 
     def paths(start, end):
-        return [(end,)] if start == end else list(map(tuple, nx.all_simple_paths(graph, start, end)))
+        return (
+            [(end,)] if start == end else list(map(tuple, nx.all_simple_paths(graph, start, end)))
+        )
 
     tops = [(model.nodes[a], model.nodes[b]) for a, b, _ in model.noise]
     return [tg.Trek(p, q) for a, b in tops for q in paths(b, j) for p in paths(a, i)]

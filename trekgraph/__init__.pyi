@@ -58,6 +58,7 @@ from .interfaces.rule import Rule as Rule
 from .model.components import Components as Components
 from .model.graph import MixedGraph as MixedGraph
 from .model.model import Model as Model
+from .model.paths import PathSpace as PathSpace
 from .model.scalars import Arithmetic as Arithmetic
 from .model.scalars import Scalar as Scalar
 from .model.scalars import Weight as Weight

@@ -70,6 +70,20 @@ FILE_EXPONENT = 1000
 #: The most rows above the header of a table, and the most remarks below its last row.
 TITLE_ROWS = 30
 
+# Path treks
+
+#: The steps that go into counting the simple paths of one side, or sorting them by length.
+PATH_STEPS = 500_000
+#: The most nodes in a strong component whose path treks get coefficients in floats.
+PATH_COMPONENT = 1000
+#: The work of the search for the largest path terms, in steps of about a microsecond, and how much
+#: more for each term asked for.
+PATH_SEARCH, PATH_SEARCH_PER_TERM = 3_000_000, 200
+#: The work, in such steps, of computing again with more digits a coefficient that floats have lost.
+PATH_MENDING = 5_000_000
+#: For sums by length or edge without a list of treks: the numbers held, and the work, for one side.
+PATH_SUM_ENTRIES, PATH_SUM_STEPS = 4_000_000, 10_000_000
+
 # Formulas
 
 #: The most symbols and operations in a formula that is handed out.

@@ -123,6 +123,7 @@ def explain_entry(
         choice = selection.to_length(terms, max_length, enumerator)
     else:
         choice = selection.by_default(terms, enumerator)
+    cautions = (*selection.cancellation(terms, choice.terms, covariance), *terms.cautions)
     why = Explanation(
         model=model,
         rule=terms.rule,
@@ -133,7 +134,7 @@ def explain_entry(
         covariance=covariance,
         selection=choice.selection,
         max_length=choice.max_length,
-        notes=(*notes, *entry.owner.remarks(), *choice.notes, *terms.cautions),
+        notes=(*notes, *entry.owner.remarks(), *choice.notes, *cautions),
         _all=terms,
         _asked=(max_length, top, tol) != (None, None, None),
     )

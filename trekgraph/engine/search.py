@@ -14,7 +14,6 @@ from trekgraph import limits
 from trekgraph.engine.envelope import Envelope, Floats
 from trekgraph.engine.terms import Terms
 from trekgraph.errors import AccuracyError, SeriesError
-from trekgraph.interfaces.answers import Ranking
 from trekgraph.model.scalars import Scalar
 from trekgraph.model.space import TrekSpace
 from trekgraph.model.trek import Term
@@ -26,38 +25,40 @@ FEW = 2000
 DIGITS = 10
 
 
-def largest(terms: Terms, k: int, max_length: int | None) -> Ranking:
-    """The k largest terms, by the rule's own search, by this one, or by looking through them."""
+def largest(terms: Terms, k: int, max_length: int | None) -> tuple[list[Term], str | None]:
+    """The k largest terms, and any doubt of that: by the rule's search, this one, or a list."""
     terms.require()
     entry, space = terms.entry, terms.space
     if (ranking := entry.largest(k, max_length)) is not None:
-        return ranking
+        return sorted(map(terms.of, ranking.treks), key=_rank, reverse=True), ranking.doubt
     if _covers(space, FEW, max_length):
-        return Ranking(_scan(terms, k, max_length))
+        return _scan(terms, k, max_length), None
     if (floats := entry.in_floats()) is None:
         raise AccuracyError("The search for the largest terms needs the weights to fit in floats.")
     scanned = limits.SCANNED_TREKS
     if not space.finite and space.size > limits.SEARCH_EDGES:
         fault, scanned = "The treks run through too many edges to be searched", scanned // 20
+    elif entry.folded:
+        fault = f"The rule {terms.rule.label} has no search among these path treks"
     elif (bound := floats.bound()) is None:
         fault = f"The rule {terms.rule.label} gives no bound on these terms"
     else:
         envelope = Envelope(floats.space, bound)
         if np.isfinite(envelope.best[envelope.start].max(axis=1)).any():
-            return Ranking(*_Search(terms, envelope, k, max_length).run())
+            return _Search(terms, envelope, k, max_length).run()
         fault = "Going round a cycle can make a term larger"
         if max_length is None and entry.series.verdict != "converges":
             raise SeriesError(f"{fault}, so there may be no largest term. Give a `max_length`.")
     if _covers(space, scanned, max_length):
-        return Ranking(_scan(terms, k, max_length))
+        return _scan(terms, k, max_length), None
     length = max(space.reach(scanned // 4) or 0, 0)
     doubt = f"{fault}, so these are only the largest up to length {length}."
-    return Ranking(_scan(terms, k, length), doubt)
+    return _scan(terms, k, length), doubt
 
 
 def _covers(space: TrekSpace, treks: int, max_length: int | None) -> bool:
     """Whether the treks in question are no more than so many."""
-    if max_length is None and space.count() > treks:
+    if max_length is None and not space.has_at_most(treks):
         return False
     reach = space.reach(treks)
     return reach is None or (max_length is not None and max_length <= reach)
@@ -65,7 +66,11 @@ def _covers(space: TrekSpace, treks: int, max_length: int | None) -> bool:
 
 def _scan(terms: Terms, k: int, max_length: int | None) -> list[Term]:
     listed = track(terms.listed(max_length), "Looking through terms")
-    return heapq.nlargest(k, listed, key=lambda term: (abs(term.value), -term.trek.length))
+    return heapq.nlargest(k, listed, key=_rank)
+
+
+def _rank(term: Term) -> tuple[Scalar, int]:
+    return abs(term.value), -term.trek.length
 
 
 def _log_size(value: Scalar) -> float:

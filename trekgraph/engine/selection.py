@@ -22,6 +22,8 @@ Selection: TypeAlias = Literal["all", "shortest", "largest", "largest found", "n
 
 #: With no limit given, up to FEW terms are all listed, and of more, the SOME leading ones.
 FEW, SOME = 100, 20
+#: Terms cancel heavily when their sizes add up to this many times their sum.
+HEAVY = 10
 
 
 @dataclass(frozen=True)
@@ -58,20 +60,20 @@ def largest(terms: Terms, k: int, max_length: int | None) -> Choice:
         return Choice([], "all")
     if terms.are_formulas:
         raise ArgumentError("Formulas have no order of size, so `top` needs numeric weights.")
-    if k > terms.most and terms.space.count(max_length) > terms.most:
+    if k > terms.most and not terms.space.has_at_most(terms.most, max_length):
         raise LimitError(f"`top` may be at most {terms.most:,}, not {k:,}.")
-    found = search.largest(terms, min(k, terms.most), max_length)
-    if len(found.terms) == terms.space.count():
-        return Choice(found.terms, "all")
-    if found.doubt:
-        return Choice(found.terms, "largest found", max_length, (found.doubt,))
-    return Choice(found.terms, "largest", max_length)
+    found, doubt = search.largest(terms, min(k, terms.most), max_length)
+    if terms.space.has_at_most(len(found)):
+        return Choice(found, "all")
+    if doubt:
+        return Choice(found, "largest found", max_length, (doubt,))
+    return Choice(found, "largest", max_length)
 
 
 def by_default(terms: Terms, enumerator: str | Enumerator | None) -> Choice:
     """All of few terms; of many the largest, or the shortest where there is no telling those."""
     space, rule = terms.space, terms.rule
-    if space.count() <= FEW * (100 if rule.selective else 1):
+    if space.has_at_most(FEW * (100 if rule.selective else 1)):
         every = to_length(terms, None, enumerator)
         if len(every.terms) <= FEW:
             return every
@@ -97,6 +99,20 @@ def by_default(terms: Terms, enumerator: str | Enumerator | None) -> Choice:
     shortest = islice(terms.listed(sys.maxsize - 1 if reach is None else reach, enumerator), SOME)
     note = f"{obstacle}, so the shortest treks are listed."
     return Choice(list(shortest), "shortest", notes=(note,))
+
+
+def cancellation(terms: Terms, listed: list[Term], covariance: Scalar) -> tuple[str, ...]:
+    """A note if the listed terms of path treks are far larger than the sum of all."""
+    if not terms.space.paths or terms.are_formulas or not covariance:
+        return ()
+    times = to_float(sum(abs(term.value / covariance) for term in listed))
+    if times < HEAVY:
+        return ()
+    shown = f"{times:,.0f}" if times < 1e6 else f"{times:.2g}"
+    note = f"The terms cancel heavily: their sizes add up to at least {shown} times the covariance."
+    if terms.arithmetic == "float" and times > 1e4:
+        note += " Their sum in floats has lost digits to that; exact arithmetic loses none."
+    return (note,)
 
 
 def _length_of(terms: Terms, treks: int) -> int | None:

@@ -24,6 +24,10 @@ _WAY_OUT = (
     "Its terms up to a `max_length` can still be listed. To sum them all, the rule needs a "
     "solver, or can be a LengthRule or a rule over path treks."
 )
+_FEWER = (
+    "Its largest terms (`top`) and those up to a `max_length` can still be listed. A rule over "
+    "base treks needs no list for its sums."
+)
 
 
 def every_term(terms: Terms) -> Iterator[Term]:
@@ -31,9 +35,11 @@ def every_term(terms: Terms) -> Iterator[Term]:
     space, series = terms.space, terms.entry.series
     pair = f"from {space.i} to {space.j}"
     lacks = f"The rule {terms.rule.label} has no direct way to sum the treks {pair}, and"
+    if not space.countable:
+        raise LimitError(f"{lacks} its path treks are too many to list. {_FEWER}")
     if space.finite and (total := space.count()) > terms.most:
         many = f"{count_text(total)} are past the limit of {terms.most:,}."
-        raise LimitError(f"{lacks} {many} {_WAY_OUT}")
+        raise LimitError(f"{lacks} {many} {_FEWER if space.paths else _WAY_OUT}")
     if space.finite:
         yield from terms.listed()
     elif terms.arithmetic != "float":

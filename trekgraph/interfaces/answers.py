@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.model.scalars import Scalar
-from trekgraph.model.trek import Edge, Node, Term
+from trekgraph.model.trek import Edge, Node, Trek
 
 
 @dataclass(frozen=True)
@@ -128,8 +128,8 @@ class Ranking:
 
     Attributes
     ----------
-    terms : list of Term
-        Largest first.
+    treks : list of Trek
+        Those with the largest terms.
     doubt : str or None
         Why they are not proved to be the largest; None if they are.
 
@@ -139,7 +139,7 @@ class Ranking:
     'The search met its budget.'
     """
 
-    terms: list[Term]
+    treks: list[Trek]
     doubt: str | None = None
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from trekgraph.errors import AccuracyError, ModelError, TrekgraphError
 from trekgraph.interfaces.answers import Gradient, Ranking, Series, Shares, Solution, TermBound
 from trekgraph.model.model import Model
+from trekgraph.model.paths import PathSpace
 from trekgraph.model.scalars import Arithmetic, Scalar
 from trekgraph.model.space import TrekSpace
 from trekgraph.model.trek import Edge, Node, Trek
@@ -118,13 +119,21 @@ class Entry:
     def space(self) -> TrekSpace:
         """The treks, with their weights."""
         rule = self.owner.rule
-        return TrekSpace(self.owner.reading, self.i, self.j, self_loops=rule.self_loops)
+        kind = PathSpace if rule.paths else TrekSpace
+        return kind(self.owner.reading, self.i, self.j, self_loops=rule.self_loops)
+
+    @property
+    def folded(self) -> bool:
+        """Whether these are path treks that meet a cycle, and so not all of the base treks."""
+        return isinstance(self.space, PathSpace) and not self.space.acyclic
 
     @cached_property
     def series(self) -> Series:
         """The rule's verdict, or else what can be told from the graph alone."""
         if (verdict := self.judge()) is not None:
             return verdict
+        if self.folded:
+            return Series("finite", "Path treks are finitely many, whatever the cycles.")
         if self.space.finite:
             return Series("finite", "No cycle lies on any of the treks.")
         return Series("unknown", f"The rule {self.owner.rule.label} does not judge its series.")
@@ -154,7 +163,7 @@ class Entry:
         return None
 
     def bound(self) -> TermBound | None:
-        """A bound on the coefficients, in floats, for the search for the largest terms."""
+        """A bound on the coefficients, in floats, for the search. It is not used if `folded`."""
         return None
 
     def largest(self, k: int, max_length: int | None) -> Ranking | None:
@@ -191,7 +200,8 @@ class Entry:
 
     def by_edge(self) -> dict[Edge, Scalar] | None:
         """The same for each directed edge: the sum of the terms, each once for every use."""
-        if (found := self._edges) is None:
+        # A derivative also counts the uses of an edge in the cycles that path treks fold away.
+        if self.folded or (found := self._edges) is None:
             return None
         along, (sums, error) = self.space.along.T, found
         return Shares(
@@ -200,9 +210,9 @@ class Entry:
 
     def release(self) -> None:
         """Drop the gradient, but first take the sums that would need the owner's factors again."""
-        if self.owner.factored and not self.space.empty and not self.space.finite:
+        if self.owner.factored and not self.space.empty and (self.folded or not self.space.finite):
             with suppress(TrekgraphError):  # whoever asks for them meets it again
-                _ = self._sources, self._edges
+                _ = self._sources, self.folded or self._edges
         vars(self).pop("_gradient", None)
 
     @cached_property

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
-from itertools import count, pairwise
+from itertools import count
 from typing import TypeAlias
 
 from trekgraph import limits
@@ -180,15 +180,14 @@ class _Climb:
     """How the paths of one side grow upward."""
 
     def __init__(self, side: Side, tops: set[int]) -> None:
-        components, parents = side.weights.components, rows_of(side.weights)
-        order = components.order.tolist()
-        self.members = {k: part for a, b in pairwise(components.bounds) for part in [order[a:b]] for k in part}
-        self.bit = {k: 1 << (place - a) for a, b in pairwise(components.bounds) for place, k in enumerate(order[a:b], a)}
+        parts, parents = side.weights.components.members(), rows_of(side.weights)
+        home = {k: (part, place) for part, rows in enumerate(parts) for place, k in enumerate(rows)}
+        self.bit: Mapping[int, int] = Lazy(lambda k: 1 << home[k][1])
 
         def moves(node: int) -> tuple[list[tuple[int, int]], list[Stem]]:
             found: tuple[list[tuple[int, int]], list[Stem]] = [], []
             for parent in parents[node]:
-                found[self.members[parent] is not self.members[node]].append((parent, self.bit[parent]))
+                found[home[parent][0] != home[node][0]].append((parent, self.bit[parent]))
             return found
 
         #: For each node, its parents inside and outside its component, each with its bit.

@@ -69,6 +69,11 @@ class TrekSpace:
     #: Whether it holds only the treks whose two sides are simple paths.
     paths = False
 
+    @property
+    def countable(self) -> bool:
+        """Whether `count` has an answer, which for path treks it may not."""
+        return True
+
     def __init__(
         self, graph: MixedGraph | Model, i: Node, j: Node, *, self_loops: bool = True
     ) -> None:
@@ -179,6 +184,13 @@ class TrekSpace:
             return 0
         left, right = (side.count_paths() for side in self.sides)
         return sum(left[a] * right[b] for a, b, _ in self._crossings)
+
+    def has_at_most(self, treks: int, max_length: int | None = None) -> bool:
+        """Whether the treks up to this length are no more than so many."""
+        if max_length is None or (self.finite and self.countable):
+            return self.countable and self.count(max_length) <= treks
+        reach = self.reach(treks)
+        return reach is None or max_length <= reach
 
     def reach(self, treks: int) -> int | None:
         """The greatest length up to which there are about this many treks; None if all are fewer.

@@ -95,7 +95,8 @@ class Explanation(Result):
         """How many terms there are in all; None if they could not be counted."""
         if self.selection == "all":
             return len(self.terms)
-        return None if self.rule.selective else self._all.space.count()
+        space = self._all.space
+        return space.count() if space.countable and not self.rule.selective else None
 
     def by_length(self, n: int) -> list[Scalar]:
         """The sums of all the terms of length 0, 1, …, n, listed or not."""
@@ -109,7 +110,8 @@ class Explanation(Result):
         """Each edge's weight times the covariance's derivative by it, keyed (source, target).
 
         That is the sum of all the terms, each as often as it uses the edge, so these do not add
-        up to the covariance.
+        up to the covariance. Under a rule over path treks they are such sums of its own terms,
+        and not derivatives where there are cycles.
         """
         return self._padded(sums.by_edge(self._all), "edge")
 

@@ -7,6 +7,7 @@ from itertools import islice, product
 from trekgraph.errors import NotApplicableError
 from trekgraph.interfaces.enumerator import Enumerator
 from trekgraph.model.model import Model
+from trekgraph.model.paths import PathSpace
 from trekgraph.model.space import TrekSpace
 from trekgraph.model.trek import Trek
 from trekgraph.registry import find
@@ -25,7 +26,7 @@ def check_enumerator(enumerator: str | Enumerator, models: Iterable[Model] | Non
     for model in sample_models() if models is None else models:
         graphs, limits = (model.graph.base(), model.graph), (None, 0, _LENGTH)
         for graph, i, j, max_length in product(graphs, model.nodes, model.nodes, limits):
-            space = TrekSpace(graph, i, j)
+            space = (PathSpace if enumerator.paths else TrekSpace)(graph, i, j)
             where = f"{enumerator.name}, from {i!r} to {j!r} with max_length={max_length},"
             try:
                 _check_job(enumerator, space, max_length, where)
@@ -38,9 +39,9 @@ def check_enumerator(enumerator: str | Enumerator, models: Iterable[Model] | Non
 def _check_job(
     enumerator: Enumerator, space: TrekSpace, max_length: int | None, where: str
 ) -> None:
-    endless = max_length is None and space.cycle is not None
+    endless = max_length is None and not space.finite
     reach = _LENGTH if endless else 2 * len(space.graph.nodes) if max_length is None else max_length
-    expected = set(treks_by_trial(space.graph, space.i, space.j, reach))
+    expected = set(treks_by_trial(space.graph, space.i, space.j, reach, paths=space.paths))
     listed = list(islice(enumerator.treks(space, max_length), len(expected) + 1))
     require(all(isinstance(trek, Trek) for trek in listed), f"{where} gives what is not a Trek.")
     for trek, times in Counter(listed).items():

@@ -126,7 +126,7 @@ class _Check:
         if not every.entry.series.has_terms:
             return
         reach = 2 * len(space.graph.nodes) if space.finite else _LISTED
-        treks = treks_by_trial(space.graph, space.i, space.j, reach)
+        treks = treks_by_trial(space.graph, space.i, space.j, reach, paths=space.paths)
         terms = [every.of(trek) for trek in treks if rule.admits(trek)]
         if space.finite:
             require(verdict == "finite", f"{self.where} a finite sum has the verdict {verdict}.")

@@ -20,14 +20,20 @@ def sample_models() -> list[Model]:
     ]
 
 
-def treks_by_trial(graph: MixedGraph, i: Node, j: Node, max_length: int) -> list[Trek]:
-    """Every trek up to a length, from all pairs of walks. It shares no code with an enumerator."""
+def treks_by_trial(
+    graph: MixedGraph, i: Node, j: Node, max_length: int, *, paths: bool = False
+) -> list[Trek]:
+    """Every trek or path trek up to a length, from all pairs of walks, and by no enumerator."""
 
     def walks_to(end: Node) -> list[tuple[Node, ...]]:
         walks: list[tuple[Node, ...]] = [(end,)]
         for walk in walks:
             if len(walk) <= max_length:
-                walks += [(a, *walk) for a, b in graph.directed if b == walk[0]]
+                walks += [
+                    (a, *walk)
+                    for a, b in graph.directed
+                    if b == walk[0] and not (paths and a in walk)
+                ]
         return walks
 
     tops, rights = {*graph.blunt, *((b, a) for a, b in graph.blunt)}, walks_to(j)

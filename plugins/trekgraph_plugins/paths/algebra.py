@@ -10,7 +10,7 @@ A polynomial is the list of its coefficients, from the constant up.
 
 import decimal
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache, reduce
 from itertools import zip_longest
@@ -18,7 +18,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-import trekgraph as tg
 from trekgraph_plugins.paths.parts import Parts, Side, Visit
 from trekgraph_plugins.solvers.exact.algebra import Block
 from trekgraph_plugins.solvers.exact.fields import Element, Field
@@ -61,14 +60,13 @@ class Algebra:
         blocks = self.parts.matrix.take(np.array(rest)).components.members()
         return [self._of_block(tuple(rest[k] for k in block)) for block in blocks]
 
-    def at_one(self, visits: Iterable[Visit]) -> Element:
-        """The product of these gains at s = 1."""
+    def at_one(self, visit: Visit) -> Element:
+        """The gain at s = 1."""
         gain, settle = self.one, self.field.settle
-        for part, rows in visits:
-            for factor in self.without((part, frozenset())):
-                gain = settle(gain / settle(sum(factor)))
-            for factor in self.without((part, rows)):
-                gain = settle(gain * sum(factor))
+        for factor in self.without((visit[0], frozenset())):
+            gain = settle(gain / settle(sum(factor)))
+        for factor in self.without(visit):
+            gain = settle(gain * sum(factor))
         return gain
 
     def product(self, left: Side, right: Side) -> Element:

@@ -31,7 +31,7 @@ class Path:
 
 
 class Sheaf(NamedTuple):
-    """Paths of one head and length. Weight × gain is values × exp(scales), with values of norm 1."""
+    """Paths of one head and length. Weight × gain is exp(scales) × values of norm 1."""
 
     paths: list[Path]
     length: int

@@ -10,27 +10,31 @@ import trekgraph as tg
 from trekgraph_plugins.paths.algebra import Algebra, as_decimal
 from trekgraph_plugins.paths.gains import Frequencies, Product
 from trekgraph_plugins.paths.parts import Parts, Side
-from trekgraph_plugins.solvers.exact.fields import Rationals, field_of
+from trekgraph_plugins.solvers.exact.fields import Element, Rationals, field_of
+from trekgraph_plugins.solvers.refusals import singular, unstable
 
 #: The relative error that a float coefficient may have, and may have where mending it is slow.
 GOOD, FAIR = 1e-12, 1e-9
 #: The microseconds of algebra that are not slow.
 _QUICK = 20_000
-#: The most work, in about microseconds, to mend one coefficient that floats have lost.
-MAX_MENDING = 5_000_000
 #: How many paths, and pairs of paths, are kept for reuse.
 _KEPT = 20_000
 
 
 class Coefficients:
-    """The coefficients of one model's path treks. It must have a covariance under the rule.
+    """The coefficients of one model's path treks.
 
-    With `static` they are those of LAN, and otherwise those of the Lyapunov equation.
+    With `static` they are those of LAN, and otherwise those of the Lyapunov equation. A drift
+    with cycles must then be stable; without any, each coefficient has its own condition.
     """
 
     def __init__(self, model: tg.Model, *, static: bool) -> None:
         self.model, self.static = model, static
         self.parts = Parts(model.drift.off_diagonal() if static else model.drift)
+        if self.parts.cyclic and not static:
+            verdict = tg.stability(model.drift)
+            if verdict.holds is False or (verdict.holds is None and model.arithmetic == "float"):
+                raise unstable(model, verdict)
         self.side = lru_cache(_KEPT)(self._side)
         self.of = lru_cache(_KEPT)(self._rounded if model.arithmetic == "float" else self._exact)
         #: About how many microseconds have gone into mending floats.
@@ -45,10 +49,8 @@ class Coefficients:
 
     @cached_property
     def frequencies(self) -> Frequencies:
-        """The gains in floats, whatever the arithmetic of the model."""
-        if self.model.arithmetic == "float":
-            return Frequencies(self.parts, static=self.static)
-        return Coefficients(self.model.in_arithmetic("float"), static=self.static).frequencies
+        """The gains of a model in floats."""
+        return Frequencies(self.parts, static=self.static)
 
     @cached_property
     def _algebra(self) -> Algebra:
@@ -58,13 +60,23 @@ class Coefficients:
     def _exact(self, left: Side, right: Side) -> tg.Scalar:
         algebra = self._algebra
         algebra.field.spent = 0  # each coefficient is a question of its own
+        if self.static:
+            return algebra.field.results([self._at_one(left, right)])[0]
         try:
-            if self.static:
-                return algebra.field.results([algebra.at_one(left.visits + right.visits)])[0]
             return algebra.field.results([algebra.product(left, right)])[0]
         except ZeroDivisionError:
-            why = "I − B is singular" if self.static else "M is not stable"
-            raise tg.NotApplicableError(f"{why}, whatever values the parameters have.") from None
+            raise tg.NotApplicableError(
+                "M is not stable, whatever values the parameters have."
+            ) from None
+
+    def _at_one(self, left: Side, right: Side) -> Element:
+        algebra, gain = self._algebra, self._algebra.one
+        for visit in (*left.visits, *right.visits):
+            try:
+                gain = algebra.field.settle(gain * algebra.at_one(visit))
+            except ZeroDivisionError:
+                raise singular(self.model, self.parts.members[visit[0]]) from None
+        return gain
 
     def _rounded(self, left: Side, right: Side) -> float | Decimal:
         """By quadrature if its twin agrees, and otherwise by algebra if that can be afforded."""
@@ -77,7 +89,7 @@ class Coefficients:
                     found = min(found, self._product(left, right, pieces), key=lambda x: x.error)
             if found.error <= FAIR * abs(found.value):
                 return _scaled(found)
-        if work <= MAX_MENDING:
+        if work <= tg.limits.PATH_MENDING:
             self.mending += work
             return _narrowed(self._mended(left, right))
         if found.error > FAIR:
@@ -92,6 +104,7 @@ class Coefficients:
         )
         return _scaled(found) if abs(found.value) > 10 * found.error else 0.0
 
+    @np.errstate(all="ignore")
     def _product(self, left: Side, right: Side, pieces: int) -> Product:
         gains = self.frequencies.gains(pieces)
         found = gains.product(left, right) if gains else None
@@ -101,7 +114,7 @@ class Coefficients:
         algebra = self._algebra
         algebra.field.spent = 0
         if self.static:
-            return as_decimal(algebra.at_one(left.visits + right.visits))
+            return as_decimal(self._at_one(left, right))
         return algebra.rounded_product(left, right)
 
     def _work(self, left: Side, right: Side) -> float:

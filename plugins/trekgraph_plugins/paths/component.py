@@ -14,8 +14,6 @@ import numpy as np
 import trekgraph as tg
 from trekgraph_plugins.paths.grid import AT_ONE, Complexes, Floats, Grid
 
-#: The most nodes in a strong component whose path treks get coefficients in floats.
-MAX_COMPONENT = 1000
 #: Above this many nodes, finding eigenvalues for each path is too slow for a search.
 LARGE = 64
 #: In a large component, paths of up to this many nodes take their gains from the resolvent.
@@ -27,17 +25,18 @@ _RUN, _BLOCK = 16, 32
 
 
 class Component:
-    """A strong component. Its `matrix` is balanced: M[a, b] = matrix[a, b] × exp(shifts[a] − shifts[b]).
+    """A strong component.
 
+    Its `matrix` is balanced: M[a, b] = matrix[a, b] × exp(shifts[a] − shifts[b]).
     `rows` go from the fastest node to the slowest, since in that order the QR algorithm finds
     the small eigenvalues of a stiff matrix to nearly all their digits.
     """
 
     def __init__(self, drift: tg.Weights, members: Sequence[int]) -> None:
-        if len(members) > MAX_COMPONENT:
+        if len(members) > (most := tg.limits.PATH_COMPONENT):
             raise tg.LimitError(
                 f"Cycles join {len(members):,} nodes into one strong component, and path treks "
-                f"get coefficients in components of up to {MAX_COMPONENT:,}. Use base treks."
+                f"get coefficients in components of up to {most:,}. Use base treks."
             )
         matrix, shifts = _balanced(drift.take(np.array(members)).dense())
         order = np.argsort(-np.abs(matrix).sum(axis=1), kind="stable")

@@ -17,7 +17,7 @@ ROUNDING = 1e-15
 
 
 class Product(NamedTuple):
-    """An inner product and its error, as shares of the product of two norms whose log is `scale`."""
+    """An inner product and its error, in units of the two norms, whose logs sum to `scale`."""
 
     value: float
     error: float

@@ -21,20 +21,10 @@ from trekgraph_plugins.paths.gains import Gains
 from trekgraph_plugins.paths.grid import Complexes, Floats
 from trekgraph_plugins.paths.prospects import Prospects
 
-#: The work of one search, in steps of about a microsecond, and how much more for each term.
-MAX_SEARCH, _PER_TERM = 3_000_000, 200
 #: The most values of gains at one length of a beam, and in the prospects of all the nodes.
 _WIDEST, _ROOM = 1_000_000, 5_000_000
 #: The logarithms of two terms that tie, and of how far an estimate is not trusted to be off.
 _TIE, _MARGIN = 1e-9, math.log(1000)
-
-
-class Found(NamedTuple):
-    """Treks, largest first. If they are not `proved` the largest, `ceiling` may bound the others."""
-
-    treks: list[tg.Trek]
-    proved: bool
-    ceiling: float | None
 
 
 def largest(
@@ -43,7 +33,7 @@ def largest(
     ends: tg.Edge,
     k: int,
     max_length: int | None,
-) -> Found | None:
+) -> tg.Ranking | None:
     """The k largest terms of a model in floats, or None where floats cannot guide a search."""
     gains = coefficients.frequencies.gains()
     if gains is None or len(gains.grid.points) * len(gains.diagonal) > _ROOM:
@@ -61,18 +51,11 @@ class _Search:
         k: int,
         max_length: int | None,
     ) -> None:
-        self.coefficients, self.coefficient, self.gains, self.k = (
-            coefficients,
-            coefficient,
-            gains,
-            k,
-        )
-        self.model, self.longest = (
-            coefficients.model,
-            math.inf if max_length is None else max_length,
-        )
+        self.coefficients, self.coefficient = coefficients, coefficient
+        self.model, self.gains, self.k = coefficients.model, gains, k
+        self.longest = math.inf if max_length is None else max_length
         self.prospects = Prospects(coefficients.parts, self.model.noise, gains)
-        self.left_to_spend = float(MAX_SEARCH + _PER_TERM * k)
+        self.left_to_spend = float(tg.limits.PATH_SEARCH + tg.limits.PATH_SEARCH_PER_TERM * k)
         #: The log of the size of each term that has been computed, and of the k largest as a heap.
         self.sizes: dict[tg.Trek, float] = {}
         self.leading: list[float] = []
@@ -82,7 +65,7 @@ class _Search:
         """Only a term above this can change the answer."""
         return self.leading[0] + _TIE if len(self.leading) == self.k else -math.inf
 
-    def run(self, ends: tg.Edge) -> Found:
+    def run(self, ends: tg.Edge) -> tg.Ranking:
         i, j = map(self.model.index, ends)
         aheads = {end: self.prospects.toward(other) for end, other in {(i, j), (j, i)}}
         width, widest = 8, max(_WIDEST // len(self.gains.grid.points), 8)
@@ -94,7 +77,15 @@ class _Search:
                 break
             width = min(4 * width, widest)
         treks = heapq.nlargest(self.k, self.sizes, key=lambda t: (self.sizes[t], -t.length))
-        return Found(treks, ceiling <= self.floor, math.exp(ceiling) if ceiling < 700 else None)
+        if ceiling <= self.floor:
+            return tg.Ranking(treks)
+        rest = f"could be as large as {math.exp(ceiling):.3g}" if ceiling < 700 else "may be larger"
+        return tg.Ranking(
+            treks,
+            "The path treks are too many to search them all, so these terms are not proved to be "
+            f"the largest: one that was not reached {rest}. The sums by source (`by_source`) "
+            "cover them all.",
+        )
 
     def _round(self, left: Beam, right: Beam) -> float:
         """Search at one width, and bound the terms that were not computed."""
@@ -116,7 +107,7 @@ class _Search:
 
     def _goes_on(self, beam: Beam, beams: set[Beam]) -> bool:
         # The first beams may overspend, since they must reach some terms.
-        if self.left_to_spend <= -MAX_SEARCH * (self.floor == -math.inf):
+        if self.left_to_spend <= -tg.limits.PATH_SEARCH * (self.floor == -math.inf):
             return False
         if self.prospects.sure:
             return beam.open > self.floor

@@ -19,11 +19,6 @@ from trekgraph_plugins.paths.coefficients import FAIR, Coefficients
 from trekgraph_plugins.paths.gains import ROUNDING, Gains
 from trekgraph_plugins.paths.grid import Complexes, Floats
 
-#: The most values of gains that the sums of one side hold.
-MAX_HELD = 4_000_000
-#: The most work on the gains of one side, in steps of about a microsecond.
-MAX_GAINS = 10_000_000
-
 
 @dataclass
 class _Level:
@@ -42,7 +37,9 @@ class Sums:
 
     def __init__(self, coefficients: Coefficients, gains: Gains, space: tg.PathSpace) -> None:
         self.model, self.parts, self.gains = coefficients.model, coefficients.parts, gains
-        self.space = space
+        # The space may be that of a larger model, whose rows are not those of the gains.
+        self.space = tg.PathSpace(self.model, space.i, space.j)
+        self.tops = self.space.across
         self.levels = [list(self._climb(which)) for which in (0, 1)]
 
     @classmethod
@@ -61,11 +58,14 @@ class Sums:
         layers, held = [], 0
         for layer in self.space.layers(which):
             layers.append(layer)
-            if (held := held + len(layer) * len(self.gains.root)) > MAX_HELD:
+            if (held := held + len(layer) * len(self.gains.root)) > tg.limits.PATH_SUM_ENTRIES:
                 raise tg.LimitError
         places: dict[tuple[int, int], int] = {}
         visited: list[frozenset[int]] = []
-        through, allowed = np.exp(self.gains.root)[None, :], self.gains.work + MAX_GAINS
+        through, allowed = (
+            np.exp(self.gains.root)[None, :],
+            self.gains.work + tg.limits.PATH_SUM_STEPS,
+        )
         for layer in layers:
             heads = [rows[head] for head, _ in layer]
             entries, sets = [], []
@@ -109,7 +109,7 @@ class Sums:
         """The sums for every length that has treks, and the shorter ones."""
         left, right = self._by_head(0), self._by_head(1)
         totals = np.zeros((sum(map(len, self.levels)), 3))
-        for a, b, weight in self.space.across:
+        for a, b, weight in self.tops:
             lengths, others = np.array(list(right[b])), np.conj(list(right[b].values())) * weight
             for length, values in left[a].items():
                 totals[length + lengths] += self._halves(values * others)
@@ -119,7 +119,7 @@ class Sums:
         """For each edge, the sum of the terms whose sides have it, once for each such side."""
         whole = [{a: sum(x.values()) for a, x in self._by_head(k).items()} for k in (0, 1)]
         totals: dict[tuple[int, int], Any] = defaultdict(int)
-        for which, tops in enumerate((self.space.across, self.space.across.T)):
+        for which, tops in enumerate((self.tops, self.tops.T)):
             beyond: dict[int, Any] = defaultdict(lambda: np.zeros_like(self.gains.root))
             for a, b, weight in tops:
                 beyond[a] = beyond[a] + weight * np.conj(whole[1 - which][b])
@@ -133,7 +133,9 @@ class Sums:
                 for place, head in enumerate(level.heads):
                     span = slice(*links.indptr[place : place + 2])
                     products = links.data[span, None] * through[links.indices[span]] * worth[place]
-                    for column, sums in zip(links.indices[span], self._halves(products), strict=True):
+                    for column, sums in zip(
+                        links.indices[span], self._halves(products), strict=True
+                    ):
                         totals[head, children[column]] += sums
                 onward = links.T @ worth
         if (error := _error(np.array([np.zeros(3), *totals.values()]))) is None:

@@ -44,6 +44,10 @@ class Lan(tg.Rule):
     def title(self) -> str:
         return "Linear additive noise"
 
+    def over_paths(self) -> tg.Rule | None:
+        """A subclass may differ in any way, so it must name its own form over path treks."""
+        return tg.get_rule("lan-paths") if type(self) is Lan else super().over_paths()
+
     def coefficient(self, model: tg.Model, trek: tg.Trek) -> tg.Scalar:
         return 1
 

@@ -69,6 +69,10 @@ class Loops(Stationary):
     def _scale(self, model: tg.Model) -> float:
         return self.s or _best_scale(model)
 
+    def over_paths(self) -> tg.Rule | None:
+        """A subclass may differ in any way, so it must name its own form over path treks."""
+        return tg.get_rule("lyapunov-paths") if type(self) is Loops else super().over_paths()
+
     def coefficient(self, model: tg.Model, trek: tg.Trek) -> tg.Scalar:
         floats = model.arithmetic == "float"
         loop = Decimal(-1) if floats and trek.length > 900 else -1.0 if floats else -1

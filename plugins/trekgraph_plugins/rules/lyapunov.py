@@ -108,6 +108,10 @@ class Lyapunov(Stationary):
     def title(self) -> str:
         return "Lyapunov"
 
+    def over_paths(self) -> tg.Rule | None:
+        """A subclass may differ in any way, so it must name its own form over path treks."""
+        return tg.get_rule("lyapunov-paths") if type(self) is Lyapunov else super().over_paths()
+
     def coefficient(self, model: tg.Model, trek: tg.Trek) -> tg.Scalar:
         loops = model.loops
         left, right = [loops[a] for a in trek.left], [loops[b] for b in trek.right]

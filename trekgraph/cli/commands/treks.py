@@ -1,5 +1,6 @@
 """The treks command."""
 
+import math
 import sys
 from collections.abc import Iterator
 from itertools import islice
@@ -8,7 +9,15 @@ from typing import Annotated, Any
 import typer
 
 import trekgraph as tg
-from trekgraph.cli.options import EnumeratorName, First, MaxLength, Numbers, Second, find_node
+from trekgraph.cli.options import (
+    EnumeratorName,
+    First,
+    MaxLength,
+    Numbers,
+    Paths,
+    Second,
+    find_node,
+)
 from trekgraph.cli.output import Output, note
 from trekgraph.cli.source import ModelSource
 from trekgraph.cli.stream import print_count, print_rows
@@ -33,6 +42,7 @@ def treks(
     self_loops: Annotated[
         bool, typer.Option("--self-loops", help="Let the treks use directed self-loops.")
     ] = False,
+    paths: Paths = False,
     rule: Annotated[
         str | None, typer.Option(metavar="RULE", help="List this rule's treks, with their terms.")
     ] = None,
@@ -46,29 +56,41 @@ def treks(
     if rule is not None and (count or self_loops):
         raise tg.ArgumentError("A rule chooses its own treks: leave out --count and --self-loops.")
     if count:
-        counted = tg.count_treks(model, *pair, max_length, self_loops=self_loops)
+        counted = tg.count_treks(model, *pair, max_length, self_loops=self_loops, paths=paths)
         return print_count(counted, pair, max_length, output)
 
     rows: Iterator[tuple[Any, ...]]
     if rule is None:
         heads = []
-        rows = zip(tg.treks(model, *pair, max_length, enumerator, self_loops=self_loops))
+        rows = zip(
+            tg.treks(model, *pair, max_length, enumerator, self_loops=self_loops, paths=paths)
+        )
+        foldable = True
     else:
         from trekgraph.analysis.listing import noted_terms
+        from trekgraph.analysis.setup import require_rule
 
         heads = ["weight", "coefficient", "value"]
-        rows, notes = noted_terms(model, *pair, rule, max_length, enumerator, numbers.arithmetic)
-        self_loops = tg.get_rule(rule).self_loops
+        chosen = require_rule(rule, paths)
+        rows, notes = noted_terms(model, *pair, chosen, max_length, enumerator, numbers.arithmetic)
+        self_loops, paths = chosen.self_loops and not chosen.paths, chosen.paths
+        foldable = chosen.over_paths() is not None
         for line in notes:
             note(line)
-    # Counting far ahead would hold up the first trek.
-    far = max_length is not None and max_length > 1000
-    total = None if far else tg.count_treks(model, *pair, max_length, self_loops=self_loops)
-    if limit is None and total == float("inf"):
+    total, endless = None, False
+    if max_length is None or max_length <= 1000:  # counting far ahead would hold up the first trek
+        try:
+            total = tg.count_treks(model, *pair, max_length, self_loops=self_loops, paths=paths)
+            endless = total == math.inf
+        except tg.LimitError:  # path treks that are too many to count
+            endless = True
+    if limit is None and endless:
         limit = ENDLESS
     wanted = islice(rows, limit and min(limit, sys.maxsize))
     listed, cut = print_rows(heads, wanted, lambda: next(rows, None) is None, output, total)
     if cut:
         of = "" if rule or total is None else f" of {tg.display.cells.count_text(total)}"
         note(f"The list is cut after {listed:,}{of} treks. See --limit and --max-length.")
+        if foldable and not paths and total == math.inf and tg.count_treks(model, *pair) == total:
+            note("For the path treks, which are finitely many, use --paths.")
     return None
