@@ -15,14 +15,16 @@ from trekgraph_plugins.formats.common.cells import (
     refuse_errors,
 )
 from trekgraph_plugins.formats.common.draft import DEFAULTS, Draft, Kind, stated_edges
-from trekgraph_plugins.formats.common.labels import numbering
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.edges import edge_lines
 from trekgraph_plugins.formats.matrices import market
 from trekgraph_plugins.formats.matrices.arrays import read_noise
-from trekgraph_plugins.formats.matrices.square import sheet_pairs, with_noise
+from trekgraph_plugins.formats.matrices.meaning import with_noise
+from trekgraph_plugins.formats.matrices.square import sheet_pairs
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables import headers, workbook
+from trekgraph_plugins.formats.tables.labels import numbering
+from trekgraph_plugins.formats.tables.writer import label_cell, weight_cell, write_table
 
 COLUMNS = ("source", "target", "weight", "kind")
 #: The last marks a default self-loop that is there only to name its node.
@@ -66,7 +68,7 @@ class EdgeList(tg.Format):
     def write(self, model: tg.Model, extension: str) -> str | bytes:
         if extension == "xlsx":
             return workbook.write_sheets({"edges": _rows(model)})
-        return tables.write_table(_rows(model), extension)
+        return write_table(_rows(model), extension)
 
 
 def _is_like_edges(head: list[tables.Row]) -> bool:
@@ -187,15 +189,15 @@ def _rows(model: tg.Model) -> Iterator[list[str | float]]:
     # Nodes are read in the order in which they are first named.
     orders = (between + loops, loops + between, sorted(between + loops, key=place))
     kept = (o for o in orders if tuple(dict.fromkeys(n for e in o for n in e[:2])) == model.nodes)
-    labels = {node: tables.label_cell(node) for node in model.nodes}
+    labels = {node: label_cell(node) for node in model.nodes}
     if (edges := next(kept, None)) is not None:
         yield [*COLUMNS]
         for a, b, weight, kind in edges:
-            yield [labels[a], labels[b], tables.weight_cell(weight), kind]
+            yield [labels[a], labels[b], weight_cell(weight), kind]
         return
     yield [*_READ]
     named = [(node, node, weight, "directed") for node, weight in model.loops.items()]
     for a, b, weight, kind in named + between + [edge for edge in loops if edge[3] == "blunt"]:
         is_unstated = (b, kind) == (a, "directed") and a in model.unstated_loops
         stated = "no" if is_unstated else "yes"
-        yield [labels[a], labels[b], tables.weight_cell(weight), kind, stated]
+        yield [labels[a], labels[b], weight_cell(weight), kind, stated]

@@ -12,7 +12,8 @@ import trekgraph as tg
 from trekgraph_plugins.formats.common.draft import DEFAULTS
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import quoted
-from trekgraph_plugins.formats.matrices.square import Square, matrix_model, read_table, sheet_pairs
+from trekgraph_plugins.formats.matrices.meaning import matrix_model
+from trekgraph_plugins.formats.matrices.square import Square, read_table, sheet_pairs
 from trekgraph_plugins.formats.tables.workbook import ZIP, require_small_archive, undamaged
 
 MAGIC = b"\x93NUMPY"

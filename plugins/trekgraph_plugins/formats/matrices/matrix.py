@@ -7,12 +7,15 @@ from collections.abc import Iterator, Sequence
 import trekgraph as tg
 from trekgraph_plugins.formats.common.cells import is_number, is_value
 from trekgraph_plugins.formats.common.limits import require
+from trekgraph_plugins.formats.data.table import read_columns
 from trekgraph_plugins.formats.edges import edge_lines
 from trekgraph_plugins.formats.matrices import market, printed
 from trekgraph_plugins.formats.matrices.arrays import read_noise
-from trekgraph_plugins.formats.matrices.square import matrix_model, read_table, sheet_pairs
-from trekgraph_plugins.formats.tables import data, headers, workbook
+from trekgraph_plugins.formats.matrices.meaning import matrix_model
+from trekgraph_plugins.formats.matrices.square import read_table, sheet_pairs
 from trekgraph_plugins.formats.tables import delimited as tables
+from trekgraph_plugins.formats.tables import headers, workbook
+from trekgraph_plugins.formats.tables.writer import label_cell, weight_cell, write_table
 
 
 class Matrix(tg.Format):
@@ -46,7 +49,7 @@ class Matrix(tg.Format):
     def read_data(
         self, document: tg.Document, wanted: Sequence[str], sheet: str | None = None
     ) -> tg.Data | None:
-        return data.read(document, wanted, sheet) if tables.may_be_table(document) else None
+        return read_columns(document, wanted, sheet) if tables.may_be_table(document) else None
 
     def write(self, model: tg.Model, extension: str) -> str | bytes:
         require(len(model.nodes) ** 2, "cells in a table")
@@ -54,7 +57,7 @@ class Matrix(tg.Format):
         if extension == "xlsx":
             matrices = {"M": model.drift, "C": model.noise}
             return workbook.write_sheets({k: _rows(model, m) for k, m in matrices.items()})
-        return tables.write_table(_rows(model, model.drift), extension)
+        return write_table(_rows(model, model.drift), extension)
 
 
 def _is_like_matrix(head: list[tables.Row]) -> bool:
@@ -69,7 +72,7 @@ def _is_like_matrix(head: list[tables.Row]) -> bool:
 
 
 def _rows(model: tg.Model, matrix: tg.Weights) -> Iterator[list[str | float]]:
-    labels = [tables.label_cell(node) for node in model.nodes]
+    labels = [label_cell(node) for node in model.nodes]
     yield ["", *labels]
     for label, row in zip(labels, matrix.dense().tolist(), strict=True):
-        yield [label, *map(tables.weight_cell, row)]
+        yield [label, *map(weight_cell, row)]

@@ -1,4 +1,4 @@
-"""Rows of text cells, from delimited text or a workbook, and back."""
+"""Rows of text cells, from delimited text or a workbook."""
 
 import csv
 import io
@@ -12,13 +12,13 @@ from typing import TypeAlias
 import numpy as np
 
 import trekgraph as tg
-from trekgraph.display import guard, printable, unguard
+from trekgraph.display import unguard
 from trekgraph.limits import TITLE_ROWS
 from trekgraph_plugins.formats.common.cells import is_error, is_number
 from trekgraph_plugins.formats.common.jsontext import is_object
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.memo import once_per_document
-from trekgraph_plugins.formats.common.text import HEAD, quoted, spell, tidy
+from trekgraph_plugins.formats.common.text import HEAD, quoted, tidy
 from trekgraph_plugins.formats.tables import workbook
 
 #: A line number, and the cells that start on that line, trimmed.
@@ -216,28 +216,3 @@ def used(cells: Sequence[str]) -> int:
 def label(cell: str) -> str:
     """The node that a cell names."""
     return unguard(cell)
-
-
-def label_cell(node: tg.Node) -> str:
-    """A label as a cell that no spreadsheet runs, and that holds no control code."""
-    return guard(printable(str(node)))
-
-
-def weight_cell(weight: tg.Weight) -> str | float:
-    """A weight as a cell: a float as it is, and anything else as text that no spreadsheet runs."""
-    if weight is None:
-        return ""
-    weight = tg.as_weight(weight)
-    return weight if isinstance(weight, float) else guard(spell(weight))
-
-
-def write_table(table: Iterable[Sequence[str | float]], extension: str) -> str:
-    """The text of a table: tab-separated for a .tsv or .tab file, and CSV otherwise."""
-    mark = "\t" if extension in ("tsv", "tab") else ","
-
-    def cell(value: str | float) -> str:
-        if not isinstance(value, str):
-            return spell(value)
-        return '"' + value.replace('"', '""') + '"' if re.search(r'[\s,;|"#%]', value) else value
-
-    return "".join(mark.join(map(cell, row)) + "\n" for row in table)

@@ -12,15 +12,15 @@ from itertools import product, takewhile
 import trekgraph as tg
 from trekgraph.limits import TITLE_ROWS
 from trekgraph_plugins.formats.common.cells import is_number, is_value
-from trekgraph_plugins.formats.common.labels import (
+from trekgraph_plugins.formats.common.text import count
+from trekgraph_plugins.formats.tables.delimited import Row, note_title, used
+from trekgraph_plugins.formats.tables.labels import (
     are_labels,
     are_names,
     distinct,
     match_rows,
     numbering,
 )
-from trekgraph_plugins.formats.common.text import count
-from trekgraph_plugins.formats.tables.delimited import Row, note_title, used
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Data for fitting: observations, or a covariance matrix."""
