@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -122,7 +122,8 @@ class PluginWarning(UserWarning):
     """A plugin was left out."""
 
 
-_collecting: ContextVar[tuple[tuple[type[Warning], list[str]], ...]] = ContextVar(
+_Handler = Callable[[Warning], None]
+_handlers: ContextVar[tuple[tuple[type[Warning], _Handler], ...]] = ContextVar(
     "trekgraph_warnings", default=()
 )
 
@@ -144,9 +145,9 @@ def warn(message: str, category: type[Warning]) -> None:
     >>> messages
     ['Few digits are left.']
     """
-    for wanted, messages in reversed(_collecting.get()):
+    for wanted, handle in reversed(_handlers.get()):
         if issubclass(category, wanted):
-            messages.append(message)
+            handle(category(message))
             return
     level, frame = 1, inspect.currentframe()
     inner = ("trekgraph", "numpy", "functools", "contextlib")
@@ -179,11 +180,18 @@ def collecting(category: type[Warning]) -> Iterator[list[str]]:
     ['A label is cut.']
     """
     messages: list[str] = []
-    token = _collecting.set((*_collecting.get(), (category, messages)))
-    try:
+    with handling(category, lambda warning: messages.append(str(warning))):
         yield messages
+
+
+@contextmanager
+def handling(category: type[Warning], handle: _Handler) -> Iterator[None]:
+    """Pass what `warn` says in a ``with`` block to a function, at once."""
+    token = _handlers.set((*_handlers.get(), (category, handle)))
+    try:
+        yield
     finally:
-        _collecting.reset(token)
+        _handlers.reset(token)
 
 
 def some(items: Iterable[object], most: int = 8) -> str:

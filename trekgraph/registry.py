@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -15,7 +14,7 @@ from typing import Any, TypeVar
 import pluggy
 
 from trekgraph import hookspecs
-from trekgraph.errors import ArgumentError, PluginError, PluginWarning, UnknownNameError
+from trekgraph.errors import ArgumentError, PluginError, PluginWarning, UnknownNameError, warn
 from trekgraph.interfaces.enumerator import Enumerator
 from trekgraph.interfaces.format import Format
 from trekgraph.interfaces.renderer import Renderer
@@ -117,7 +116,7 @@ def load_installed() -> Registry:
             failure = f"{named}{error}"
             registry.plugins.append(Plugin(entry.name, origin, failure=failure))
             message = f"The plugin {entry.name!r} ({origin}) is left out: {failure}"
-            warnings.warn(message, PluginWarning, stacklevel=2)
+            warn(message, PluginWarning)
     return registry
 
 

@@ -1,10 +1,11 @@
 """Run a command: one plain message for a mistake, notes and progress on standard error."""
 
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 
 import typer
 
@@ -12,11 +13,11 @@ from trekgraph.cli.app import app
 from trekgraph.cli.flags import running
 from trekgraph.cli.output import note, warned
 from trekgraph.cli.progress import showing_progress
-from trekgraph.errors import RenderWarning, TrekgraphError
+from trekgraph.errors import RenderWarning, TrekgraphError, handling
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """The exit status: 0, or 2 for a user's mistake, or 130 after Ctrl-C."""
+    """The exit status: 0, or 2 for a user's mistake or a full disk, or 130 after Ctrl-C."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Files and pipes get UTF-8 whatever the locale; a terminal gets what it can show.
@@ -24,26 +25,48 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     warned.clear()
     running.set(None)
-
-    def show(message: Warning | str, *_: object, **__: object) -> None:
-        note(str(message), kind="Note" if isinstance(message, RenderWarning) else "Warning")
-
+    if arguments is None:  # the process is ours, so other libraries' warnings can be plain too
+        warnings.showwarning = _show
     try:
         with (
-            warnings.catch_warnings(),
+            handling(Warning, _show),
             showing_progress() if sys.stderr.isatty() else nullcontext(),
         ):
-            warnings.simplefilter("always", UserWarning)
-            warnings.showwarning = show
-            app(arguments, prog_name="trekgraph")
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    except TrekgraphError as error:
-        note(str(error), kind="Error")
-        return 2
-    except MemoryError:
-        note("There is not enough memory for this. Ask for less.", kind="Error")
-        return 2
+            return _run(arguments)
     except (KeyboardInterrupt, typer.Abort):
         return 130
+    except TrekgraphError as error:
+        message = str(error)
+    except MemoryError:
+        message = "There is not enough memory for this. Ask for less."
+    except OSError as error:
+        where = f" ({error.filename})" if error.filename else ""
+        message = f"Cannot go on: {error.strerror or error}{where}."
+    with suppress(OSError):
+        note(message, kind="Error")
+    _drop_unwritten()
+    return 2
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        app(arguments, prog_name="trekgraph")
+    except SystemExit as stop:
+        if stop.code:
+            return int(stop.code)
+    sys.stdout.flush()
     return 0
+
+
+def _show(message: Warning | str, *_: object, **__: object) -> None:
+    note(str(message), kind="Note" if isinstance(message, RenderWarning) else "Warning")
+
+
+def _drop_unwritten() -> None:
+    """Python flushes the streams as it ends, and would report a full disk a second time."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(OSError), open(os.devnull, "w") as nowhere:
+                os.dup2(nowhere.fileno(), stream.fileno())
