@@ -1,5 +1,7 @@
 """Models and plugins that several tests use."""
 
+import math
+
 import numpy as np
 
 import trekgraph as tg
@@ -18,6 +20,15 @@ class Damped(tg.Rule):
 
     def coefficient(self, model, trek):
         return 0.5**trek.length
+
+
+class Hansen(tg.LengthRule):
+    """The Lyapunov rule, where every self-loop is −1."""
+
+    name = "hansen"
+
+    def of_lengths(self, n, m):
+        return math.comb(n + m, n) / 2 ** (n + m + 1)
 
 
 def random_model(seed, d=5, cyclic=False, size=0.9):

@@ -124,10 +124,14 @@ class LengthSum:
         for l in range(length + 1):
             n = np.arange(l + 1)
             fractions, exponents = self.c.of_length(l)
-            scales = np.where(alive[0][n] & alive[1][l - n], e[n] + f[l - n], 0)
-            if U.dtype != object and (scales[(fractions == 0) | (exponents == -1073)] > 1000).any():
-                raise self.c.out_of_range(l)  # the coefficient may have underflowed
-            table[n, l - n] = _shifted(fractions, exponents + scales)
+            scales, used = e[n] + f[l - n], alive[0][n] & alive[1][l - n]
+            row = _shifted(fractions, exponents + scales)
+            if U.dtype != object:
+                if (scales[used & ((fractions == 0) | (exponents == -1073))] > 1000).any():
+                    raise self.c.out_of_range(l)  # the coefficient may have underflowed
+                # Walks that have ended still count in the gradient; they must not give 0 × ∞.
+                row = np.where(used, row, row.clip(-1e300, 1e300))
+            table[n, l - n] = row
         return table
 
     def sizes(self, length: int) -> Array:
