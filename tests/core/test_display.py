@@ -100,7 +100,7 @@ def test_a_notebook_shows_at_most_two_tables(result):
 
 
 def test_a_preview_says_that_it_is_cut():
-    assert "the first 24 of 40 nodes" in repr(tg.covariance(complete_dag(40)))
+    assert "the first 8 of 40 nodes" in repr(tg.covariance(complete_dag(40)))
 
 
 def test_latex_follows_the_paper():

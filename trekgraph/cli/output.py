@@ -98,6 +98,8 @@ def _context(result: Result) -> Iterator[str]:
                 known = zip(part.columns[1:], row, strict=True)
                 values = (f"{number_text(x)} under {rule}" for rule, x in known if x is not None)
                 yield f"{head.capitalize()}: {', '.join(values)}."
+        elif part.title and not part.matrix:
+            yield f"{part.title}."
 
 
 def note(message: str, kind: str = "Note") -> None:
