@@ -72,3 +72,18 @@ def test_compares_in_three_columns_and_three_panels(tmp_path):
 def test_endless_treks_of_which_none_has_equal_sides():
     why = tg.explain(tg.Model.from_edges({(1, 2): 0.5, (2, 2): -0.5}), 1, 2, "discrete")
     assert (why.terms, why.covariance) == ((), 0)
+
+
+def test_the_sums_by_edge_are_weights_times_slopes():
+    for (a, b), share in tg.explain(MODEL, 0, 1, "discrete").by_edge().items():
+        step = np.zeros((2, 2))
+        step[b, a] = 1e-6 * A[b, a]
+        up, down = (solve_discrete_lyapunov(A + s, np.eye(2))[0, 1] for s in (step, -step))
+        assert share == pytest.approx((up - down) / 2e-6, rel=1e-6)
+
+
+def test_the_pullback_lets_it_be_fitted():
+    graph = tg.Model.from_edges({(0, 1): None, (0, 0): -0.5, (1, 1): -0.5})
+    sigma = solve_discrete_lyapunov(np.array([[0.5, 0], [0.7, 0.5]]), np.diag([1.0, 2.0]))
+    fit = tg.fit(graph, cov=sigma, n=100, ddof=0, rules=["discrete"])["discrete"]
+    assert fit.model.edges[0, 1] == pytest.approx(0.7, abs=1e-5)

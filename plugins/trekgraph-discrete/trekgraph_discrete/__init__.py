@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,18 +16,91 @@ Matrix = NDArray[np.float64]
 MARGIN = 1e-9
 
 
+class Bound(tg.BoundRule):
+    """The fast paths. Where one returns None, as for fractions and symbols, treks are listed."""
+
+    @cached_property
+    def sigma(self) -> tuple[Matrix, float]:
+        """Σ and the residual of its equation, found once for all questions about the model."""
+        A, C = self.reading.M, self.model.C
+        if (radius := _radius(A)) > 1 - MARGIN:
+            raise tg.NotApplicableError(
+                f"A = M + I has spectral radius {radius:.6g}; it must be below 1."
+            )
+        sigma = _stein(A, C)
+        size = np.abs(A) @ np.abs(sigma) @ np.abs(A).T + np.abs(C)
+        residual = np.abs(A @ sigma @ A.T + C - sigma).max() / (size.max() or 1)
+        if not residual < 1e-9:
+            raise tg.AccuracyError(
+                f"Rounding leaves Σ = AΣAᵀ + C off by a share of {residual:.1g}."
+            )
+        return sigma / 2 + sigma.T / 2, float(residual)
+
+    @property
+    def factored(self) -> bool:
+        return "sigma" in vars(self)
+
+    def release(self) -> None:
+        vars(self).pop("sigma", None)
+
+    def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution | None:
+        if self.arithmetic != "float":
+            return None
+        (sigma, residual), places = self.sigma, [self.model.index(node) for node in nodes]
+        return tg.Solution(sigma[np.ix_(places, places)], residual)
+
+    def pullback(self, W: NDArray[Any] | tg.Weights) -> tg.Gradient | None:
+        """From G = AᵀGA + W. The sums by source and by edge, and fitting, all come from this."""
+        if self.arithmetic != "float":
+            return None
+        A, (sigma, _) = self.reading.M, self.sigma
+        G = _stein(A.T, np.asarray(W, dtype=float))
+        return tg.Gradient(M=(G + G.T) @ A @ sigma, C=G)
+
+    def entry(self, i: tg.Node, j: tg.Node) -> tg.Entry:
+        return Entry(self, i, j)
+
+
+class Entry(tg.Entry):
+    """What is known of the series of one entry."""
+
+    def judge(self) -> tg.Series | None:
+        if self.space.finite or self.owner.arithmetic != "float":
+            return None
+        # A step lengthens both sides at once, so their radii multiply.
+        left, right = (_radius(np.abs(side.weights.dense())) for side in self.space.sides)
+        if left * right < 1 - MARGIN:
+            return tg.Series("converges", "The terms sum absolutely, in any order.")
+        if self.i == self.j and left > 1 + MARGIN:
+            return tg.Series("conditional", "Only the sums by length converge: ρ(|A|) > 1.")
+        return tg.Series("unknown", "The sums by length converge; the single terms may not.")
+
+    def by_length(self) -> Iterator[tg.Scalar]:
+        model = self.owner.model
+        A, T = self.owner.reading.M, model.C
+        while True:
+            yield from (T[model.index(self.i), model.index(self.j)], 0)
+            T = A @ T @ A.T
+
+    def bound(self) -> tg.TermBound:
+        return tg.TermBound()
+
+    def pullback(self) -> tg.Gradient | None:
+        # The treks' weights are those of A, whose gradient is that of M.
+        return self.owner.pullback(self.unit)
+
+
 class Discrete(tg.Rule):
     """The stationary VAR(1) process: treks with sides of equal length and coefficient 1."""
 
     name = "discrete"
     self_loops = True
     local = True
+    binding = Bound
 
     @property
     def title(self) -> str:
         return "Discrete time"
-
-    # These three methods define the rule.
 
     def reading(self, model: tg.Model) -> tg.Model:
         model = model.in_arithmetic(
@@ -38,67 +113,6 @@ class Discrete(tg.Rule):
 
     def coefficient(self, model: tg.Model, trek: tg.Trek) -> int:
         return 1
-
-    # The rest are fast paths, and the verdict on the series. Where one returns None, as for
-    # fractions and symbols, trekgraph lists the treks.
-
-    def solve(self, model: tg.Model, nodes: Sequence[tg.Node]) -> tg.Solution | None:
-        if model.arithmetic != "float":
-            return None
-        A, C = self.reading(model).M, model.C
-        if (radius := _radius(A)) > 1 - MARGIN:
-            raise tg.NotApplicableError(
-                f"A = M + I has spectral radius {radius:.6g}; it must be below 1."
-            )
-        sigma = _stein(A, C)
-        size = np.abs(A) @ np.abs(sigma) @ np.abs(A).T + np.abs(C)
-        residual = np.abs(A @ sigma @ A.T + C - sigma).max() / (size.max() or 1)
-        if not residual < 1e-9:
-            raise tg.AccuracyError(
-                f"Rounding leaves Σ = AΣAᵀ + C off by a share of {residual:.1g}."
-            )
-        places = [model.index(node) for node in nodes]
-        return tg.Solution((sigma / 2 + sigma.T / 2)[np.ix_(places, places)], float(residual))
-
-    def series(self, model: tg.Model, space: tg.TrekSpace) -> tg.Series | None:
-        if not space.cycle or model.arithmetic != "float":
-            return None
-        # A step lengthens both sides at once, so their radii multiply.
-        read = self.reading(model)
-        left, right = (_radius(np.abs(read.subgraph(side).M)) for side in (space.left, space.right))
-        if left * right < 1 - MARGIN:
-            return tg.Series("converges", "The terms sum absolutely, in any order.")
-        if space.i == space.j and left > 1 + MARGIN:
-            return tg.Series("conditional", "Only the sums by length converge: ρ(|A|) > 1.")
-        return tg.Series("unknown", "The sums by length converge; the single terms may not.")
-
-    def by_length(self, model: tg.Model, space: tg.TrekSpace) -> Iterator[tg.Scalar]:
-        A, T = self.reading(model).M, model.C
-        while True:
-            yield from (T[model.index(space.i), model.index(space.j)], 0)
-            T = A @ T @ A.T
-
-    def by_source(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, float] | None:
-        if model.arithmetic != "float":
-            return None
-        G, at = self._adjoint(model, space), model.index
-        return {(a, b): model.top_weight((a, b)) * G[at(a), at(b)] for a, b in space.tops}
-
-    def by_edge(self, model: tg.Model, space: tg.TrekSpace) -> dict[tg.Edge, float] | None:
-        if model.arithmetic != "float":
-            return None
-        read, G, at = self.reading(model), self._adjoint(model, space), model.index
-        slopes = (G + G.T) @ read.M @ _stein(read.M, model.C)
-        return {(a, b): weight * slopes[at(b), at(a)] for (a, b), weight in read.edges.items()}
-
-    def bound(self, model: tg.Model, space: tg.TrekSpace) -> tg.TermBound:
-        return tg.TermBound()
-
-    def _adjoint(self, model: tg.Model, space: tg.TrekSpace) -> Matrix:
-        """G = AᵀGA + eᵢeⱼᵀ, whose entry (a, b) sums the treks from that top, without its weight."""
-        unit = np.zeros((len(model.nodes),) * 2)
-        unit[model.index(space.i), model.index(space.j)] = 1
-        return _stein(self.reading(model).M.T, unit)
 
 
 def _radius(A: Matrix) -> float:
