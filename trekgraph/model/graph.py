@@ -5,28 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Any
 
-from trekgraph.errors import ModelError, UnknownNameError
+from trekgraph.errors import UnknownNameError
+from trekgraph.model.matrices import index_nodes, read_matrices
 from trekgraph.model.trek import Edge, Node
 
 if TYPE_CHECKING:
     import networkx as nx
-
-
-def index_nodes(nodes: Iterable[Node]) -> dict[Node, int]:
-    """Each label's position, refusing a label that is repeated or cannot be one."""
-    index: dict[Node, int] = {}
-    for position, node in enumerate(nodes):
-        try:
-            first = index.setdefault(node, position)
-        except TypeError:
-            raise ModelError(f"A node label must be hashable, and {node!r} is not.") from None
-        if first != position:
-            raise ModelError(f"The node label {node!r} is used twice.")
-        if node is None or node != node:
-            raise ModelError(f"{node!r} cannot be a node label.")
-    return index
 
 
 @dataclass(frozen=True, init=False)
@@ -98,8 +85,6 @@ class MixedGraph:
         >>> graph.is_compatible([[-1, 3], [0, -1]], [[1, 0], [0, 1]])
         False
         """
-        from trekgraph.model.matrices import read_matrices
-
         nodes, drift, noise = read_matrices(M, C, self.nodes, ("M", "C"))
         arrows = {(nodes[column], nodes[row]) for row, column, _ in drift if row != column}
         ties = {(nodes[row], nodes[column]) for row, column, _ in noise if row <= column}
@@ -108,23 +93,14 @@ class MixedGraph:
 
 def find_cycle(digraph: nx.DiGraph[Node]) -> tuple[Node, ...] | None:
     """A closed walk round one cycle, which may be a self-loop, or None."""
-    import networkx as nx
-
-    # find_cycle is quadratic on a graph that has none, so it only gets a part that has one.
-    for node in nx.nodes_with_selfloops(digraph):
-        return node, node
-    if nx.is_directed_acyclic_graph(digraph):
-        return None
-    component = next(c for c in nx.strongly_connected_components(digraph) if len(c) > 1)
-    edges = nx.find_cycle(induced(digraph, component))
-    return (*(edge[0] for edge in edges), edges[0][0])
-
-
-def induced(digraph: nx.DiGraph[Node], kept: set[Node]) -> nx.DiGraph[Node]:
-    """The subgraph on these nodes. Unlike a networkx view, it keeps the order of the nodes."""
-    import networkx as nx
-
-    part: nx.DiGraph[Node] = nx.DiGraph()
-    part.add_nodes_from(node for node in digraph if node in kept)
-    part.add_edges_from([(a, b) for a in part for b in digraph[a] if b in kept])
-    return part
+    # networkx.find_cycle is quadratic on a graph that has none.
+    sorter: TopologicalSorter[Node] = TopologicalSorter(dict.fromkeys(digraph, ()))
+    for source, target in digraph.edges:
+        if source == target:
+            return source, target
+        sorter.add(target, source)
+    try:
+        sorter.prepare()
+    except CycleError as found:
+        return tuple(found.args[1])
+    return None

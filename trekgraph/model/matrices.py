@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.errors import ModelError, some
-from trekgraph.model.graph import index_nodes
 from trekgraph.model.noise import lifted
 from trekgraph.model.scalars import Weight, as_weight, is_number
 from trekgraph.model.trek import Node
@@ -20,6 +19,21 @@ from trekgraph.model.weights import DEFAULT_NOISE, Weights
 ROUNDING = 1e-12
 
 _FLOAT = np.dtype(float)
+
+
+def index_nodes(nodes: Iterable[Node]) -> dict[Node, int]:
+    """Each label's position, refusing a label that is repeated or cannot be one."""
+    index: dict[Node, int] = {}
+    for position, node in enumerate(nodes):
+        try:
+            first = index.setdefault(node, position)
+        except TypeError:
+            raise ModelError(f"A node label must be hashable, and {node!r} is not.") from None
+        if first != position:
+            raise ModelError(f"The node label {node!r} is used twice.")
+        if node is None or node != node:
+            raise ModelError(f"{node!r} cannot be a node label.")
+    return index
 
 
 def read_labels(nodes: Iterable[Node]) -> tuple[Node, ...]:
