@@ -100,7 +100,7 @@ def test_a_mistake_gets_one_message(cli, command, message, tmp_path, monkeypatch
     assert message in run.err
 
 
-@pytest.mark.parametrize("command", [command.__name__ for command in COMMANDS])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_help(cli, command):
     run = cli(command, "--help")
     assert (run.status, run.out.split()[:3]) == (0, ["Usage:", "trekgraph", command])

@@ -1,25 +1,54 @@
-"""The commands, in the order that --help lists them."""
+"""The commands. Each is the function of its name in the module of its name."""
 
-from typing import Annotated
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from trekgraph.cli.commands.check import check
-from trekgraph.cli.commands.compare import compare
-from trekgraph.cli.commands.constraints import constraints
-from trekgraph.cli.commands.convert import convert
-from trekgraph.cli.commands.cov import cov
-from trekgraph.cli.commands.draw import draw
-from trekgraph.cli.commands.explain import explain
-from trekgraph.cli.commands.fit import fit
-from trekgraph.cli.commands.identify import identify
-from trekgraph.cli.commands.plugins import plugins
-from trekgraph.cli.commands.study import study
-from trekgraph.cli.commands.treks import treks
-from trekgraph.cli.commands.variances import variances
+from trekgraph import __version__
 from trekgraph.cli.groups import Sectioned, flattened
 
+#: In the order that --help lists them.
+COMMANDS = (
+    *("compare", "cov", "explain", "treks", "variances", "fit", "identify"),
+    *("draw", "check", "convert", "constraints", "study", "plugins"),
+)
+
+
+class _Commands(Mapping[str, Any]):
+    """The commands by name, each made on first use, since a run needs only one."""
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in COMMANDS:
+            raise KeyError(name)
+        return _command(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(COMMANDS)
+
+    def __len__(self) -> int:
+        return len(COMMANDS)
+
+
+@cache
+def _command(name: str) -> Any:
+    function = getattr(import_module(f"trekgraph.cli.commands.{name}"), name)
+    alone = typer.Typer(add_completion=False, rich_markup_mode=None)
+    alone.command(cls=Sectioned)(flattened(function))
+    return typer.main.get_command(alone)
+
+
+class _Root(TyperGroup):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.commands = _Commands()  # type: ignore[assignment]
+
+
 app = typer.Typer(
+    cls=_Root,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -27,30 +56,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-COMMANDS = (
-    compare,
-    cov,
-    explain,
-    treks,
-    variances,
-    fit,
-    identify,
-    draw,
-    check,
-    convert,
-    constraints,
-    study,
-    plugins,
-)
-for command in COMMANDS:
-    app.command(cls=Sectioned)(flattened(command))
-
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"trekgraph {version('trekgraph')}")
+        print(f"trekgraph {__version__}")
         raise typer.Exit
 
 

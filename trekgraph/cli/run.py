@@ -16,8 +16,8 @@ from trekgraph.cli.progress import showing_progress
 from trekgraph.errors import RenderWarning, TrekgraphError, handling
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """The exit status: 0, or 2 for a user's mistake or a full disk, or 130 after Ctrl-C."""
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Files and pipes get UTF-8 whatever the locale; a terminal gets what it can show.
@@ -32,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             handling(Warning, _show),
             showing_progress() if sys.stderr.isatty() else nullcontext(),
         ):
-            return _run(arguments)
+            return _invoke(arguments)
     except (KeyboardInterrupt, typer.Abort):
         return 130
     except TrekgraphError as error:
@@ -48,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 2
 
 
-def _run(arguments: Sequence[str] | None) -> int:
+def _invoke(arguments: Sequence[str] | None) -> int:
     try:
         app(arguments, prog_name="trekgraph")
     except SystemExit as stop:
