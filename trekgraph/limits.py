@@ -61,14 +61,22 @@ IN_A_FILE = {
     "rows in a sheet": 2**20,
     "bytes in an unpacked archive": 256 * 2**20,
     "levels of nesting": 50,
-    # These two would otherwise grow faster than the file.
+    "columns in a printed table": 200,
+    # These would otherwise grow faster than the file.
     "edges made by groups of nodes": 250_000,
     "digits in an expression": 5_000,
+    "names in ranges": 250_000,
+    "characters that R code adds to one value": 1_000_000,
+    "characters that R code joins in all": 250_000_000,
 }
 #: The largest exponent in an expression of a model file.
 FILE_EXPONENT = 1000
 #: The most rows above the header of a table, and the most remarks below its last row.
 TITLE_ROWS = 30
+#: The most covariances that lavaan's or Mplus's defaults add for a fit, or are written as zeros.
+ADDED_COVARIANCES = 10_000
+#: The most nodes of a standardised solution whose type is found by trying each.
+STANDARDIZED_NODES = 1_000
 
 # Path treks
 

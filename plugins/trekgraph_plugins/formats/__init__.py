@@ -9,6 +9,7 @@ from trekgraph_plugins.formats.matrices.arrays import NumPy
 from trekgraph_plugins.formats.matrices.matrix import Matrix
 from trekgraph_plugins.formats.native.model_file import Native
 from trekgraph_plugins.formats.sem.lavaan import Lavaan
+from trekgraph_plugins.formats.sem.lavaan_output import LavaanOutput
 from trekgraph_plugins.formats.sem.lavaan_table import LavaanTable
 
 
@@ -22,6 +23,7 @@ def trekgraph_formats() -> list[tg.Format]:
         Dagitty(),
         Lavaan(),
         LavaanTable(),
+        LavaanOutput(),
         Tetrad(),
         Native(),
         Pgmpy(),

@@ -6,11 +6,9 @@ from dataclasses import replace
 from itertools import combinations, islice
 
 import trekgraph as tg
+from trekgraph.limits import ADDED_COVARIANCES
 from trekgraph_plugins.formats.common.draft import Draft, Kind
 from trekgraph_plugins.formats.sem.parameters import Parameter
-
-#: The most covariances that are added to a model for fitting, or written as zeros to prevent it.
-MAX_ADDED = 10_000
 
 
 def covarying(
@@ -63,11 +61,11 @@ def with_defaults(
     for the nodes in `exact`. Whatever the file gives a number keeps it.
     """
     document, edges = draft.document, draft.edges
-    added = list(islice(pairs, MAX_ADDED + 1))
-    if len(added) > MAX_ADDED:
+    added = list(islice(pairs, ADDED_COVARIANCES + 1))
+    if len(added) > ADDED_COVARIANCES:
         added = []
         document.assume(
-            f"{program} would add over {MAX_ADDED:,} covariances. They are zero, also in a fit."
+            f"{program} would add over {ADDED_COVARIANCES:,} covariances. A fit leaves them zero."
         )
     elif added:
         document.assume(

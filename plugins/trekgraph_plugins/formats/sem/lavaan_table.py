@@ -1,86 +1,115 @@
-"""lavaan's parameter tables: parameterEstimates(), standardizedSolution() and parTable()."""
+"""The parameter tables of lavaan and semopy, saved or printed."""
 
-import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.cells import Numbers, is_missing, is_number
-from trekgraph_plugins.formats.common.draft import Draft
-from trekgraph_plugins.formats.common.text import quoted
+from trekgraph_plugins.formats.common.cells import Numbers, is_missing, is_number, refuse_errors
+from trekgraph_plugins.formats.common.text import HEAD, quoted
+from trekgraph_plugins.formats.sem import printed
 from trekgraph_plugins.formats.sem.parameters import (
     EDGE_OPERATORS,
     OTHER_OPERATORS,
     Parameter,
-    add_parameters,
     choose_group,
+    estimated_model,
+    first_repeat,
     note_left_out,
 )
+from trekgraph_plugins.formats.sem.standardized import Solution
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables import headers
 
-VALUES = ("est", "est.std", "ustart")
-_COLUMNS = ("lhs", "op", "rhs", "label", "free", "group", "level", "block", *VALUES)
+_STANDARDIZED = ("est.std", "std.all", "std.nox", "std.lv")
+VALUES = ("est", "estimate", *_STANDARDIZED, "ustart")
+_COLUMNS = ("lhs", "op", "rhs", "lval", "rval", "label", "free", "group", "level", "block", *VALUES)
 _BLANK = "A cell is blank, and white space does not show which. Save the table as CSV."
 _Entry = tuple[int, dict[str, str]]
 
 
 class LavaanTable(tg.Format):
-    """The columns lhs, op and rhs, with the value in the first of est, est.std and ustart."""
+    """The columns lhs, op and rhs (semopy's lval, op and rval), with a column of `VALUES`."""
 
     name = "lavaan-table"
     extensions = (*tables.EXTENSIONS, "xlsx")
 
     def recognizes(self, document: tg.Document) -> bool:
-        heads = tables.heads(document)
-        return any(headers.lavaan_columns(cells) for head in heads for _, cells in head)
+        if any(headers.lavaan_columns(row) for head in tables.heads(document) for _, row in head):
+            return True
+        head = document.text[:HEAD]
+        return bool(printed.TABLE.search(head)) and not printed.SUMMARY.search(head)
 
     def read(
         self, document: tg.Document, *, group: str | int | None = None, sheet: str | None = None
     ) -> tg.Model:
-        entries = _entries(document, sheet, group)
+        entries = _of_group(document, _entries(document, sheet), group)
         column = next((name for name in VALUES if name in entries[0][1]), None)
         if column:
             document.note(f"The weights are from the column {column}.")
         else:
-            document.assume(f"With no column {tg.some(VALUES)}, every edge is a free parameter.")
+            document.assume(
+                "With no column est, est.std or ustart, every edge is a free parameter."
+            )
         numbers = Numbers(document, tables.delimiter(document))
         parameters = [_parameter(numbers, column, *entry) for entry in entries]
         numbers.finish()
-        if column == "est.std":
-            _correlations_to_covariances(document, parameters)
-        add_parameters(draft := Draft(document), parameters)
-        if unstated := draft.unstated("blunt"):
-            document.assume(f"With no row for it, the variance is 1 at {tg.some(unstated, 3)}.")
-        return draft.model()
+        if p := first_repeat(parameters):
+            raise document.error(
+                f"{p.lhs} {p.op} {p.rhs} is given twice, as by a fit with several levels or "
+                "groups. Add a column level or group, as parameterEstimates() has, and choose one "
+                "with `group`.",
+                p.line,
+            )
+        if column in _STANDARDIZED:
+            Solution(document, parameters).to_covariances(None if column == "est.std" else column)
+        if "lval" in entries[0][1] and all(p.op != "=~" for p in parameters):
+            document.note("semopy's table does not mark latent nodes, so none is latent here.")
+        return estimated_model(document, parameters)
 
 
-def _entries(document: tg.Document, sheet: str | None, group: str | int | None) -> list[_Entry]:
-    """The rows of one group that are edges, by column."""
-    rows = tables.rows(document, sheet)
+def _entries(document: tg.Document, sheet: str | None) -> Iterator[_Entry]:
+    """The rows by column."""
+    is_text = sheet is None and tables.delimiter(document) != ""
+    aligned = is_text and printed.TABLE.search(document.text) and printed.aligned_table(document)
+    rows = iter(aligned) if aligned else tables.rows(document, sheet)
     header, taken = headers.find_header(document, rows, headers.lavaan_columns)
     if header is None:
+        if is_text and printed.TABLE.search(document.text):
+            raise document.error("The columns of the table are not aligned. Save it as CSV.")
         raise document.error("A lavaan table has a header with the columns lhs, op and rhs.")
     places = headers.column_places(document, header, _COLUMNS, taken[0][0])
-    groups: dict[str, list[_Entry]] = defaultdict(list)
-    left_out, is_spaced = [], tables.delimiter(document) == " "
-    for line, cells in headers.body(document, rows, header):
+    is_spaced = not aligned and tables.delimiter(document) == " "
+    for line, cells in rows if aligned else headers.body(document, rows, header):
         padded = cells + [""] * len(header)
         entry = {name: tables.label(padded[place]) for name, place in places.items()}
-        op = entry["op"] = entry["op"].replace(" ", "").lstrip("'")
-        if op in OTHER_OPERATORS or (op == "~" and entry["rhs"] == "1"):
-            left_out.append(op if op != "~" else "~1")
-            continue
+        entry = {"lhs": entry.get("lval", ""), "rhs": entry.get("rval", ""), **entry}
+        op = entry["op"] = entry["op"].replace(" ", "").lstrip("'").replace("\\", "")
         # A printed table has row numbers, so one blank cell in its first row shifts the operator.
         is_shifted = op not in EDGE_OPERATORS and entry["rhs"] in EDGE_OPERATORS
-        if is_spaced and (is_shifted or len(cells) < len(header)):
+        if is_spaced and (is_shifted or (op in EDGE_OPERATORS and len(cells) < len(header))):
             raise document.error(_BLANK, line)
-        if op not in EDGE_OPERATORS:
+        if op.strip("-:") or not op:  # or it is the rule under a header in Markdown
+            yield line, entry
+
+
+def _of_group(
+    document: tg.Document, entries: Iterator[_Entry], group: str | int | None
+) -> list[_Entry]:
+    """The rows of one group that are edges."""
+    groups: dict[str, list[_Entry]] = defaultdict(list)
+    left_out = []
+    for line, entry in entries:
+        op = "~1" if (entry["op"], entry["rhs"]) == ("~", "1") else entry["op"]
+        if op in OTHER_OPERATORS:
+            left_out.append(op)
+        elif op not in EDGE_OPERATORS:
             hint = " A spreadsheet may have run =~ as a formula." * op.startswith(("#", "Err"))
             raise document.error(f"{quoted(op)} is not an operator of lavaan.{hint}", line)
-        if not (entry["lhs"] and entry["rhs"]):
+        elif not (entry["lhs"] and entry["rhs"]):
             raise document.error(f"{op} needs a node in lhs and one in rhs.", line)
-        parts = [entry[name] for name in ("group", "level") if name in entry]
-        groups["/".join(parts) or entry.get("block", "1")].append((line, entry))
+        else:
+            parts = [entry[name] for name in ("group", "level") if name in entry]
+            groups["/".join(parts) or entry.get("block", "1")].append((line, entry))
     if not groups:
         raise document.error("The table has no row with ~, =~ or ~~.")
     note_left_out(document, left_out)
@@ -90,6 +119,7 @@ def _entries(document: tg.Document, sheet: str | None, group: str | int | None) 
 def _parameter(numbers: Numbers, column: str | None, line: int, entry: dict[str, str]) -> Parameter:
     parameter = Parameter(entry["lhs"], entry["op"], entry["rhs"], line)
     document, cell = numbers.document, entry[column] if column else ""
+    refuse_errors(document, line, parameter.lhs, parameter.rhs, cell)
     is_blank = not cell or is_missing(cell)
     if column in (None, "ustart") and (is_blank or entry.get("free", "0") != "0"):
         if not is_blank:
@@ -102,18 +132,3 @@ def _parameter(numbers: Numbers, column: str | None, line: int, entry: dict[str,
         what = f"{parameter.lhs} {parameter.op} {parameter.rhs}"
         raise document.error(f"The {column} of {what} is {quoted(cell)}, not a number.", line)
     return parameter
-
-
-def _correlations_to_covariances(document: tg.Document, parameters: list[Parameter]) -> None:
-    variances = {p.lhs: p.value for p in parameters if p.op == "~~" and p.lhs == p.rhs}
-    for p in (p for p in parameters if p.op == "~~" and p.lhs != p.rhs):
-        for node in p.ends:
-            if variances.get(node, -1) < 0:
-                raise document.error(
-                    f"Under est.std, {p.lhs} ~~ {p.rhs} is a correlation. Its covariance needs "
-                    f"a row {node} ~~ {node} with a variance that is not negative.",
-                    p.line,
-                )
-        value, a, b = (tg.in_arithmetic(x, "float") for x in (p.value, *map(variances.get, p.ends)))
-        p.value = value * math.sqrt(a) * math.sqrt(b)
-        document.note("Under est.std, a ~~ b is a residual correlation, and is made a covariance.")

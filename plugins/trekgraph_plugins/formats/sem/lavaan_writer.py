@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import trekgraph as tg
+from trekgraph.limits import ADDED_COVARIANCES
 from trekgraph_plugins.formats.common.text import spell
-from trekgraph_plugins.formats.sem.defaults import MAX_ADDED, covarying
+from trekgraph_plugins.formats.sem.defaults import covarying
 from trekgraph_plugins.formats.sem.lavaan_syntax import NAME
 from trekgraph_plugins.formats.sem.parameters import Parameter
 
@@ -86,8 +87,8 @@ def lines(model: tg.Model) -> Iterator[str]:
         Parameter(names[a], "~~", names[b], 0) for kind, a, b, _ in model.implied if kind == "blunt"
     ]
     pairs = covarying(names.values(), set(hidden), parameters, apart=apart)
-    zeros = list(islice(pairs, MAX_ADDED + 1))
-    if len(zeros) > MAX_ADDED:
+    zeros = list(islice(pairs, ADDED_COVARIANCES + 1))
+    if len(zeros) > ADDED_COVARIANCES:
         yield "# Every other covariance is zero. Use lavaan(auto.var = TRUE): sem() would add some."
     else:
         yield from (f"{a} ~~ 0*{b}" for a, b in zeros)

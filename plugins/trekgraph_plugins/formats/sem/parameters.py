@@ -97,3 +97,28 @@ def choose_group(document: tg.Document, groups: list[str], wanted: str | int | N
     if len(groups) > 1:
         document.note(f"Read the group {quoted(chosen)}.")
     return chosen
+
+
+def first_repeat(parameters: list[Parameter]) -> Parameter | None:
+    """The first row of results that gives an earlier row's edge another value."""
+    values: dict[object, tg.Weight] = {}
+    for p in parameters:
+        edge = frozenset(p.ends) if p.op == "~~" else p.ends
+        if p.value is not None and values.setdefault(edge, p.value) != p.value:
+            return p
+    return None
+
+
+def estimated_model(
+    document: tg.Document, parameters: list[Parameter], latent: Iterable[str] = ()
+) -> tg.Model:
+    """The model of a program's results, which often leave out the observed predictors' noise."""
+    # lavaan lists a factor without indicators as its own, with the loading 0.
+    phantoms = [p.lhs for p in parameters if p.op == "=~" and p.lhs == p.rhs and p.value == 0]
+    edges = [p for p in parameters if p.op != "=~" or p.lhs != p.rhs or p.value != 0]
+    add_parameters(draft := Draft(document), edges)
+    draft.latent.update(node for node in (*latent, *phantoms) if node in draft.nodes)
+    if unstated := draft.unstated("blunt"):
+        more = ", and their covariances are 0 unless given" * (len(unstated) > 1)
+        document.assume(f"With no row for it, the variance is 1 at {tg.some(unstated, 3)}{more}.")
+    return draft.model()
