@@ -1,4 +1,4 @@
-"""dagitty, Tetrad and pgmpy."""
+"""dagitty, DOT, Tetrad and pgmpy."""
 
 import json
 
@@ -61,6 +61,60 @@ def test_dagitty_faults(text, message):
         load(text, "g.dagitty")
 
 
+def test_beta_on_a_group_is_pointed_out():
+    model = load("u -> {x y} [beta=0.5]")
+    assert arrows(model) == {("u", "x"): 0.5, ("u", "y"): 0.5}
+    assert "last only: u -> y" in assumptions(model)
+    assert "last only" not in assumptions(load("u -> x -> y [beta=0.5]"))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        'a -> b [label="0.5"]; b -> c [label=-2]',
+        'a -> b [label=" .50** "] b -> c [color=red][xlabel="β = −2 (0.3)"]',
+        "a -> b [label=<<b>0,5</b>>]; c -> b [dir=back, taillabel=-2]",
+        "a -> b [weight=0.5]; b -> c [weight=-2.0, label=-2]",
+        'a -> b [beta=0.5, label="strong"]; b -> c [beta=-2]; a -> c [style=invis]',
+        "/* a -> c */ rankdir=LR; node [shape=box]\n"
+        'subgraph cluster_1 { edge [label=0.5]; a:e -> b:w } // }\n"b" -> {c} [label="-2"]',
+    ],
+)
+def test_dot_weights(body):
+    model = load(f'// a model\nstrict digraph "m" {{\n{body}\n}}')
+    assert model == tg.Model.from_edges({("a", "b"): 0.5, ("b", "c"): -2})
+
+
+def test_dot_says_what_it_takes_for_a_weight():
+    model = load(
+        'digraph { a -> b, c [label="causes", weight=5]; b -> c [dir=both, label=0.25]\n'
+        'c -> c [dir=both, label=2]; a [latent=true, pos="1,2!"] }'
+    )
+    assert (arrows(model), ties(model)) == (
+        {("a", "b"): None, ("a", "c"): None},
+        {("b", "c"): 0.25},
+    )
+    assert (model.blunt["c", "c"], model.latent, model.positions["a"]) == (2, {"a"}, (1, 2))
+    for said in ("no weight: 'causes'", "Ignored 'weight'", "two heads", "label of an edge"):
+        assert said in assumptions(model)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("graph {\na -- b }", "line 2: The edge a -- b has no direction"),
+        ("digraph { a -> b [arrowhead=none] }", "no direction"),
+        ("digraph { a -> b [dir=both, arrowtail=odot] }", "a circle"),
+        ("digraph { a -> b [weight=0.5, label=0.7] }", "is 0.5, but also 0.7"),
+        ("digraph { a -> b [label=0,5] }", "decimals with a point"),
+        ("digraph { a -> b }\ndigraph { b -> c }", "line 2: Cannot read"),
+    ],
+)
+def test_dot_faults(text, message):
+    with pytest.raises(tg.FormatError, match=message):
+        load(text)
+
+
 TETRAD = """Graph Nodes:
 X;Y-1;(L);alone
 
@@ -98,6 +152,16 @@ def test_tetrad(mark):
 def test_tetrad_faults(old, new, message):
     with pytest.raises(tg.FormatError, match=message):
         load(TETRAD.replace(old, new))
+
+
+def test_tetrad_names_with_spaces_and_selection_nodes():
+    model = load(
+        "Graph Nodes:\nheart rate;(old age);[in study]\n\nGraph Edges:\n"
+        "1. old age --> heart rate dd nl\n2. in study <-- heart rate [no edge]:0.1\n"
+    )
+    assert arrows(model).keys() == {("old age", "heart rate"), ("heart rate", "in study")}
+    assert model.latent == {"old age"}
+    assert "selection node 'in study'" in assumptions(model)
 
 
 PGMPY = json.dumps(

@@ -14,6 +14,7 @@ from format_tools import arrows, assumptions, load, ties
         ("f =~ 0.5*y", {"fy": 0.5}),
         ("f <~ 0.5*y", {"yf": 0.5}),
         ("y ~ (-.5)*u + -0.6*x + 1e-3*v + −2 * w", {"uy": -0.5, "xy": -0.6, "vy": 1e-3, "wy": -2}),
+        ("f = ~ 2*y\nf < ~ 3*x\nd : = 1", {"fy": 2, "xf": 3}),
         ("y ~ (1/3)*x", {"xy": Fraction(1, 3)}),
         ("y ~ a*x + 0.5*x", {"xy": 0.5}),
         ("y ~ a*x + 0.5*x\nz ~ a*x + b*y", {"xy": 0.5, "xz": 0.5, "yz": "b"}),
@@ -46,6 +47,10 @@ def test_variances_and_latent_nodes():
     }
 
 
+def test_operators_may_have_spaces_in_them():
+    assert load("a ~ ~ 0.5*b\ny ~ a : b") == load("a ~~ 0.5*b\ny ~ a:b")
+
+
 def test_what_sem_would_add_is_stated():
     said = assumptions(load("f =~ a + b\ng =~ NA*c + d\ny + z ~ f + x + u"))
     assert "f ~~ g, x ~~ u, y ~~ z" in said
@@ -67,6 +72,8 @@ def test_what_sem_would_add_is_stated():
         ("y ~ a*x + 1*x + a*z + 2*z", "label 'a' is given two values"),
         ("y ~ sqrt(2)*x", r"sqrt\(\) is not worked out"),
         ("y ~ system('ls')*x", r"system\(\) is not worked out"),
+        ("job stress ~ x", "'job stress' has a space"),
+        ('y ~ x\nefa("e")*f + efa("e")*g =~ a + b', "line 2: efa.. marks an exploratory block"),
         ("y ~ y", "both sides"),
         ("y ~ x\nx -> z", "line 2: lavaan has no arrows"),
         ("y ~ c(1, 2)*x + c(1, 2, 3)*z", "one entry for every group"),

@@ -3,11 +3,13 @@
 import trekgraph as tg
 from trekgraph_plugins.formats.edges.edge_table import EdgeList
 from trekgraph_plugins.formats.graphs.dagitty import Dagitty
+from trekgraph_plugins.formats.graphs.dot import Dot
 from trekgraph_plugins.formats.graphs.pgmpy import Pgmpy
 from trekgraph_plugins.formats.graphs.tetrad import Tetrad
 from trekgraph_plugins.formats.matrices.arrays import NumPy
 from trekgraph_plugins.formats.matrices.matrix import Matrix
 from trekgraph_plugins.formats.native.model_file import Native
+from trekgraph_plugins.formats.scripts import RScript
 from trekgraph_plugins.formats.sem.lavaan import Lavaan
 from trekgraph_plugins.formats.sem.lavaan_output import LavaanOutput
 from trekgraph_plugins.formats.sem.lavaan_table import LavaanTable
@@ -21,9 +23,11 @@ def trekgraph_formats() -> list[tg.Format]:
         EdgeList(),
         NumPy(),
         Dagitty(),
+        Dot(),
         Lavaan(),
         LavaanTable(),
         LavaanOutput(),
+        RScript(),
         Tetrad(),
         Native(),
         Pgmpy(),

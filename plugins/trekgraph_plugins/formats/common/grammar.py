@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import trekgraph as tg
+from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import quoted
 
 if TYPE_CHECKING:
@@ -17,6 +19,14 @@ def _parser(grammar: str) -> Lark:
     from lark import Lark
 
     return Lark(grammar, parser="lalr")
+
+
+def require_shallow(text: str, skipped: str) -> None:
+    """Refuse braces that nest too deeply, but for those in what matches `skipped`."""
+    depth = 0
+    for mark in re.finditer(rf"{skipped}|(?P<brace>[{{}}])", text):
+        depth += {"{": 1, "}": -1, None: 0}[mark["brace"]]
+        require(depth, "levels of nesting")
 
 
 def parse(grammar: str, text: str, document: tg.Document, hint: str, line: int = 1) -> Any:

@@ -14,11 +14,11 @@ import numpy as np
 import trekgraph as tg
 from trekgraph.display import printable
 from trekgraph_plugins.formats.common.draft import Draft
-from trekgraph_plugins.formats.common.grammar import parse
-from trekgraph_plugins.formats.common.limits import require
-from trekgraph_plugins.formats.common.text import HEAD, MINUS, quoted, spell
+from trekgraph_plugins.formats.common.grammar import parse, require_shallow
+from trekgraph_plugins.formats.common.text import HEAD, MINUS, quoted, spell, tidy
 from trekgraph_plugins.formats.edges import edge_lines
-from trekgraph_plugins.formats.sem.rscript import account_for_script, model_text
+from trekgraph_plugins.formats.graphs.dot import Dot
+from trekgraph_plugins.formats.r.choice import is_script, without_script
 
 _NAME = r"-?[\w.]++(?:-[\w.]++)*+"
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
@@ -48,8 +48,8 @@ HINT = (
 
 _SKIPPED = r"(?:[\s;]|(?:#|//)[^\n]*+)*+"
 _HEADER = re.compile(
-    rf"{_SKIPPED}(?P<words>(?:strict\s++)?(?:dag|pdag|mag|pag|digraph|graph)"
-    rf"(?:\s++(?:{_NAME}|{_STRING}))?\s*+)(?=\{{)",
+    rf"{_SKIPPED}(?:strict\s++)?(?:dag|pdag|mag|pag|(?P<dot>digraph|graph))"
+    rf"(?:\s++(?:{_NAME}|{_STRING}))?\s*+(?=\{{)",
     re.IGNORECASE,
 )
 _UP_TO_AN_ARROW = re.compile(
@@ -69,29 +69,31 @@ class Dagitty(tg.Format):
     extensions = ("dagitty", "dag")
 
     def recognizes(self, document: tg.Document) -> bool:
-        text = model_text(document)[:HEAD]
-        if _HEADER.match(text) or _OLD_CODE.match(text):
+        text = tidy(document.text[:HEAD])
+        if header := _HEADER.match(text):  # dagitty reads a digraph too, but it is DOT's
+            return not header["dot"]
+        if _OLD_CODE.match(text):
             return True
-        is_other = re.search(r"~|Graph Nodes", text) or edge_lines.recognizes(document)
-        return not is_other and bool(_UP_TO_AN_ARROW.match(text))
+        if re.search(r"~|Graph Nodes", text) or not _UP_TO_AN_ARROW.match(text):
+            return False
+        return not (edge_lines.recognizes(document) or is_script(document))
 
-    def read(self, document: tg.Document) -> tg.Model:
-        account_for_script(document)
-        text = model_text(document)
+    def read(self, document: tg.Document, *, model: str | None = None) -> tg.Model:
+        document = without_script(document, model)
+        text = tidy(document.text)
         if header := _HEADER.match(text):
+            if header["dot"]:
+                return Dot().read(document)
             text = "\n" * header[0].count("\n") + text[header.end() :]
         elif _OLD_CODE.match(text):
             raise document.error("This is dagitty's old model code. Export it again as dag { }.")
         elif not re.search("->|<-|--|@-", text):
             raise document.error(f"The file has neither dag {{ }} nor an arrow. {HINT}")
-        depth = 0
-        for mark in re.finditer(rf'{_STRING}|"[^\n]*|(?:#|//)[^\n]*|([{{}}])', text):
-            depth += {"{": 1, "}": -1, None: 0}[mark[1]]
-            require(depth, "levels of nesting")
+        require_shallow(text, rf'{_STRING}|"[^\n]*|(?:#|//)[^\n]*')
         statements = parse(GRAMMAR, text, document, HINT).children
         if header and len(statements) > 1:
             raise document.error("There is more after the closing }. A file holds one graph.")
-        reader = _Reader(document, is_dot=bool(header and "graph" in header["words"].lower()))
+        reader = _Reader(document)
         reader.statements(statements)
         _check_strays(reader, text, is_declared=bool(header))
         return reader.model()
@@ -128,15 +130,14 @@ def _check_strays(reader: _Reader, text: str, *, is_declared: bool) -> None:
 
 
 class _Reader:
-    def __init__(self, document: tg.Document, *, is_dot: bool) -> None:
+    def __init__(self, document: tg.Document) -> None:
         self.document, self.draft = document, Draft(document, restate=True)
-        #: The words that start a statement of settings, and name no node.
-        self.keywords = ("graph", "node", "edge") if is_dot else ("graph",)
-        self.is_dot = is_dot
         self.lone_words: list[Any] = []
         self.arrows: list[Any] = []
         self.ignored: dict[str, None] = {}
         self.hyphenated: dict[str, None] = {}
+        #: The last edge of each statement that gives one beta to the edges of a group.
+        self.shared: list[str] = []
 
     def statements(self, statements: list[Any], *, is_operand: bool = False) -> list[str]:
         """Add these statements, and return the nodes that they name."""
@@ -145,23 +146,17 @@ class _Reader:
             if statement.data == "chain":
                 named.update(dict.fromkeys(self.chain(*statement.children)))
                 first, *rest = statement.children
-                if rest == [None] and isinstance(first, str) and not is_operand:
-                    self.note_lone(first)
+                if rest == [None] and getattr(first, "type", "") == "NAME" and not is_operand:
+                    self.lone_words.append(first)
             else:
                 self.ignored[_text(statement.children[0]).lower()] = None
         return list(named)
-
-    def note_lone(self, word: Any) -> None:
-        if self.is_dot and word == "subgraph":
-            raise self.document.error("dagitty has no subgraphs. Remove this one.", word.line)
-        if word.type == "NAME":
-            self.lone_words.append(word)
 
     def chain(self, *parts: Any) -> list[str]:
         operands, arrows, attributes = parts[:-1:2], parts[1:-1:2], self.attributes(parts[-1])
         if (way := attributes.get("dir", ("forward", 0)))[0] != "forward":
             raise self.document.error("dagitty has no dir. Write the edge with <- or <->.", way[1])
-        if not arrows and operands[0] in self.keywords and parts[-1] is not None:
+        if not arrows and operands[0] == "graph" and parts[-1] is not None:
             self.ignored |= dict.fromkeys(attributes)
             return []
         groups = [self.operand(operand, len(parts) > 2 or bool(parts[-1])) for operand in operands]
@@ -170,6 +165,8 @@ class _Reader:
             weight = self.weight(attributes.pop("beta", None))
             for left, arrow, right in zip(groups, arrows, groups[1:], strict=False):
                 self.edges(left, arrow, right, weight)
+                if weight is not None and len(left) * len(right) > 1:
+                    self.shared.append(f"{left[-1]} {arrow} {right[-1]}")
         else:
             self.mark(groups[0], attributes)
         self.ignored |= dict.fromkeys(attributes)
@@ -237,6 +234,11 @@ class _Reader:
             )
         if loops := [a for a, b in draft.edges["directed"] if a == b]:
             document.assume(f"An arrow to itself is the self-loop in M, at {tg.some(loops, 3)}.")
+        if self.shared:
+            document.assume(
+                "beta after a group goes to each of its edges, where dagitty gives it to the last "
+                f"only: {tg.some(self.shared, 3)}."
+            )
         if self.hyphenated:
             names = tg.some(self.hyphenated, 3)
             document.assume(f"A hyphenated name is one node, where dagitty cuts it: {names}.")

@@ -9,9 +9,9 @@ from trekgraph_plugins.formats.common.text import HEAD, quoted, tidy
 _HEADING = re.compile(
     r"graph ++(?:(nodes|edges)|[a-z ]++):(.*)|[a-z ]{1,30} triples\b.*:", re.IGNORECASE
 )
-_EDGE = re.compile(r"(?:\d++\.\s++)?(\S++)\s++([-<o]-[->o])\s++(\S++)(\s.*)?")
+_EDGE = re.compile(r"(?:\d++\.\s++)?+(.*?\S)\s++([-<o]-[->o])\s++(.++)")
 #: After an edge come its properties and its bootstrap frequencies.
-_REMARKS = re.compile(r"(?:\s++(?:dd|nl|pd|pl))*+(?:\s++\[.*)?")
+_REMARKS = re.compile(r"(?<=\S)(?:\s++(?:dd|nl|pd|pl)){0,4}+(?:\s++\[.*)?$")
 
 
 class Tetrad(tg.Format):
@@ -46,28 +46,34 @@ class Tetrad(tg.Format):
 
 
 def _read_nodes(draft: Draft, text: str, line: int) -> None:
-    for entry in filter(None, map(str.strip, text.split(";" if ";" in text else ","))):
-        if _EDGE.fullmatch(entry):
-            raise draft.document.error('This edge is not under the heading "Graph Edges:".', line)
-        # Tetrad parts names by white space too, so that none holds any.
-        for word in entry.split():
-            is_latent = word.startswith("(") and word.endswith(")") and len(word) > 2
-            name = word[1:-1] if is_latent else word
-            if name in draft.nodes:
-                raise draft.document.error(f"The node {quoted(name)} is listed twice.", line)
-            draft.node(name)
-            draft.latent.update([name] if is_latent else [])
+    if _EDGE.fullmatch(text):
+        raise draft.document.error('This edge is not under the heading "Graph Edges:".', line)
+    mark = next((mark for mark in ";," if mark in text), None)
+    for entry in filter(None, map(str.strip, text.split(mark))):
+        brackets = entry[0] + entry[-1] if len(entry) > 2 else ""
+        name = entry[1:-1].strip() if brackets in ("()", "[]") else entry
+        if name in draft.nodes:
+            raise draft.document.error(f"The node {quoted(name)} is listed twice.", line)
+        draft.node(name)
+        if brackets == "()":
+            draft.latent.add(name)
+        elif brackets == "[]":
+            draft.document.assume(
+                f"The selection node {quoted(name)} is an ordinary one: nothing is conditioned on."
+            )
 
 
 def _read_edge(draft: Draft, text: str, line: int) -> None:
     error = draft.document.error
     edge = _EDGE.fullmatch(text)
-    if not edge or not _REMARKS.fullmatch(edge[4] or ""):
+    if not edge or _EDGE.fullmatch(
+        b := edge[3] if edge[3] in draft.nodes else _REMARKS.sub("", edge[3])
+    ):
         raise error(f"Cannot read {quoted(text)}. A Tetrad edge looks like 1. X --> Y.", line)
-    a, mark, b = edge[1], edge[2], edge[3]
-    for name in (a, b):
-        if name not in draft.nodes:
-            raise error(f'{quoted(name)} is not listed under "Graph Nodes:".', line)
+    a, mark = edge[1], edge[2]
+    for name in (name for name in (a, b) if name not in draft.nodes):
+        hint = " There, names with a space need ; between them." * (" " in name)
+        raise error(f'{quoted(name)} is not listed under "Graph Nodes:".{hint}', line)
     if mark not in ("-->", "<--", "<->"):
         raise error(
             f"The edge {a} {mark} {b} has no meaning in a linear model. Use -->, <-- or <->.",

@@ -5,11 +5,12 @@ import re
 import trekgraph as tg
 from trekgraph_plugins.formats.common.draft import Draft
 from trekgraph_plugins.formats.common.text import HEAD
+from trekgraph_plugins.formats.r.choice import is_script, without_script
 from trekgraph_plugins.formats.sem.defaults import covarying, only_indicators, with_defaults
 from trekgraph_plugins.formats.sem.lavaan_syntax import NAME, Syntax, source_text
 from trekgraph_plugins.formats.sem.lavaan_writer import ORDER, lines
 from trekgraph_plugins.formats.sem.parameters import add_parameters, note_left_out
-from trekgraph_plugins.formats.sem.rscript import account_for_script
+from trekgraph_plugins.formats.sem.printed import is_printed
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables.headers import lavaan_columns
 
@@ -29,10 +30,13 @@ class Lavaan(tg.Format):
     def recognizes(self, document: tg.Document) -> bool:
         if not ("~" in document.text and _FORMULA.search(source_text(document)[:HEAD])):
             return False
-        return not any(lavaan_columns(row) for head in tables.heads(document) for _, row in head)
+        is_table = any(lavaan_columns(row) for head in tables.heads(document) for _, row in head)
+        return not (is_table or is_printed(document) or is_script(document))
 
-    def read(self, document: tg.Document, *, group: str | int | None = None) -> tg.Model:
-        account_for_script(document)
+    def read(
+        self, document: tg.Document, *, model: str | None = None, group: str | int | None = None
+    ) -> tg.Model:
+        document = without_script(document, model)
         syntax = Syntax(draft := Draft(document))
         syntax.read(group)
         parameters = syntax.parameters

@@ -10,9 +10,8 @@ from typing import Any
 import trekgraph as tg
 from trekgraph_plugins.formats.common.draft import Draft
 from trekgraph_plugins.formats.common.grammar import parse
-from trekgraph_plugins.formats.common.text import MINUS, quoted
+from trekgraph_plugins.formats.common.text import MINUS, quoted, tidy
 from trekgraph_plugins.formats.sem.parameters import EDGE_OPERATORS, Parameter, choose_group
-from trekgraph_plugins.formats.sem.rscript import model_text
 
 NAME = r"(?:[^\W\d_]|\.(?!\d))[\w.]*+"
 GRAMMAR = rf"""
@@ -36,7 +35,7 @@ _OPERATOR = re.compile(r"~\*~|=~|~~|<~|:=|==|[~|<>]")
 #: lavaan deletes spaces before it looks for operators.
 _SPACED = re.compile(r"~[ \t]*+\*[ \t]*+~|[=<~][ \t]++~|[:=][ \t]++=")
 _TWO_WORDS = re.compile(rf"(?<![\w.]){NAME}[ \t]++[\w.]++(?![ \t]*+\*)")
-_BLOCK = re.compile(r"\s*+(group|level|block|class)\s*+:\s*+([\w.]++)\s*+", re.IGNORECASE)
+_BLOCK = re.compile(r"\s*+(group|level|block|class)\s*+:\s*+([\w.-]++)\s*+", re.IGNORECASE)
 _CONSTRAINT = re.compile(r"[\w\s.+\-*/^(),]++(?::=|==|[<>])[\w\s.+\-*/^(),]++")
 #: Modifiers that steer the fitting, and give no value.
 _FITTING = ("start", "lower", "upper", "prior")
@@ -44,7 +43,7 @@ _FITTING = ("start", "lower", "upper", "prior")
 
 def source_text(document: tg.Document) -> str:
     """The syntax without its comments."""
-    text = model_text(document)
+    text = tidy(document.text)
     text = text if text.isascii() else text.translate(MINUS).replace("˜", "~").replace("∼", "~")
     return _SPACED.sub(lambda op: "".join(op[0].split()), re.sub(r"[#!].*", "", text))
 

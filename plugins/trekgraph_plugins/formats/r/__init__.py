@@ -1,0 +1,1 @@
+"""Find the models in R code. It is parsed, and never run."""
