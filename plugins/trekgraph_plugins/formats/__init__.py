@@ -13,6 +13,7 @@ from trekgraph_plugins.formats.scripts import RScript
 from trekgraph_plugins.formats.sem.lavaan import Lavaan
 from trekgraph_plugins.formats.sem.lavaan_output import LavaanOutput
 from trekgraph_plugins.formats.sem.lavaan_table import LavaanTable
+from trekgraph_plugins.formats.sem.mplus import Mplus
 
 
 @tg.hookimpl
@@ -26,6 +27,7 @@ def trekgraph_formats() -> list[tg.Format]:
         Dot(),
         Lavaan(),
         LavaanTable(),
+        Mplus(),
         LavaanOutput(),
         RScript(),
         Tetrad(),
