@@ -159,7 +159,7 @@ class Comparison(Result):
         else:
             scope = "; ".join(f"under {label}, {phrase}" for label, phrase in scopes.items())
         if len(self.treks) > max((len(why.terms) for why in whys), default=0):
-            return f"{len(self.treks):,} treks, which are {scope}"
+            return f"{scope}; {len(self.treks):,} in all"
         return scope
 
     def totals(self) -> Table:

@@ -120,6 +120,9 @@ def summarize(
         found = {why.rule.label: dict(enumerate(why.by_length(last))) for why in summed}
     else:
         found = {k: w.by_source() if by == "source" else w.by_edge() for k, w in labelled.items()}
+        # These sums hold whether or not the series converges.
+        cautions = tuple(caution for why in whys for caution in why._all.cautions)
+        notes = tuple(note for note in notes if not note.endswith(cautions))
     return Summary(by, found, labelled, notes)
 
 
