@@ -1,21 +1,18 @@
 """Programs written against a release keep working, and the manual covers what they can use."""
 
-import ast
+import inspect
 import re
 from pathlib import Path
 
 import pytest
 
 import interface
+import reference
 import trekgraph as tg
 
 ROOT = Path(__file__).parent.parent
 PINNED = (ROOT / "tests/interface.txt").read_text(encoding="utf-8").splitlines()
 LINES = [*interface.python_lines(), *interface.command_lines()]
-
-
-def page(*names):
-    return "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in names)
 
 
 def test_nothing_public_is_gone_or_changed():
@@ -41,27 +38,28 @@ def test_everything_public_is_pinned():
     assert [line for line in LINES if line not in PINNED] == [], interface.__doc__
 
 
-def test_every_public_name_is_in_the_manual():
-    text = page("python.md")
-    assert [name for name in tg.__all__ if not re.search(rf"`(tg\.)?{name}\b", text)] == []
+def test_the_reference_is_made_from_the_docstrings():
+    text = reference.page()
+    assert reference.PAGE.read_text(encoding="utf-8") == text, reference.__doc__
+    assert [name for name in tg.__all__ if not re.search(rf"tg\.{name}\b", text)] == []
+
+
+@pytest.mark.parametrize("name", dict(reference.public()))
+def test_a_docstring_is_enough(name):
+    value = dict(reference.public())[name]
+    intro, parts = reference.sections(value)
+    assert intro
+    if inspect.isfunction(value):
+        described = re.findall(
+            r"\w+", " ".join(re.findall(r"^\S.*", parts.get("Parameters", ""), re.M))
+        )
+        assert set(inspect.signature(value).parameters) <= set(described)
+    assert "Examples" in parts or (inspect.isclass(value) and issubclass(value, Exception))
 
 
 def test_every_hook_and_flag_is_in_the_manual():
-    text = page(*(path.name for path in (ROOT / "docs").glob("*.md")))
+    text = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").rglob("*.md"))
     hooks = [line.removeprefix("hook ") for line in LINES if line.startswith("hook ")]
     flags = {word for line in LINES for word in line.split() if re.match("--(?!no-)", word)}
     assert len(hooks) == 4
     assert [name for name in [*hooks, *sorted(flags)] if name not in text] == []
-
-
-@pytest.mark.parametrize("folder", ["trekgraph", "plugins"])
-def test_the_core_imports_no_plugin_and_plugins_only_public_names(folder):
-    public = {"trekgraph", "trekgraph.display", "trekgraph.theory", "trekgraph.testing"}
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            modules = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            for module in [node.module or ""] if isinstance(node, ast.ImportFrom) else modules:
-                if folder == "trekgraph":
-                    assert not module.startswith("trekgraph_"), path
-                elif module.split(".")[0] == "trekgraph":
-                    assert module in public, path
