@@ -98,3 +98,16 @@ PATH_SUM_ENTRIES, PATH_SUM_STEPS = 4_000_000, 10_000_000
 FORMULA = 200_000
 #: The most ways to interleave the two sides of a trek whose self-loops are symbols.
 INTERLEAVINGS = 3000
+
+# Fitting and identifiability
+
+#: The most nodes, and the most free weights, of a model that is fitted or identified.
+FITTED_NODES, FREE_WEIGHTS = 300, 1500
+#: The most covariances of latent nodes, with any node, in the Lyapunov test of identifiability.
+LATENT_PAIRS = 1500
+#: The most starts of one fit, and the most steps from each.
+FIT_STARTS, FIT_STEPS = 20, 500
+#: The greatest length that the series of a `LengthRule` may need in a fit; a multiple of 3.
+FITTED_LENGTH = 600
+#: The most values that `trekgraph fit` simulates.
+SIMULATED_VALUES = 100_000_000

@@ -84,7 +84,7 @@ class Coordinates:
         return np.asarray(by_value @ self.slopes)
 
     def noise_spectrum(self, theta: Floats) -> tuple[Floats, Floats]:
-        """The eigenvalues and eigenvectors of the `tied` noise as correlations, unless it is tiny."""
+        """The spectrum of the `tied` noise as correlations; a tiny variance is not scaled up."""
         C = self.weights(self.values(theta))[1][np.ix_(self.tied, self.tied)]
         spread = np.sqrt(np.maximum(C.diagonal(), 1e-3 * self.rates[self.tied]))
         return np.linalg.eigh(C / np.outer(spread, spread))

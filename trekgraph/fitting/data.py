@@ -51,8 +51,8 @@ def sample_of(
         raise ArgumentError(f"Columns are matched by name, and several nodes read as {twice}.")
     table = _table(model, nodes, cov if data is None else data, data is None, sheet)
     if lacking := [str(node) for node in nodes if str(node) not in table.names]:
-        spare = [name for name in table.columns if name not in table.names]
-        near = get_close_matches(lacking[0], spare, n=1)
+        spare = {name.casefold(): name for name in table.columns if name not in table.names}
+        near = [spare[name] for name in get_close_matches(lacking[0].casefold(), spare, n=1)]
         raise ArgumentError(
             f"The data have no column for {some(map(repr, lacking))}."
             + (f" Is it {near[0]!r}?" if near else "")
@@ -69,7 +69,10 @@ def sample_of(
     if data is None:
         raise ArgumentError("`cov` must be a square matrix with the same labels on both sides.")
     if n is not None:
-        raise ArgumentError("`n` is for a covariance matrix. These are rows of data: leave it out.")
+        raise ArgumentError(
+            "`n` is for a covariance matrix. These are rows of data: leave it out. "
+            "Give a matrix without labels as `cov`."
+        )
     return _from_rows(nodes, table.values, notes)
 
 
@@ -80,7 +83,8 @@ def _table(
         return read_data(given, nodes, sheet=sheet)
     if sheet is not None:
         raise ArgumentError("`sheet` is for a workbook.")
-    labels, columns, index = _columns(model, nodes, given)
+    notes: list[str] = []
+    labels, columns, index = _columns(model, nodes, given, notes)
     names = tuple(str(node) for node in nodes if str(node) in labels)
     if twice := _repeated([label for label in labels if label in names]):
         raise ArgumentError(f"The data have more than one column named {twice}.")
@@ -94,11 +98,17 @@ def _table(
             raise ArgumentError(f"`cov` must be square, not {len(matrix)} × {len(labels)}.")
         order = index if labelled and index else labels
         matrix = matrix[[order.index(name) for name in names]]
-    return Data(names=names, values=matrix, columns=tuple(labels), is_square=labelled or square)
+    return Data(
+        names=names,
+        values=matrix,
+        columns=tuple(labels),
+        is_square=labelled or square,
+        notes=tuple(notes),
+    )
 
 
 def _columns(
-    model: Model, nodes: Sequence[Node], given: Any
+    model: Model, nodes: Sequence[Node], given: Any, notes: list[str]
 ) -> tuple[list[str], Sequence[Any], list[str] | None]:
     """The labels, the columns, and the labels of the rows where those might be nodes."""
     if isinstance(given, Covariance):
@@ -121,7 +131,10 @@ def _columns(
             f"An array needs a column for each of the {len(nodes)} observed nodes, in the model's "
             f"order, and this one has the shape {array.shape}. A DataFrame is matched by name."
         )
-    return [*map(str, nodes if array.shape[1] == len(nodes) else model.nodes)], list(array.T), None
+    labels = [*map(str, nodes if array.shape[1] == len(nodes) else model.nodes)]
+    if all(labels != [str(first + k) for k in range(len(labels))] for first in (0, 1)):
+        notes.append(Assumption(f"The array's columns are taken to be {some(labels, 12)}."))
+    return labels, list(array.T), None
 
 
 def _numbers(name: str, column: Any) -> Floats:
@@ -161,7 +174,8 @@ def _from_rows(nodes: tuple[Node, ...], values: Floats, notes: list[str]) -> Sam
             f"more rows than variables.{hint} {dropped}".rstrip()
         )
     sizes = np.ptp(rows, axis=0)
-    if constant := [repr(node) for node, size in zip(nodes, sizes, strict=True) if not size]:
+    rounding = 4 * np.spacing(np.abs(rows[0]))
+    if constant := [repr(nodes[k]) for k in np.flatnonzero(sizes <= rounding)]:
         raise ArgumentError(f"A constant column cannot be fitted: {some(constant)}.")
     rows -= rows.mean(axis=0)
     rows /= sizes

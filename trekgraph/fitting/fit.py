@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from trekgraph.analysis.setup import require_nodes
 from trekgraph.arguments import require_count
-from trekgraph.errors import ArgumentError
+from trekgraph.errors import ArgumentError, some
 from trekgraph.fitting.data import sample_of
 from trekgraph.fitting.estimation import estimate
 from trekgraph.fitting.fits import Fits
 from trekgraph.fitting.pair import PairTreks, treks_of
+from trekgraph.fitting.results import Fit
 from trekgraph.fitting.verdict import closest_contest
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
@@ -120,7 +121,25 @@ def fit(
         skipped=skipped,
         pair=pair,
         explanations=treks.explanations,
-        notes=(*remarks(model), *sample.notes, *notes_of(fits, skipped), *treks.notes),
+        notes=(
+            *remarks(model),
+            *_on_noise(fits),
+            *sample.notes,
+            *notes_of(fits, skipped),
+            *treks.notes,
+        ),
         _treks=treks.together,
         _contest=closest_contest(fits, sample),
     )
+
+
+def _on_noise(fits: Mapping[str, Fit]) -> list[str]:
+    """A warning where the model, and not the data, sets the units of an observed node."""
+    first = next(iter(fits.values()))
+    rows = (x for x in first.estimates if x.kind == "blunt" and x.source == x.target)
+    fixed = [x.source for x in rows if x.remark == "fixed" and x.value and x.source in first.nodes]
+    note = (
+        f"The model fixes the noise variance of {some(fixed, 5)}, so χ² depends on the units of "
+        'the data. To estimate it, leave it out or use `free="noise"`.'
+    )
+    return [note] * bool(fixed)

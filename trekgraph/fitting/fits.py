@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from trekgraph.display import Result, Table, number_text, to_json
+from trekgraph.fitting.pair import leading
 from trekgraph.fitting.results import Estimate, Fit, estimates_table, measures_table
 from trekgraph.fitting.verdict import Contest, adequacy, assumption
 from trekgraph.interfaces.family import Floats
@@ -18,7 +19,7 @@ from trekgraph.structure.free import Rates
 from trekgraph.structure.identify import answer_of
 
 #: The most estimates that are shown unasked. With a pair, its treks take their place.
-SHOWN = 12
+SHOWN, SHOWN_TREKS = 12, 6
 _FAILURES = {"ran away": "the estimates run away", "not converged": "the fit did not converge"}
 
 
@@ -109,15 +110,18 @@ class Fits(Result):
         measures = replace(measures_table(self.fits), title=f"Fitted to {self.n:,} cases")
         parts: list[Table | str] = [*self._verdict(), measures]
         estimates = estimates_table(self.fits)
-        shown = estimates.rows[: (0 if self.pair else SHOWN) if self._brief else None]
-        parts += [replace(estimates, rows=shown)] * bool(shown)
+        shown = estimates_table(self.fits, 0 if self.pair else SHOWN) if self._brief else estimates
+        parts += [shown] * bool(shown.rows)
+        more = [f"all {len(estimates.rows):,} estimates"] * (len(shown.rows) < len(estimates.rows))
         if self.pair and (value := self._sample_value()) is not None:
             i, j = self.pair
             parts.append(f"In the sample, the covariance of {i} and {j} is {number_text(value)}.")
         if self._treks:
-            parts += (self._treks if self._brief else self._treks.whole())._of_pair()
-        if len(shown) < len(estimates.rows):
-            parts.append(f"For all {len(estimates.rows):,} estimates, use `whole()`.")
+            treks = leading(self._treks, SHOWN_TREKS) if self._brief else self._treks.whole()
+            parts += treks._of_pair()
+            more += ["more treks"] * (len(treks.treks) < len(self._treks.treks))
+        if more:
+            parts.append(f"For {' and '.join(more)}, use `whole()`.")
         return parts
 
     def _sample_value(self) -> float | None:

@@ -164,7 +164,7 @@ def measures_table(fits: Mapping[str, Fit]) -> Table:
             label,
             round(fit.chisq, 3),
             fit.df,
-            fit.pvalue and float(f"{fit.pvalue:.3g}"),
+            None if (p := fit.pvalue) is None else f"{p:.3f}" if p >= 0.001 else "< 0.001",
             *(round(x, 2) for x in (fit.loglik, fit.aic, fit.bic)),
         ]
         for label, fit in fits.items()
@@ -173,14 +173,14 @@ def measures_table(fits: Mapping[str, Fit]) -> Table:
     return Table(heads, rows, digits=12, symbols={"χ²": r"$\chi^2$"})
 
 
-def estimates_table(fits: Mapping[str, Fit]) -> Table:
+def estimates_table(fits: Mapping[str, Fit], most: int | None = None) -> Table:
     """A row for each weight that some rule estimates, with its value and error under each."""
     found = {label: {row[:3]: row for row in fit.estimates} for label, fit in fits.items()}
     keys: dict[Key, None] = {}
     for rows in found.values():
         keys |= dict.fromkeys(key for key, row in rows.items() if row.remark != "fixed")
     table: list[list[Any]] = []
-    for key in keys:
+    for key in list(keys)[:most]:
         cells = [rows.get(key) for rows in found.values()]
         numbers = [x for row in cells for x in ((row.value, row.se) if row else (None, None))]
         said = (

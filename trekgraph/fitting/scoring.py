@@ -7,11 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from trekgraph import limits
 from trekgraph.fitting.likelihood import Point
 from trekgraph.interfaces.family import Floats
 
-#: The most steps from one start.
-MAX_STEPS = 500
 #: A descent ends when a full step would lower χ² by less than this. It may settle for the second
 #: if rounding leaves no step that lowers it at all.
 TOLERANCE, SETTLE = 1e-9, 1e-3
@@ -40,7 +39,7 @@ def descend(point: Point, known: Sequence[Descent] = ()) -> Descent:
     step, far = np.zeros_like(point.theta), FAR * np.abs(point.theta).max(initial=1)
     minima = list({id(end): end for end in known if end.stationary}.values())
     best, history = min((end.point.F for end in known), default=np.inf), [point.F]
-    for _ in range(MAX_STEPS):
+    for _ in range(limits.FIT_STEPS):
         g, growth = point.gradient, 4
         while True:
             trial = _step(point, H, damping)

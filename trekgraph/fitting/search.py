@@ -9,15 +9,17 @@ from itertools import chain, islice
 
 import numpy as np
 
+from trekgraph import limits
 from trekgraph.errors import NotApplicableError
 from trekgraph.fitting.coordinates import Mask
 from trekgraph.fitting.likelihood import Likelihood, Point
 from trekgraph.fitting.scoring import Descent, descend
 from trekgraph.interfaces.family import Floats
 from trekgraph.progress import track
+from trekgraph.structure.bound_family import BoundFamily
 
-#: The most starts, and the numbers that `_is_enough` may settle for.
-MAX_STARTS, USUAL_STARTS, FEW_STARTS = 20, 10, 3
+#: The numbers of starts that `_is_enough` may settle for.
+USUAL_STARTS, FEW_STARTS = 10, 3
 #: Values of χ² that differ by less than this are the same.
 SAME = 1e-5
 #: An eigenvalue of the noise down to this is zero but for rounding.
@@ -44,7 +46,9 @@ def maximize(likelihood: Likelihood, doing: str) -> Optimum:
     on_cycle &= component[rows] > 0
 
     ends: list[Descent] = []
-    for start in track(islice(_starts(likelihood, on_cycle), MAX_STARTS), doing, MAX_STARTS):
+    for start in track(
+        islice(_starts(likelihood, on_cycle), limits.FIT_STARTS), doing, limits.FIT_STARTS
+    ):
         end = descend(start, ends)
         leads = all(other.point.F - SAME / likelihood.n > end.point.F for other in ends)
         least = likelihood.least_noise(end.point.theta)
@@ -56,9 +60,14 @@ def maximize(likelihood: Likelihood, doing: str) -> Optimum:
         if _is_enough(likelihood, ends, bool(component.any())):
             break
     if not ends:
+        family = likelihood.family
+        reason = isinstance(family, BoundFamily) and family.refusal
         raise NotApplicableError(
-            "No values of the free parameters were found that give a positive definite "
-            "covariance. Check the fixed weights: they may be unstable, or leave too little noise."
+            "No values of the free parameters were found that give a positive definite covariance. "
+            + (
+                reason
+                or "Check the fixed weights: they may be unstable, or leave too little noise."
+            )
         )
 
     def feedback(end: Descent) -> float:
@@ -108,7 +117,7 @@ def _starts(likelihood: Likelihood, on_cycle: Mask) -> Iterator[Point]:
         rng = np.random.default_rng(0)
         edges = (free[0] == 0) & ~likelihood.is_loop
         at_latent = edges & ~np.isin(free[1:], likelihood.observed).all(axis=0)
-        for k, reach in enumerate(np.resize([0.5, 1, 2], 3 * MAX_STARTS)):
+        for k, reach in enumerate(np.resize([0.5, 1, 2], 3 * limits.FIT_STARTS)):
             doubtful = on_cycle | (at_latent & (k + 1 >= FEW_STARTS))
             noise = rng.normal(size=len(sizes)) * np.where(doubtful, 1, 0.3 * edges)
             yield guesses[0] + reach * sizes * (noise + 0.2 * variances)

@@ -11,7 +11,8 @@ import numpy as np
 from trekgraph.fitting.data import Sample
 from trekgraph.fitting.results import Fit
 
-#: A rule is better if Vuong's z, or without rows of data its lead in BIC, is above these.
+#: A rule is better if its lead in BIC and, given rows of data, Vuong's z are above these. Where the
+#: two fits nearly coincide z is not normal, and alone it would often decide on a trifling lead.
 CRITICAL_Z, CRITICAL_BIC = 1.959964, 6.0
 #: A fit is rejected if its p-value is below this.
 LEVEL = 0.05
@@ -26,20 +27,22 @@ class Contest:
     lead: float
     z: float | None
     fair: bool
+    #: Whether the leader is ahead only because it has fewer parameters.
+    leaner: bool
 
     @property
     def decided(self) -> bool:
-        return self.fair and (self.lead > CRITICAL_BIC if self.z is None else self.z > CRITICAL_Z)
+        return self.fair and self.lead > CRITICAL_BIC and (self.z is None or self.z > CRITICAL_Z)
 
     def __str__(self) -> str:
         if not self.fair:
             return f"Undecided: {self.leader} leads, but the fit of {self.rival} did not converge."
-        if self.z is None:
-            evidence, needed = f"its BIC is lower by {self.lead:.1f}", f"{CRITICAL_BIC:g}"
-        else:
+        evidence, needed = f"its BIC is lower by {self.lead:.1f}", f"{CRITICAL_BIC:g}"
+        if self.z is not None and (self.z <= CRITICAL_Z or (self.decided and not self.leaner)):
             evidence, needed = f"Vuong's z = {self.z:.2f}", f"{CRITICAL_Z:.2f}"
         if self.decided:
-            return f"The data favour {self.leader} over {self.rival}: {evidence}."
+            why = ", for its fewer parameters" * self.leaner
+            return f"The data favour {self.leader} over {self.rival}{why}: {evidence}."
         if self.lead < 1e-3:
             return f"Undecided: {self.leader} and {self.rival} fit equally well."
         return f"Undecided: {self.leader} leads {self.rival}, but {evidence}, short of {needed}."
@@ -55,6 +58,7 @@ def closest_contest(fits: Mapping[str, Fit], sample: Sample) -> Contest | None:
             fits[rival].bic - fits[leader].bic,
             _vuong(fits[leader], fits[rival], sample),
             fits[rival].outcome != "not converged",
+            fits[leader].chisq > fits[rival].chisq - 1e-3,
         )
         for rival in rivals
     ]

@@ -6,18 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from trekgraph.errors import AccuracyError, ModelError, NotApplicableError, SeriesError
+from trekgraph.engine.length_rule import LengthRule
+from trekgraph.errors import AccuracyError, LimitError, ModelError, NotApplicableError, SeriesError
+from trekgraph.interfaces.bound import BoundRule
 from trekgraph.interfaces.family import Family, Floats, Indices, Linearization
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.weights import Weights
 from trekgraph.structure.free import Parameters, Rates
+from trekgraph.structure.length_family import LengthFamily
 
 
 def family_of(model: Model, rule: Rule, rates: Rates) -> tuple[Family, Parameters]:
     """The rule's family, and the parameters that it reads."""
     if (family := rule.family()) is None:
         family = BoundFamily(rule, Parameters.of(model, rates, reads_loops=True))
+        if isinstance(rule, LengthRule) and family.sums_by_length:
+            family = LengthFamily(rule)
     return family, Parameters.of(model, rates, family.reads_loops)
 
 
@@ -53,24 +58,43 @@ class BoundFamily(Family):
         mild = self._pattern * np.random.default_rng(0).uniform(0.1, 0.2, (d, d)) / d
         mild = np.array([mild[0] - 0.9 * np.eye(d), mild[1] + mild[1].T + np.eye(d)])
         self._pattern |= np.eye(d, dtype=bool)
-        point = self.at(mild, np.arange(d))
+        bound = rule.bind(self._model(mild))
+        #: Why the rule last refused some weights.
+        self.refusal = ""
+        point = self._linearized(bound, np.arange(d), insist=True)
         self.reads_loops = point is None or bool(point.pullback(np.eye(d))[0].diagonal().any())
+        #: Whether this is the plain sum of a `LengthRule`, with nothing overridden or settled.
+        self.sums_by_length = (
+            bool(point) and type(bound) is LengthRule.binding and bound.rule is rule
+        )
 
     def at(self, weights: Floats, observed: Indices) -> Linearization | None:
-        factor = units(self.scales)
+        try:
+            bound = self.rule.bind(self._model(weights))
+        except (NotApplicableError, ModelError):
+            return None
+        return self._linearized(bound, observed)
+
+    def _model(self, weights: Floats) -> Model:
         drift, noise = (
             Weights(len(matrix), *np.nonzero(held), matrix[held], "float")
-            for matrix, held in zip(weights * factor, self._pattern, strict=True)
+            for matrix, held in zip(weights * units(self.scales), self._pattern, strict=True)
         )
-        model = replace(self.model, drift=drift, noise=noise, implied=())
-        block = np.ix_(observed, observed)
+        return replace(self.model, drift=drift, noise=noise, implied=())
+
+    def _linearized(
+        self, bound: BoundRule, observed: Indices, insist: bool = False
+    ) -> Linearization | None:
+        factor, block = units(self.scales), np.ix_(observed, observed)
         try:
-            bound = self.rule.bind(model)
-            solution = bound.solve([model.nodes[k] for k in observed])
-        except (NotApplicableError, AccuracyError, SeriesError, ModelError):
+            solution = bound.solve([self.model.nodes[k] for k in observed])
+        except (NotApplicableError, AccuracyError, SeriesError, LimitError, ModelError) as error:
+            self.refusal = str(error)
             return None
         if solution is None:
-            raise self._lacks("solve")
+            if insist:
+                raise self._lacks("solve")
+            return None
 
         def pullback(W: Floats) -> Floats:
             full = np.zeros_like(factor[1])
@@ -83,6 +107,6 @@ class BoundFamily(Family):
 
     def _lacks(self, method: str) -> NotApplicableError:
         return NotApplicableError(
-            f"Fitting and identifiability need the {method} of a bound rule, and "
-            f"{self.rule.label!r} has none for this model."
+            "To be fitted or identified, a rule must be a LengthRule, or have a BoundRule with "
+            f"solve() and pullback(). For this model, {self.rule.label} has no {method}()."
         )

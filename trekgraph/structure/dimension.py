@@ -8,6 +8,7 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
+from trekgraph import limits
 from trekgraph.errors import AccuracyError, LimitError, NotApplicableError
 from trekgraph.interfaces.family import Family, Floats
 from trekgraph.model.scalars import Scalar, to_fraction
@@ -15,8 +16,6 @@ from trekgraph.progress import track
 from trekgraph.structure.bound_family import jacobian
 from trekgraph.structure.free import Parameters, is_loop
 
-#: The most free weights that are fitted or identified.
-MAX_FREE_WEIGHTS = 1_500
 #: A product of two residues fits in 64 bits. An unlucky point can only hide something, so the
 #: second prime is for answers that are not the best possible.
 PRIMES = (2_147_483_647, 2_147_483_629)
@@ -36,10 +35,10 @@ class Dimension:
 
 def require_few(parameters: Parameters) -> None:
     """Refuse more free weights than the limit."""
-    if len(parameters.places) > MAX_FREE_WEIGHTS:
+    if len(parameters.places) > limits.FREE_WEIGHTS:
         raise LimitError(
             f"The model has {len(parameters.places):,} free weights, and the limit is "
-            f"{MAX_FREE_WEIGHTS:,}."
+            f"{limits.FREE_WEIGHTS:,}."
         )
 
 

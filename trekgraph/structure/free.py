@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
+from trekgraph import limits
 from trekgraph.analysis.setup import require_model
 from trekgraph.arguments import one_or_several
 from trekgraph.display import number_text
@@ -28,8 +29,6 @@ Key: TypeAlias = tuple[Kind, Node, Node]
 Place: TypeAlias = tuple[int, int, int]
 
 KINDS: tuple[Kind, Kind] = ("directed", "blunt")
-#: The most nodes of a model that is fitted or identified.
-MAX_FITTED_NODES = 300
 
 
 def edge_text(key: Key) -> str:
@@ -63,9 +62,9 @@ class Parameters:
         """Free are the edges without a number, unstated noise, and unstated loops if asked."""
         if rates not in get_args(Rates):
             raise UnknownNameError.among("choice of rates", rates, get_args(Rates))
-        if len(model.nodes) > MAX_FITTED_NODES:
+        if len(model.nodes) > limits.FITTED_NODES:
             raise LimitError(
-                f"Fitting and identifiability are limited to {MAX_FITTED_NODES} nodes, and this "
+                f"Fitting and identifiability are limited to {limits.FITTED_NODES} nodes, and this "
                 f"model has {len(model.nodes):,}."
             )
         if len(model.latent) == len(model.nodes):

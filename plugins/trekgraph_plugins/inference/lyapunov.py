@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.inference import dyads
 from trekgraph_plugins.inference.dyads import Floats, Indices, Residues
 from trekgraph_plugins.ranks.sylvester import solve_lyapunov
 
 #: A matrix whose powers have not died out after this many squarings counts as unstable.
 SQUARINGS = 36
-#: The most covariances of latent nodes, with any node, in a test of identifiability.
-MAX_LATENT_PAIRS = 1_500
 
 
 class LyapunovFamily(tg.Family):
@@ -47,13 +46,13 @@ class LyapunovFamily(tg.Family):
                 terms = whiten @ terms
             flat = terms.reshape(-1, len(R))
             U, V = (
-                side.T.reshape(-1, *terms.shape[:2])
+                side.T.reshape(free.shape[1], *terms.shape[:2])
                 for side in dyads.factors(flat, flat @ Sigma, free)
             )
             X = np.ascontiguousarray(U.swapaxes(1, 2)) @ np.ascontiguousarray(V)
             if powers[few:]:
                 X = whiten @ _doubled(X, powers[few:]) @ whiten.T
-            J = (X + X.swapaxes(1, 2)).reshape(len(X), -1)
+            J = (X + X.swapaxes(1, 2)).reshape(len(X), L.size)
             return np.asarray(J @ J.T)
 
         return tg.Linearization(Sigma[observed[:, None], observed], pullback, information)
@@ -81,10 +80,10 @@ class LyapunovFamily(tg.Family):
         hidden = np.ones((d, d), dtype=bool)
         hidden[np.ix_(observed, observed)] = False
         a, b = np.nonzero(np.tril(hidden))
-        if len(a) > MAX_LATENT_PAIRS:
+        if len(a) > limits.LATENT_PAIRS:
             raise tg.LimitError(
                 f"The latent nodes have {len(a):,} covariances with other nodes, and the test of "
-                f"identifiability is limited to {MAX_LATENT_PAIRS:,}."
+                f"identifiability is limited to {limits.LATENT_PAIRS:,}."
             )
         pattern = tg.Weights(d, *np.nonzero(weights[0]), np.ones(sum(map(len, M))), "float")
         Sigma = solve_lyapunov(M, C, pattern.components.members(), p)

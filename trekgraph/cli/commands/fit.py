@@ -6,16 +6,15 @@ from typing import Annotated, Any
 import typer
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph.cli.commands.identify import Unknowns, load_for_fitting
 from trekgraph.cli.drawing import Drawing
 from trekgraph.cli.options import RuleNames, Top, find_node, split
-from trekgraph.cli.output import Output, Style, note
+from trekgraph.cli.output import Output, note
 from trekgraph.cli.source import ModelSource
 
-#: How many cases are simulated unless told, and how many of a pair's terms a table shows.
-CASES, TERMS = 5_000, 3
-#: The most values that are simulated.
-MAX_SIMULATED = 10**8
+#: How many cases are simulated unless told.
+CASES = 5_000
 
 
 def fit(
@@ -75,13 +74,11 @@ def fit(
         raise tg.ArgumentError("Each rule has its own fit: write --save as in fit-{rule}.json.")
     model = load_for_fitting(source)
     pair = None if i is None or j is None else (find_node(model, i), find_node(model, j))
-    if pair and top is None and output.format is Style.table and not output.every_row:
-        top = TERMS
     given: dict[str, Any] = {"data": data, "n": n, "ddof": ddof, "sheet": data_sheet}
     options = unknowns.keywords()
     if data.startswith("simulate:"):
         given = {"data": _simulated(model, data.removeprefix("simulate:"), n or CASES, seed)}
-        options["free"] = options["free"] or ["edges"]
+        options["free"] = options["free"] or ["edges", "noise"]
     try:
         fits = tg.fit(
             model, rules=split(rules), pair=pair, top=top, paths=paths, **given, **options
@@ -96,9 +93,9 @@ def fit(
         tg.render(fits, residuals, renderer="residuals")
 
 
-def _simulated(model: tg.Model, rule: str, cases: int, seed: int) -> Any:
-    if cases * len(model.nodes) > MAX_SIMULATED:
-        raise tg.LimitError(f"At most {MAX_SIMULATED:,} values are simulated; lower --n.")
+def _simulated(model: "tg.Model", rule: str, cases: int, seed: int) -> Any:
+    if cases * len(model.nodes) > limits.SIMULATED_VALUES:
+        raise tg.LimitError(f"At most {limits.SIMULATED_VALUES:,} values are simulated; lower --n.")
     draws = tg.sample(model, cases, rule, seed=seed)
     note(f"{cases:,} cases are drawn from the model under {rule}, and then fitted to its graph.")
     return {node: draws[:, k] for k, node in enumerate(model.nodes) if node not in model.latent}
