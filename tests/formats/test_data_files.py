@@ -40,6 +40,11 @@ SAVED = {
     "row commented out": "id,x,y\n1,1.5,-2\n#2,9,9\n3,0.25,3\n4,NA,4\n5,7,0.001\n",
     "totals": "x,y\n1.5,-2\n0.25,3\nNA,4\n7,0.001\n8.75,5.001\n",
     "statistics": "id,x,y\nSD,1.5,-2\nb,0.25,3\nc,NA,4\nd,7,0.001\nMean,2.9,1.3\nSD,3.6,2.8\n",
+    "more statistics": "id,x,y\na,1.5,-2\nb,.25,3\nc,NA,4\nd,7,.001\nN,3,4\nMean:,3,1\nMax,7,4",
+    "answers that look like them": "a,x,y\nAverage,1.5,-2\nY,.25,3\nAverage,NA,4\nN,7,.001",
+    "means": "x,y\n1.5,-2\n0.25,3\nNA,4\n7,0.001\n2.91667,1.25025\n",
+    "Markdown": "| x | y |\n|---:|---:|\n| 1.5 | -2 |\n| .25 | 3 |\n| NA | 4 |\n| 7 | .001 |\n",
+    "capitals first": "X,Y\n1.5,-2\n0.25,3\nNA,4\n7,0.001\n",
     "fenced": "```csv\nx,y\n1.5,-2\n0.25,3\nNA,4\n7,1e-3\n```\n",
     "capitals": "id,X,Y\n1,1.5,-2\n2,0.25,3\n3,NA,4\n4,7,0.001\n",
 }
@@ -127,6 +132,7 @@ def test_a_covariance_matrix(content):
         ("x;y\n1.200;2,5\n7;8\n9;1\n", "one decimal mark"),
         ("0.5,1.5\n2.5,3.5\n", "line 1: The table has no header"),
         ("x,y\n", "no values"),
+        ("ROWTYPE_,VARNAME_,x,y\nN,,50,50\nCOV,x,2,1\nCOV,y,1,3\n", "SPSS"),
         (",x,y\nx,1,.5\ny,.5,1\nSD,2,3\n", "line 4: .*'SD' is a row and not a column"),
         ('{"x": [1, 2]}', "no known format for data"),
     ],
@@ -138,6 +144,14 @@ def test_a_fault_is_named(text, message):
 
 def test_columns_that_are_not_wanted_may_be_anything():
     assert load("a,a,x,y\nlow,1.2.3,1,2\n").values.tolist() == [[1, 2]]
+
+
+def test_the_row_names_of_r_are_not_the_column_x():
+    assert load("X,y\n1,0.5\n2,0.1\n3,0.7\n").names == ("y",)
+
+
+def test_a_total_among_the_observations_is_pointed_out():
+    assert "'Total', as line 3" in assumptions(load("g,x,y\na,1,2\nTotal,1,2\nb,3,5\n"))
 
 
 def test_a_code_for_a_missing_value_is_pointed_out():

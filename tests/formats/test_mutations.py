@@ -24,6 +24,8 @@ MODELS = {
     "parameters": ",a,b\na,-1,0\nb,x,-1\n",
     "codes": "0 -1 0\n1 0 5\n0 4 0\n",
     "printed": f"M = {M!r}",
+    "blocks": "  a \\\na -1\nb 2\n\n  b\na 0\nb -1\n",
+    "commented": "% to from weight\n---\nb a 0.5 # so\nc b 2\n",
     "coordinates": "%%MatrixMarket matrix coordinate real general\n%\n2 2 2\n1 1 -1\n2 1 5E-1\n",
     "columns": "%%MatrixMarket matrix array real symmetric\n2 2\n-1\n0.5\n-2\n",
     "edges": "from,to,weight,kind,stated\na,a,-1,,no\n#a,c\na,b,1/2,blunt,yes\n",

@@ -69,6 +69,8 @@ class Document:
 
     def _decoded(self) -> str:
         content = self.content
+        if content.startswith(b"\x1f\x8b"):
+            raise self.error("The file is compressed with gzip. Unpack it first.")
         marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
         even, odd = content[:200:2], content[1:200:2]
         if not marked and 2 * max(even.count(0), odd.count(0)) > len(even):

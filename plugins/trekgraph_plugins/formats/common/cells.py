@@ -12,8 +12,11 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?\d{1,3}[.,' ]\d{3}[.,' ]\d")
 _DECIMAL = re.compile(r"-?([0-9]++\.[0-9]++)(?:[eE][-+]?([0-9]{1,3}))?")
 #: Spreadsheets translate these, so they are told by their shape.
-_ERROR = re.compile(r"#(?:N/[ABD]|NV|[¡¿]?[A-ZÀ-Я][A-ZÀ-Я0-9/._]{1,14}[!?]|#{2,})|Err:\d{3}")
+_ERROR = re.compile(
+    r"#(?:N/[ABDV]|NV|GETTING_DATA|[¡¿]?[A-ZÀ-Я][A-ZÀ-Я0-9/._]{1,14}[!?]|#{2,})|Err:\d{3}"
+)
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+TOTALS = ("total", "totals", "grand total", "subtotal", "sum")
 
 
 def is_number(cell: str) -> bool:
@@ -24,6 +27,11 @@ def is_number(cell: str) -> bool:
 def is_missing(cell: str) -> bool:
     """Whether a cell is a program's word for no value."""
     return cell.lower() in _MISSING
+
+
+def is_total(cell: str) -> bool:
+    """Whether a cell is the word that heads a row or a column of sums."""
+    return cell.lower().removesuffix(":") in TOTALS
 
 
 def is_error(cell: str) -> bool:

@@ -38,6 +38,7 @@ class Draft:
         self.positions: dict[tg.Node, tuple[float, float]] = {}
         self.latent: set[tg.Node] = set()
         self._repeats: list[str] = []
+        self._might_add = False
         self._from_groups = 0
 
     def node(self, label: tg.Node) -> None:
@@ -69,6 +70,7 @@ class Draft:
             edges[key] = weight
         elif edges[key] == weight:
             self._repeats.append(f"{a} {SIGNS[kind]} {b}")
+            self._might_add |= kind == "directed" and weight is not None and not self.restate
         elif not (self.restate and weight is None):
             first, second = ("no weight" if w is None else w for w in (edges[key], weight))
             raise self.document.error(
@@ -97,7 +99,8 @@ class Draft:
         if not self.nodes:
             raise document.error("The file has no nodes.")
         if self._repeats:
-            document.note(f"Edges given twice alike count once: {tg.some(self._repeats, 3)}.")
+            say = document.assume if self._might_add else document.note
+            say(f"Edges given twice alike count once: {tg.some(self._repeats, 3)}.")
         zeros = [
             f"{a} {SIGNS[kind]} {b}"
             for kind, edges in self.edges.items()

@@ -52,7 +52,7 @@ def find_columns(
     taken = set(spelt.values())
     for place, cell in enumerate(header):
         exact[cell].append(place)
-        if cell not in taken and loosely(cell) and (place, cell) != (0, "X"):  # R's row names
+        if cell not in taken and loosely(cell):
             near[loosely(cell)].append(place)
     places, guesses = {}, []
     for name, text in spelt.items():

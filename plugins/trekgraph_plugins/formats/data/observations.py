@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 import trekgraph as tg
 from trekgraph.limits import TITLE_ROWS
 from trekgraph_plugins.formats.common.cells import (
+    TOTALS,
     is_number,
 )
 from trekgraph_plugins.formats.common.text import quoted
@@ -17,12 +18,18 @@ from trekgraph_plugins.formats.data.columns import is_datum, ragged
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables.delimited import COMMENTS, Row, used
 
+
+def _spellings(*words: str) -> set[str]:
+    cases = (str.lower, str.upper, str.title, str.capitalize)
+    return {case(word) + end for word in words for case in cases for end in ("", ":")}
+
+
 #: What starts a row of statistics below the observations.
-_SUMMARIES = {
-    spell(word)
-    for word in ("total", "totals", "sum", "mean", "average", "median", "sd", "std", "variance")
-    for spell in (str.lower, str.upper, str.title)
-}
+_STATISTICS = _spellings(*TOTALS, "mean", "average", "median", "variance", "std", "std. dev.")
+#: These do so only beside one of those, since they are also names and answers.
+_SUMMARIES = _STATISTICS | _spellings(
+    "sd", "se", "n", "count", "min", "max", "minimum", "maximum", "stdev", "standard deviation"
+)
 _CODES = (-99, -999, -9999, 999, 9999)
 
 
@@ -36,46 +43,61 @@ def observations(
     width, is_sheet = used(header), not tables.delimiter(document)
     remarks: list[Row] = []
     skipped: list[int] = []
+    doubtful: dict[str, int] = {}
 
     def checked(line: int, cells: list[str]) -> Row:
         if not is_sheet and (len(cells) < width or used(cells) > len(header)):
             raise ragged(document, line, cells, width)
+        if cells[0] in _STATISTICS:
+            doubtful.setdefault(cells[0], line)
         return line, cells + [""] * (width - len(cells))
 
     for row in rows:
         line, cells = row
-        is_usual = len(cells) == len(header) and bool(cells[width - 1])
-        is_usual = is_usual and cells[0] not in _SUMMARIES
+        is_full = len(cells) == len(header) and bool(cells[width - 1])
+        is_usual = is_full and cells[0] not in _SUMMARIES
         if is_usual and not remarks and not cells[0].startswith(COMMENTS):
             yield row
         elif is_skipped(cells):
-            skipped += [line] * (is_usual and any(map(is_number, cells[1:])))
-        elif not is_usual and len(remarks) < TITLE_ROWS and _is_remark(cells):
+            skipped += [line] * (is_full and any(map(is_number, cells[1:])))
+        elif not is_usual and (cells[0] in _SUMMARIES or _is_prose(cells)):
             remarks.append(row)
+            if len(remarks) > TITLE_ROWS:
+                yield checked(*remarks.pop(0))
         else:
             yield from (checked(*held) for held in (*remarks, row))
             remarks.clear()
+    # A word that has started an observation is a group's name, here too.
+    are_statistics = any(c[0] in _STATISTICS and c[0] not in doubtful for _, c in remarks)
+    for line, cells in remarks:
+        if are_statistics or _is_prose(cells):
+            tables.note_title(document, line, cells)
+        else:
+            yield checked(line, cells)
     if skipped:
         document.assume(f"Taken for a comment, by its # or %: line {tg.some(skipped, 3)}.")
-    for line, cells in remarks:
-        tables.note_title(document, line, cells)
+    for word, line in doubtful.items():
+        document.assume(f"Rows that start with {quoted(word)}, as line {line}, are observations.")
 
 
-def _is_remark(cells: list[str]) -> bool:
-    is_prose = bool(cells[0]) and not any(is_datum(cell) for cell in cells if cell)
-    return is_prose or cells[0] in _SUMMARIES
+def _is_prose(cells: list[str]) -> bool:
+    return bool(cells[0]) and not any(is_datum(cell) for cell in cells if cell)
 
 
 def without_totals(document: tg.Document, values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The observations, without a last row that is the sum of the others."""
+    """The observations, without a last row that is the sum or the mean of the others."""
     if len(values) < 4 or values.shape[1] < 2 or not values[-1].all():
         return values
     with np.errstate(all="ignore"):
-        sums = [np.nansum(column[:-1]) for column in values.T]
-        if not np.allclose(values[-1], sums, rtol=1e-4, atol=0):
-            return values
-    document.assume("The last row is the sum of the others, so it is left out as a total.")
-    return values[:-1]
+        sums = np.array([np.nansum(column[:-1]) for column in values.T])
+        means = sums / np.count_nonzero(~np.isnan(values[:-1]), axis=0)
+        # A whole number is the mean of a few scores too often by chance.
+        rows = {"sum": sums, "mean": means} if (means % 1).any() else {"sum": sums}
+        for name, row in rows.items():
+            if np.allclose(values[-1], row, rtol=1e-4, atol=0):
+                document.assume(f"The last row is the {name} of the others, so it is left out.")
+                return values[:-1]
+    return values
 
 
 def note_codes(document: tg.Document, values: NDArray[np.float64], names: list[str]) -> None:

@@ -13,6 +13,7 @@ from trekgraph_plugins.formats.common.cells import (
     is_error,
     is_number,
 )
+from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.data.columns import as_floats, find_columns, is_datum
 from trekgraph_plugins.formats.data.covariance import as_square
 from trekgraph_plugins.formats.data.observations import note_codes, observations, without_totals
@@ -41,10 +42,19 @@ def read_columns(document: tg.Document, wanted: Sequence[str], sheet: str | None
     first = first or below
     if not first:
         raise document.error("The table has no values below this line.", line)
+    if header and header[0].lower() in ("rowtype_", "_type_"):
+        raise document.error(
+            f"The column {quoted(header[0])} marks statistics from SPSS or SAS. "
+            "Keep only the covariances and their labels.",
+            line,
+        )
     if square := as_square(document, header, first):
         header, body = square
     else:
         header = [""] * _has_row_names(document, header, first) + header
+        stub = [cells[0] for _, cells in first]
+        if header[0] == "X" and "X" not in wanted and _are_row_names(stub):
+            header[0] = ""  # R calls them so, and they must not pass for the column x
     places = find_columns(document, header, wanted, line)
     rest = body if square else observations(document, chain(below, rows), header, is_skipped)
     values = as_floats(document, rest, places)
@@ -133,12 +143,15 @@ def _names(document: tg.Document, cells: list[str]) -> list[str]:
     return [tables.label(cell) for cell in (cells[0].removeprefix("# "), *cells[1:])]
 
 
+def _are_row_names(stub: list[str]) -> bool:
+    return len(set(stub)) == len(stub) and are_labels(stub)
+
+
 def _has_row_names(document: tg.Document, header: list[str], first: list[Row]) -> bool:
     """Whether each row starts with a name that has no header, as R and pandas print them."""
     if not tables.delimiter(document) or len(first[0][1]) != len(header) + 1:
         return False
-    stub = [cells[0] for _, cells in first]
-    if len(set(stub)) < len(stub) or not are_labels(stub):
+    if not _are_row_names([cells[0] for _, cells in first]):
         return False
     if all(used(cells) <= len(header) for _, cells in first):
         return False  # each row just ends in a delimiter

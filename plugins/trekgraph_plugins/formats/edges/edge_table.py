@@ -1,8 +1,9 @@
 """A list of edges as a table."""
 
+import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 import trekgraph as tg
@@ -11,6 +12,7 @@ from trekgraph_plugins.formats.common.cells import (
     is_error,
     is_missing,
     is_number,
+    is_total,
     is_value,
     refuse_errors,
 )
@@ -35,6 +37,8 @@ KINDS: dict[str, Kind] = {
 }
 #: Cells which say that an edge does not run from its source to its target.
 _NOT_FORWARD = {*edge_lines.BACKWARD, *edge_lines.BLUNT, "--", "blunt", "bidirected", "undirected"}
+_FOOTNOTE = re.compile(r"(?:sources?|notes?):(?:\s|$)", re.IGNORECASE)
+_COMMENT = re.compile(r"\s[#%]\s")
 
 
 class EdgeList(tg.Format):
@@ -49,7 +53,10 @@ class EdgeList(tg.Format):
             return False
         if sheet_pairs(document):  # a small matrix can look like numbered edges
             return any(headers.edge_columns(c) for head in tables.heads(document) for _, c in head)
-        return edge_lines.recognizes(document) or any(map(_is_like_edges, tables.heads(document)))
+        if edge_lines.recognizes(document) or headers.commented_columns(document):
+            return True
+        heads = ([*_uncommented(document, head)] for head in tables.heads(document))
+        return any(map(_is_like_edges, heads))
 
     def read(
         self, document: tg.Document, *, noise: tg.Document | None = None, sheet: str | None = None
@@ -57,7 +64,7 @@ class EdgeList(tg.Format):
         if sheet is None and edge_lines.fits(document):
             draft = edge_lines.read(document)
         else:
-            draft = _read_rows(document, tables.rows(document, sheet))
+            draft = _read_rows(document, _uncommented(document, tables.rows(document, sheet)))
         _note_lookalikes(draft)
         if noise is None:
             return draft.model()
@@ -69,6 +76,19 @@ class EdgeList(tg.Format):
         if extension == "xlsx":
             return workbook.write_sheets({"edges": _rows(model)})
         return write_table(_rows(model), extension)
+
+
+def _uncommented(document: tg.Document, rows: Iterable[tables.Row]) -> Iterator[tables.Row]:
+    """The rows without a comment at their ends, where it cannot be part of a label."""
+    has_spaces = tables.delimiter(document) == " "
+    for line, cells in rows:
+        for mark in "#%" if has_spaces else ():
+            if mark in cells[2:-1]:
+                cells = cells[: cells.index(mark, 2)]
+        if cells[2:] and " " in cells[-1]:
+            last = _COMMENT.split(cells[-1])[0].strip()
+            cells = [*cells[:-1], last] if is_number(last) or last in KINDS else cells
+        yield line, cells
 
 
 def _is_like_edges(head: list[tables.Row]) -> bool:
@@ -105,6 +125,9 @@ def _unheaded(document: tg.Document, taken: list[tables.Row]) -> list[str]:
     """The columns of a list without a header, provided that its first row is surely an edge."""
     if not taken:
         raise document.error("The table is empty.")
+    if roles := headers.commented_columns(document):
+        document.assume(f"By the comment above them, the columns are {', '.join(roles)}.")
+        return roles
     line, first = taken[0]
     later = {cell for _, cells in taken[1:] for cell in cells[:2]}
     if not (any(map(is_number, first[:3])) or later.intersection(first[:2])):
@@ -113,6 +136,14 @@ def _unheaded(document: tg.Document, taken: list[tables.Row]) -> list[str]:
             "Start an edge list with the header source,target,weight.",
             line,
         )
+    nodes = later.union(first[:2])
+    for line, cells in taken:
+        if cells[2:] and cells[2] in nodes and not is_value(cells[2]):
+            raise document.error(
+                f"{quoted(cells[2])} in the third column could be a weight or a node. "
+                "Give each edge a row, under the header source,target,weight.",
+                line,
+            )
     document.assume("With no header, the columns are read as source, target, weight and kind.")
     return list(COLUMNS)
 
@@ -121,6 +152,7 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
     header, taken = headers.find_header(document, rows, headers.edge_columns)
     if header is None:
         header, rows = _unheaded(document, taken), chain(taken, rows)
+    refuse_errors(document, taken[0][0], *taken[0][1])
     places = headers.column_places(document, header, _READ, taken[0][0])
     unread = [place for place, name in enumerate(header) if name and name not in _READ]
     if unread:
@@ -132,14 +164,19 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
     for line, cells in headers.body(document, rows, header):
         cells += [""] * (len(header) - len(cells))
         a, b = cells[source], cells[target]
+        cell = "" if weight_at is None else cells[weight_at]
+        if (not (a and b) and is_total(a or b)) or (_FOOTNOTE.match(cells[0]) and not cell):
+            tables.note_title(document, line, cells)
+            continue
         if not (a and b):
             raise document.error("An edge needs a source and a target.", line)
         if cells == taken[0][1] and headers.edge_columns(cells):
+            if not draft.nodes:  # a comment has announced it
+                continue
             raise document.error("The header is repeated here. A file holds one table.", line)
         word = "" if kind_at is None else cells[kind_at]
         if (kind := KINDS.get(word) or KINDS.get(tables.label(word).lower())) is None:
             raise document.error(f"The kind {quoted(word)} is neither directed nor blunt.", line)
-        cell = "" if weight_at is None else cells[weight_at]
         if (cell and cell.lower() in KINDS) or b in edge_lines.ARROWS:
             raise document.error(f"The cells are not in the order {tg.some(places)}.", line)
         for place in unread if kind == "directed" else ():
@@ -170,7 +207,8 @@ def _note_lookalikes(draft: Draft) -> None:
         alike[" ".join(plain.split())].append(node)
     if pairs := [" and ".join(map(quoted, nodes[:2])) for nodes in alike.values() if nodes[1:]]:
         draft.document.assume(f"These are read as different nodes: {tg.some(pairs, 3)}.")
-    if words := [quoted(str(node)) for node in draft.nodes if is_missing(str(node))]:
+    labels = map(str, draft.nodes)
+    if words := [quoted(text) for text in labels if is_missing(text) or _COMMENT.search(text)]:
         draft.document.assume(f"{tg.some(words, 3)} is read as the label of a node.")
 
 

@@ -13,7 +13,7 @@ from trekgraph_plugins.formats.common.draft import DEFAULTS
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.matrices.meaning import matrix_model
-from trekgraph_plugins.formats.matrices.square import Square, read_table, sheet_pairs
+from trekgraph_plugins.formats.matrices.square import FACTOR, Square, read_table, sheet_pairs
 from trekgraph_plugins.formats.tables.workbook import ZIP, require_small_archive, undamaged
 
 MAGIC = b"\x93NUMPY"
@@ -149,6 +149,8 @@ def _squares(document: tg.Document, arrays: dict[str, Any]) -> tuple[Square, Squ
             f"Cannot tell the parts of a model among the arrays {tg.some(map(quoted, arrays))}. "
             "Name them M, C and nodes, or B, Omega and nodes."
         )
+    if "noise" not in roles and (factors := [n for n in others if n.lower() == "diffusion"]):
+        raise document.error(f"{quoted(factors[0])} is not read as the noise. {FACTOR}")
     if others:
         document.assume(f"Ignored {tg.some(map(quoted, others), 3)}: only M, C and nodes are read.")
     if roles.get("noise") == "arr_1":

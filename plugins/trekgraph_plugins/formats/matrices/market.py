@@ -10,6 +10,7 @@ from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import HEAD, MINUS, count, quoted
 from trekgraph_plugins.formats.tables import workbook
 
+NO_BANNER = "A Matrix Market file starts like: %%MatrixMarket matrix coordinate real general."
 _BANNER = re.compile(r"^[ \t]*+%%?MatrixMarket\b(.*+)", re.IGNORECASE | re.MULTILINE)
 #: What an entry is multiplied by on the other side of the diagonal.
 _MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
@@ -29,9 +30,7 @@ def read(document: tg.Document) -> tuple[Any, bool]:
     _, what, layout, field, symmetry = [word.lower() for word in (*words, *[""] * 5)[:5]]
     fields = ("real", "double", "integer", "unsigned-integer", *["pattern"] * (layout != "array"))
     if what != "matrix" or layout not in ("coordinate", "array") or symmetry not in _MIRRORS:
-        raise document.error(
-            "A Matrix Market file starts like: %%MatrixMarket matrix coordinate real general.", line
-        )
+        raise document.error(NO_BANNER, line)
     if field not in fields:
         raise document.error(f"The entries are {quoted(field)}, not real numbers.", line)
     line, words = next(lines, (line, []))

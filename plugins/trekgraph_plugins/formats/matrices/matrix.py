@@ -30,7 +30,9 @@ class Matrix(tg.Format):
             return True  # `read` says what to do
         if market.fits(document) or printed.fits(document):
             return True
-        return any(map(_is_like_matrix, tables.heads(document))) and not edge_lines.fits(document)
+        if not any(map(_is_like_matrix, tables.heads(document))):
+            return document.extension == "mtx"  # `read` asks for the banner
+        return not (edge_lines.fits(document) or headers.commented_columns(document))
 
     def read(
         self,

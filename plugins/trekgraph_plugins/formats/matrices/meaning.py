@@ -10,6 +10,7 @@ from trekgraph_plugins.formats.common.draft import default_text
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.matrices import endpoints
 from trekgraph_plugins.formats.matrices.square import FACTOR, Square, is_named_as_factor
+from trekgraph_plugins.formats.tables.headers import row_role
 
 ORIENTATIONS = ("row-target", "row-source")
 
@@ -19,6 +20,14 @@ def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -
     document, values, labels = drift.document, drift.values, drift.labels
     if orientation not in (None, *ORIENTATIONS):
         raise tg.UnknownNameError.among("orientation", orientation, ORIENTATIONS)
+    if orientation is None and (role := row_role(drift.corner)):
+        orientation = f"row-{role}"
+        document.assume(
+            f"Row = {role}, since the corner says {quoted(drift.corner)}. "
+            "To read it the other way, give `orientation`."
+        )
+    elif orientation is not None:
+        document.note(f"Row = {orientation.removeprefix('row-')}, as given.")
     if orientation == "row-source":
         values = values.T
     if labels is None and noise is not None and noise.values.shape == values.shape:
@@ -45,8 +54,6 @@ def matrix_model(drift: Square, noise: Square | None, orientation: str | None) -
             f"Assumed row = target, so that {source} → {target} is an edge. "
             'For row = source, give `orientation="row-source"`.'
         )
-    elif orientation is not None:
-        document.note(f"Row = {orientation.removeprefix('row-')}, as given.")
     if is_lan:
         loop = default_text("directed")
         document.assume(f"The diagonal is zero, so this is read as B, with self-loops {loop}.")

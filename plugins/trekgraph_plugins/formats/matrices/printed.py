@@ -1,9 +1,11 @@
-"""A matrix as Python prints it: an array of NumPy or its like, or nested lists."""
+"""A matrix as programs print it: in brackets like NumPy, or in blocks like R and pandas."""
 
 import re
+from itertools import takewhile
 
 import trekgraph as tg
 from trekgraph.limits import TITLE_ROWS
+from trekgraph_plugins.formats.common.cells import is_value
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import HEAD, count, quoted, tidy
 from trekgraph_plugins.formats.tables import delimited as tables
@@ -16,6 +18,10 @@ _START = re.compile(
 _ROW = re.compile(r"[\s,]*+\[([^\[\]]*+)\]")
 _END = re.compile(r"[\s,]*+\](?:[\w \t\n,.=:'\"()<>]{0,200}\))?[ \t;]*+$", re.MULTILINE)
 _SCALAR = re.compile(r"\b(?:np|numpy)\.(?:float|u?int)\d++\(([^()]*+)\)")
+_ELIDED = (
+    "The matrix is printed with '...' in place of its middle, so entries are missing. "
+    "Save it whole, with numpy.save, numpy.savetxt or to_csv."
+)
 
 
 def fits(document: tg.Document) -> bool:
@@ -37,11 +43,7 @@ def read(document: tg.Document) -> list[tables.Row]:
     *titles, _ = text[:start].split("\n")
     text, line = tidy(text[start:]), len(titles) + 1
     if (gap := re.search(r"\.\.\.|…", text)) is not None:
-        raise document.error(
-            "The array is printed with '...' in place of its middle, so entries are missing. "
-            "Save it whole, with numpy.save or numpy.savetxt.",
-            line + text.count("\n", 0, gap.start()),
-        )
+        raise document.error(_ELIDED, line + text.count("\n", 0, gap.start()))
     require(tables.fewest_cells(text, " ") - 2 * text.count("["), "cells in a table")
     require(tables.fewest_cells(text, ","), "cells in a table")
     rows, place = [], 1
@@ -74,3 +76,37 @@ def read(document: tg.Document) -> list[tables.Row]:
             )
     document.note("The matrix is a printed array, so its weights have only the digits printed.")
     return rows
+
+
+def as_one_table(document: tg.Document, table: list[tables.Row]) -> list[tables.Row]:
+    """Rows split at white space, without what a console adds: a caption, and wrapping."""
+    for line, cells in table:
+        if "..." in cells[1:-1]:
+            raise document.error(_ELIDED, line)
+    if len(table) > 1 and all(map(is_value, table[1][1])):
+        line, cells = table[0]
+        if cells[-1].endswith(("=", ":")):  # MATLAB's "M =", and Julia's "2×2 Matrix{Float64}:"
+            return [(line, [" ".join(cells)]), *table[1:]]
+    for _, cells in table:
+        if len(cells) > 1 and cells[-1] == "\\":  # pandas ends the header of a block so
+            cells.pop()
+    return _unwrapped(table)
+
+
+def _unwrapped(table: list[tables.Row]) -> list[tables.Row]:
+    """Blocks that repeat the row labels, each under a header of its own, put side by side."""
+    widths = [len(cells) for _, cells in table]
+    last = max((k for k, width in enumerate(widths) if width != widths[-1]), default=0)
+    stub, height = [cells[0] for _, cells in table[last + 1 :]], len(table) - last
+
+    def is_block(top: int) -> bool:
+        (_, header), *rows = table[top : top + height]
+        return [(c[0], len(c)) for _, c in rows] == [(label, len(header) + 1) for label in stub]
+
+    tops = [*takewhile(is_block, range(last, -1, -height))][::-1] if len(stub) > 1 else []
+    if len(tops) < 2:
+        return table
+    for top in tops[1:]:
+        for k in range(height):
+            table[tops[0] + k][1].extend(table[top + k][1][k > 0 :])
+    return table[: tops[0] + height]

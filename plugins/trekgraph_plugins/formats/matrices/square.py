@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.cells import Numbers, is_missing
+from trekgraph_plugins.formats.common.cells import Numbers, is_missing, is_total
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.matrices import market, printed
@@ -31,6 +31,8 @@ class Square:
     values: Any
     labels: Sequence[tg.Node] | None = None
     is_weighted: bool = True
+    #: The cell above the row labels, which may say what the rows are.
+    corner: str = ""
 
 
 def read_table(
@@ -42,16 +44,22 @@ def read_table(
         return Square(document, values, None, is_weighted)
     if sheet is None and printed.fits(document):
         return _square(document, None, printed.read(document), " ")
+    if document.extension == "mtx":  # its line of sizes could pass for a row of weights
+        raise document.error(market.NO_BANNER, 1)
     table = list(tables.rows(document, sheet))
+    if tables.delimiter(document) == " ":
+        table = printed.as_one_table(document, table)
     # A sheet does not store the blanks that end a row, nor does a printed triangle have them.
     if workbook.is_workbook(document) or (symmetric and _is_triangle(table)):
         width = max((len(cells) for _, cells in table), default=0)
         require(width * len(table), "cells in a table")
         table = [(line, cells + [""] * (width - len(cells))) for line, cells in table]
-    labels, body = find_layout(document, table)
+    labels, body, corner = find_layout(document, table)
     if symmetric and not any(any(cells[k + 1 :]) for k, (_, cells) in enumerate(body)):
         body = _mirrored(document, body)
-    return _square(document, labels, body, tables.delimiter(document))
+    if labels and is_total(labels[-1]):
+        document.assume(f"The last row and column, {quoted(labels[-1])}, are read as a node.")
+    return replace(_square(document, labels, body, tables.delimiter(document)), corner=corner)
 
 
 def _square(
@@ -109,7 +117,7 @@ def _mirrored(document: tg.Document, body: list[tables.Row]) -> list[tables.Row]
     if any(any(cells[:k]) for k, (_, cells) in enumerate(body)):
         if is_named_as_factor(document):
             raise document.error(f"The noise matrix has only a lower triangle. {FACTOR}")
-        document.note("The upper triangle is blank, so it mirrors the lower.")
+        document.assume("The upper triangle is blank, so it mirrors the lower.")
     return [
         (line, cells[: k + 1] + [below[k] for _, below in body[k + 1 :]])
         for k, (line, cells) in enumerate(body)

@@ -25,13 +25,16 @@ from trekgraph_plugins.formats.tables import workbook
 Row: TypeAlias = tuple[int, list[str]]
 
 EXTENSIONS = ("csv", "tsv", "txt", "csv2", "tab", "dat")
-COMMENTS = ("#", "%", "```")
+COMMENTS = ("#", "%", "//", "```")
 # Every format looks at the head, so none may go through a whole file of blank lines.
 _HEAD_LINES = 10_000
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "white space"}
 _QUOTED = re.compile(r'"[^"]*+"')
-_WORD_WITH_COMMA = re.compile(r"[-−]?\d++,\d++(?:[eE][-+−]?\d++)?|\[,?\d++,?\]")
+_WORD_WITH_COMMA = re.compile(r"[-−]?\d++,\d++(?:[eE][-+−]?\d++)?")
 _SPARSE_TITLE = re.compile(r"\d++ x \d++ (?:sparse )?Matrix of class ")
+#: A line drawn across a table, as in Markdown.
+_RULE = re.compile(r"^(?=[-=|+: \t]++$).*?(?:---|===).*+", re.MULTILINE)
+_R_INDEX = re.compile(r"\[,\d++\]|\[\d++,\]")
 _PACKED = (workbook.ZIP, b"\x1f\x8b", b"\x93NUMPY", b"PAR1")
 _END = "\0"  # no text has it
 
@@ -44,7 +47,8 @@ def delimiter(document: tg.Document) -> str:
     head = document.text[:HEAD]
     if stated := re.match(r'"?sep=([\t;,|])"?\n', head):
         return stated[1]
-    lines = [line for line in _QUOTED.sub("x", head).split("\n") if line.strip(" ")]
+    head = _QUOTED.sub("x", _R_INDEX.sub("x", _RULE.sub("", head)))
+    lines = [line for line in head.split("\n") if line.strip(" ")]
     lines = [line for line in lines if not line.startswith(COMMENTS)][:200] or lines
     scores = dict.fromkeys("\t;,|", 0)
     for line in lines:
@@ -122,7 +126,8 @@ def _lines(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
         end = text.find("\n", start + HEAD) + 1 or len(text)
-        yield from io.StringIO(tidy(text[start:end]))
+        block = tidy(text[start:end])
+        yield from io.StringIO(_RULE.sub("", block) if "---" in block or "===" in block else block)
         start = end
 
 
@@ -170,6 +175,8 @@ def _without_comments(
         first = cells[0] if cells else ""
         if first.startswith((*COMMENTS, "sep=")) and not is_error(first):
             is_word, is_row = first[1:2].isalnum(), used(cells) > 1
+            # "% fat" is as usual a label as "%fat". A bare mark, or "# text", is a comment.
+            is_word |= first[0] == "%" and bool(first.strip("%"))
             is_label = is_word and ("".join(cells[1:2])[:1] == first[0] or first in labels())
             if is_row and (not mark or line in _quoted_lines(document)):
                 pass
@@ -199,7 +206,7 @@ def _is_commented_header(cells: list[str]) -> bool:
 @once_per_document
 def _quoted_lines(document: tg.Document) -> set[int]:
     lines = enumerate(_lines(document.text), 1)
-    return {number for number, line in lines if line.lstrip().startswith(('"#', '"%'))}
+    return {number for number, line in lines if line.lstrip().startswith(('"#', '"%', '"//'))}
 
 
 def note_title(document: tg.Document, line: int, cells: list[str]) -> None:

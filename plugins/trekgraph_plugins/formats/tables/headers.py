@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 
 import trekgraph as tg
 from trekgraph.limits import TITLE_ROWS
-from trekgraph_plugins.formats.common.cells import is_number
-from trekgraph_plugins.formats.common.text import count
-from trekgraph_plugins.formats.tables.delimited import Row, delimiter, note_title, used
+from trekgraph_plugins.formats.common.cells import is_number, is_value
+from trekgraph_plugins.formats.common.text import HEAD, count
+from trekgraph_plugins.formats.tables.delimited import Row, delimiter, heads, note_title, used
 
 _EDGE_WORDS = {
     "source": ("source", "from", "parent", "cause", "src"),
@@ -16,6 +16,8 @@ _EDGE_WORDS = {
     "kind": ("kind", "type"),
 }
 _EDGE_ROLES = {word: role for role, words in _EDGE_WORDS.items() for word in words}
+#: Words that name a column only if no word above does.
+_FALLBACKS = {"destination": "target", "dest": "target", "est": "weight"}
 
 
 def _words(cells: list[str]) -> list[str]:
@@ -24,12 +26,35 @@ def _words(cells: list[str]) -> list[str]:
 
 def edge_columns(cells: list[str]) -> list[str] | None:
     """The role of each column, if this row is the header of an edge list."""
-    words = [re.sub(r"^edge\.|\.node$", "", word) for word in _words(cells[:100])]
+    words = [re.sub(r"^edge\.|(?<=.)\.?node(?:\.?id)?$", "", word) for word in _words(cells[:100])]
     roles = [_EDGE_ROLES.get(word, word) for word in words]
     # "effect" is the end of an edge beside "cause", and might be its weight beside "to".
     if roles.count("target") > 1 and "effect" in words:
         roles[words.index("effect")] = "effect"
+    for word, role in _FALLBACKS.items():
+        if word in roles and role not in roles:
+            roles[roles.index(word)] = role
     return roles if {"source", "target"} <= set(roles) else None
+
+
+def commented_columns(document: tg.Document) -> list[str] | None:
+    """The roles in a comment such as "% to from weight" above a list with that many columns."""
+    if not delimiter(document) or not (head := next(heads(document), None)):
+        return None
+    for line in reversed(document.text[:HEAD].split("\n")[: head[0][0] - 1]):
+        roles = edge_columns(re.findall(r"\w++", line))
+        if roles and _EDGE_WORDS.keys() >= set(roles):
+            fits = all(2 <= used(cells) <= len(roles) for _, cells in head)
+            is_square = len(head) == len(roles) and all(is_value(c[0]) for _, c in head)
+            return roles if fits and not (is_square or has_labels_on_both_sides(head)) else None
+    return None
+
+
+def row_role(corner: str) -> str | None:
+    r"""What the rows of a matrix are, "source" or "target", if a corner such as from\to says."""
+    roles = [_EDGE_ROLES.get(word) for word in re.findall(r"[^\W_]++", corner.lower())]
+    says = roles in (["source"], ["target"], ["source", "target"], ["target", "source"])
+    return roles[0] if says else None
 
 
 def is_of_triplets(cells: list[str]) -> bool:

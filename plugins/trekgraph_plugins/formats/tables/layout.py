@@ -12,7 +12,7 @@ from itertools import product, takewhile
 import trekgraph as tg
 from trekgraph.limits import TITLE_ROWS
 from trekgraph_plugins.formats.common.cells import is_number, is_value
-from trekgraph_plugins.formats.common.text import count
+from trekgraph_plugins.formats.common.text import count, quoted
 from trekgraph_plugins.formats.tables.delimited import Row, note_title, used
 from trekgraph_plugins.formats.tables.labels import (
     are_labels,
@@ -32,6 +32,7 @@ class _Reading:
     header: list[tuple[int, str]] = field(default_factory=list)
     stub: list[tuple[int, str]] = field(default_factory=list)
     remarks: list[Row] = field(default_factory=list)
+    corner: str = ""
 
     @property
     def body(self) -> list[Row]:
@@ -55,8 +56,8 @@ class _Reading:
         return all(all(map(is_value, rim)) or any(map(is_number, rim)) for rim in rims)
 
 
-def find_layout(document: tg.Document, table: list[Row]) -> tuple[list[str] | None, list[Row]]:
-    """The labels if there are any, and the rows of weights in the order of the columns."""
+def find_layout(document: tg.Document, table: list[Row]) -> tuple[list[str] | None, list[Row], str]:
+    """The labels if there are any, the rows of weights in the columns' order, and the corner."""
     rows = [row for row in table if any(row[1])]
     if not rows:
         raise document.error("The table is empty, or has only comments (#).")
@@ -70,8 +71,8 @@ def find_layout(document: tg.Document, table: list[Row]) -> tuple[list[str] | No
     body = reading.body
     if reading.header and reading.stub:
         labels, order = match_rows(document, reading.header, reading.stub)
-        return labels, [body[k] for k in order]
-    return distinct(document, reading.header or reading.stub) or None, body
+        return labels, [body[k] for k in order], reading.corner
+    return distinct(document, reading.header or reading.stub) or None, body, ""
 
 
 def _margin(cells: Sequence[str]) -> int:
@@ -108,6 +109,7 @@ def _on_both_sides(rows: list[Row], start: int) -> Iterator[_Reading]:
                 [(line, cell) for cell in header],
                 [(number, cells[column]) for number, cells in below],
                 rows[:start] + rest,
+                "".join(top[left:first]),
             )
             # R's write.table leaves out the corner, so that its header is one cell short.
             is_aligned, has_corner = first == column + 1, first > left
@@ -234,9 +236,26 @@ def _not_square(document: tg.Document, rows: list[Row]) -> tg.FormatError:
         advice += " If these are observations, give them as the data of a fit."
     if {"lhs", "op", "rhs"}.intersection(map(str.lower, first)):
         advice = "A lavaan table needs the columns lhs, op and rhs."
+    elif has_header and (fault := _odd_one_out(first, body)):
+        advice = fault
     elif min(columns, len(body)) == 1 and all(is_number(c[used(c) - 1]) for _, c in body):
         advice += " Noise variances go on the diagonal of one."
     elif columns + has_stub <= 4:
         advice += " An edge list needs the header source,target, or `read(format)` edges."
     shape = f"{count(len(body), 'row')} and {count(columns, 'column')}"
     return document.error(f"The table has {shape} of values. {advice}", line)
+
+
+def _odd_one_out(header: list[str], body: list[Row]) -> str | None:
+    """What is wrong with a table that has the labels of a matrix on both sides, and more."""
+    names = set(filter(None, header))
+    for place, column in enumerate(zip(*(cells for _, cells in body), strict=False)):
+        shared = names.intersection(column)
+        if len(shared) < 2 or not are_names([*shared]) or len(set(column)) < len(column):
+            continue
+        if place:
+            return f"The row labels are in column {place + 1}. Put them in the first."
+        for kind, other, cells in (("row", "column", column), ("column", "row", header[1:])):
+            if odd := [quoted(cell) for cell in cells if cell and cell not in shared]:
+                return f"The {kind} {tg.some(odd, 3)} has no {other}. A matrix is square."
+    return None

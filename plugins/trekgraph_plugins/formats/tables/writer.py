@@ -28,6 +28,8 @@ def write_table(table: Iterable[Sequence[str | float]], extension: str) -> str:
     def cell(value: str | float) -> str:
         if not isinstance(value, str):
             return spell(value)
-        return '"' + value.replace('"', '""') + '"' if re.search(r'[\s,;|"#%]', value) else value
+        return (
+            '"' + value.replace('"', '""') + '"' if re.search(r'[\s,;|"#%]|^//', value) else value
+        )
 
     return "".join(mark.join(map(cell, row)) + "\n" for row in table)
