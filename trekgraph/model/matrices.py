@@ -13,7 +13,7 @@ from trekgraph.errors import ModelError, some
 from trekgraph.model.noise import lifted
 from trekgraph.model.scalars import Weight, as_weight, is_number
 from trekgraph.model.trek import Node
-from trekgraph.model.weights import DEFAULT_NOISE, Weights
+from trekgraph.model.weights import DEFAULT_LOOP, DEFAULT_NOISE, Weights
 
 #: Asymmetry up to this share of √(cᵢᵢ cⱼⱼ) is taken for rounding, and averaged away.
 ROUNDING = 1e-12
@@ -84,6 +84,27 @@ def read_matrices(
                 f"({some(labels[k] for k in np.argsort(order))}). Give it labels, as a DataFrame."
             )
     return labels, first, second
+
+
+def read_lan(
+    B: Any, Omega: Any, nodes: Iterable[Node] | None
+) -> tuple[tuple[Node, ...], Weights, Weights]:
+    """The labels, B with directed self-loops that are not stated, and Ω."""
+    # In a small array, the self-loops are put in far sooner than among its entries.
+    is_small = type(B) is np.ndarray and B.dtype is _FLOAT and B.ndim == 2 and len(B) <= 100
+    if has_loops := is_small and not np.count_nonzero(B.diagonal()):
+        B = B.copy()
+        B.flat[:: len(B) + 1] = DEFAULT_LOOP
+    labels, M, noise = read_matrices(B, Omega, nodes, ("B", "Omega"))
+    if not has_loops:
+        if len(looped := M.rows[M.rows == M.columns]):
+            raise ModelError(
+                f"B must have a zero diagonal, but has not at {some(labels[k] for k in looped)}. "
+                "For a drift matrix with self-loops, use Model.from_lyapunov."
+            )
+        M = M.with_diagonal(np.full(M.size, DEFAULT_LOOP))
+    drift = Weights(M.size, M.rows, M.columns, M.values, M.arithmetic, np.arange(M.size))
+    return labels, drift, noise
 
 
 def _square(matrix: Any, name: str) -> Any:

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from trekgraph.errors import ModelError, UnknownNameError, some
 from trekgraph.model import scalars
 from trekgraph.model.edges import Edges, read_edges, split_networkx, write_networkx
-from trekgraph.model.matrices import read_matrices
+from trekgraph.model.matrices import read_lan, read_matrices
 from trekgraph.model.noise import check_noise
-from trekgraph.model.parameters import filled, name_missing, names_in
+from trekgraph.model.parameters import filled, name_missing, names_in, require_numbers
 from trekgraph.model.scalars import Arithmetic, Weight
 from trekgraph.model.trek import Node
 from trekgraph.model.weighted_graph import WeightedGraph
@@ -130,14 +130,7 @@ class Model(WeightedGraph):
         ModelError
             As `from_lyapunov`, or if the diagonal of B is not zero.
         """
-        labels, drift, noise = read_matrices(B, Omega, nodes, ("B", "Omega"))
-        if len(looped := drift.rows[drift.rows == drift.columns]):
-            raise ModelError(
-                f"B must have a zero diagonal, but has not at {some(labels[k] for k in looped)}. "
-                "For a drift matrix with self-loops, use Model.from_lyapunov."
-            )
-        drift = drift.with_diagonal(np.full(len(labels), DEFAULT_LOOP))
-        return cls._checked(labels, replace(drift, unstated=np.arange(len(labels))), noise)
+        return cls._checked(*read_lan(B, Omega, nodes))
 
     @classmethod
     def from_edges(
@@ -271,24 +264,13 @@ class Model(WeightedGraph):
         if self.drift._is_ready(arithmetic) and self.noise._is_ready(arithmetic):
             return self
         scalars.in_arithmetic(0, arithmetic)  # an unknown arithmetic is the first thing to report
-        if arithmetic != "symbolic" and (lacking := self._lacking()):
-            raise ModelError(
-                f"These edges have no numeric weight: {some(lacking)}. Give them weights, "
-                'or ask for formulas with `arithmetic="symbolic"`.'
-            )
+        if arithmetic != "symbolic":
+            require_numbers(self.edges, self.blunt)
         drift, noise = (
             matrix.map(lambda _, __, weight: scalars.in_arithmetic(weight, arithmetic), arithmetic)
             for matrix in name_missing(self.nodes, self.drift, self.noise)
         )
         return replace(self, drift=drift, noise=noise)
-
-    def _lacking(self) -> list[str]:
-        return [
-            f"{a} {sign} {b}" + ("" if weight is None else f" ({weight})")
-            for sign, edges in (("→", self.edges), ("⊢⊣", self.blunt))
-            for (a, b), weight in edges.items()
-            if not scalars.is_number(weight)
-        ]
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from trekgraph.model.scalars import Weight, as_weight, is_expression, to_expression
-from trekgraph.model.trek import Node
+from trekgraph.errors import ModelError, some
+from trekgraph.model.scalars import Weight, as_weight, is_expression, is_number, to_expression
+from trekgraph.model.trek import Edge, Node
 from trekgraph.model.weights import Weights
 
 
@@ -14,6 +15,21 @@ def names_in(weight: Weight) -> list[str]:
     if is_expression(weight):
         return sorted(symbol.name for symbol in weight.free_symbols)
     return [weight] if isinstance(weight, str) else []
+
+
+def require_numbers(directed: Mapping[Edge, Weight], blunt: Mapping[Edge, Weight]) -> None:
+    """Refuse edges without a numeric weight, by name."""
+    lacking = [
+        f"{a} {sign} {b}" + ("" if weight is None else f" ({weight})")
+        for sign, edges in (("→", directed), ("⊢⊣", blunt))
+        for (a, b), weight in edges.items()
+        if not is_number(weight)
+    ]
+    if lacking:
+        raise ModelError(
+            f"These edges have no numeric weight: {some(lacking)}. Give them weights, "
+            'or ask for formulas with `arithmetic="symbolic"`.'
+        )
 
 
 def filled(weight: Weight, values: Mapping[str, Weight]) -> Weight:
