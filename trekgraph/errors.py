@@ -29,47 +29,145 @@ class TrekgraphError(Exception):
 
 
 class ArgumentError(TrekgraphError, ValueError):
-    """An argument or option is out of range, or at odds with another."""
+    """An argument or option is out of range, or at odds with another.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> tg.random_model(0)
+    Traceback (most recent call last):
+    trekgraph.errors.ArgumentError: `d` must be a number of nodes, at least 1, not 0.
+    """
 
 
 class ModelError(TrekgraphError, ValueError):
-    """The input is not a model, or lacks a weight that the request needs."""
+    """The input is not a model, or lacks a weight that the request needs.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> tg.Model.from_edges()
+    Traceback (most recent call last):
+    trekgraph.errors.ModelError: A model needs at least one node.
+    """
 
 
 class NotApplicableError(TrekgraphError, ValueError):
-    """The model is sound, but this rule or method does not apply to it."""
+    """The model is sound, but this rule or method does not apply to it.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> try:
+    ...     tg.covariance(tg.Model.from_lyapunov([[1.0]]))  # not stable
+    ... except tg.NotApplicableError:
+    ...     print("refused")
+    refused
+    """
 
 
 class SeriesError(TrekgraphError, ArithmeticError, ValueError):
-    """A sum over treks does not reach what was asked of it."""
+    """A sum over treks does not reach what was asked of it.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> try:
+    ...     tg.theory.K([1], [1])  # a self-loop that does not decay
+    ... except tg.SeriesError:
+    ...     print("refused")
+    refused
+    """
 
 
 class AccuracyError(TrekgraphError, ArithmeticError, ValueError):
-    """Floats cannot hold the answer, or none of its digits could be trusted."""
+    """Floats cannot hold the answer, or none of its digits could be trusted.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> try:
+    ...     tg.in_arithmetic(10**400, "float")
+    ... except tg.AccuracyError:
+    ...     print("refused")
+    refused
+    """
 
 
 class LimitError(TrekgraphError, ValueError):
-    """The work would pass a stated limit of size or time."""
+    """The work would pass a stated limit of size or time.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> try:
+    ...     tg.random_model(10**9)
+    ... except tg.LimitError:
+    ...     print("refused")
+    refused
+    """
 
 
 class FormatError(TrekgraphError, ValueError):
-    """A file is malformed or ambiguous, or a format cannot hold a model."""
+    """A file is malformed or ambiguous, or a format cannot hold a model.
+
+    Examples
+    --------
+    >>> issubclass(FormatError, ValueError)
+    True
+    """
 
 
 class FileError(TrekgraphError, OSError):
-    """A file cannot be opened or written."""
+    """A file cannot be opened or written.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> try:
+    ...     tg.read("no/such/model.csv")
+    ... except tg.FileError:
+    ...     print("refused")
+    refused
+    """
 
 
 class RenderError(TrekgraphError, RuntimeError):
-    """A picture cannot be made."""
+    """A picture cannot be made.
+
+    Examples
+    --------
+    >>> issubclass(RenderError, RuntimeError)
+    True
+    """
 
 
 class PluginError(TrekgraphError, RuntimeError):
-    """A plugin breaks the interface."""
+    """A plugin breaks the interface.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> try:
+    ...     tg.using(object()).__enter__()
+    ... except tg.PluginError:
+    ...     print("refused")
+    refused
+    """
 
 
 class UnknownNameError(TrekgraphError, KeyError, ValueError):
-    """No node, rule, format or option has this name."""
+    """No node, rule, format or option has this name.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> try:
+    ...     tg.get_rule("lyapunow")
+    ... except tg.UnknownNameError:
+    ...     print("refused")
+    refused
+    """
 
     @classmethod
     def among(cls, kind: str, name: object, known: Iterable[object]) -> "UnknownNameError":
@@ -107,19 +205,51 @@ class UnknownNameError(TrekgraphError, KeyError, ValueError):
 
 
 class AccuracyWarning(UserWarning):
-    """A float result has lost digits."""
+    """A float result has lost digits.
+
+    Examples
+    --------
+    >>> with collecting(AccuracyWarning) as messages:
+    ...     warn("Few digits are left.", AccuracyWarning)
+    >>> messages
+    ['Few digits are left.']
+    """
 
 
 class FormatWarning(UserWarning):
-    """A file that was written does not hold the whole model."""
+    """A file that was written does not hold the whole model.
+
+    Examples
+    --------
+    >>> with collecting(FormatWarning) as messages:
+    ...     warn("Positions are left out.", FormatWarning)
+    >>> messages
+    ['Positions are left out.']
+    """
 
 
 class RenderWarning(UserWarning):
-    """A picture leaves something out."""
+    """A picture leaves something out.
+
+    Examples
+    --------
+    >>> with collecting(RenderWarning) as messages:
+    ...     warn("A label is cut.", RenderWarning)
+    >>> messages
+    ['A label is cut.']
+    """
 
 
 class PluginWarning(UserWarning):
-    """A plugin was left out."""
+    """A plugin was left out.
+
+    Examples
+    --------
+    >>> with collecting(PluginWarning) as messages:
+    ...     warn("It failed to load.", PluginWarning)
+    >>> messages
+    ['It failed to load.']
+    """
 
 
 _Handler = Callable[[Warning], None]

@@ -13,7 +13,27 @@ listener: ContextVar[Callable[[str, int, float | None], None] | None] = ContextV
 
 
 def track(items: Iterable[T], doing: str, total: float | None = None) -> Iterator[T]:
-    """Pass the items on, counting them for the listener."""
+    """Pass the items on, so that the command line can show how far a long loop has come.
+
+    Parameters
+    ----------
+    items
+        What the loop goes through.
+    doing
+        A few words for the work.
+    total
+        The number of items, if it is known.
+
+    Returns
+    -------
+    iterator
+        The same items.
+
+    Examples
+    --------
+    >>> sum(track(range(4), "Adding", 4))
+    6
+    """
     report = listener.get()
     if report is None:
         return iter(items)

@@ -129,13 +129,52 @@ def _current() -> Registry:
 
 
 def plugins() -> list[Plugin]:
-    """Every plugin found, with its `name`, `origin`, `parts` and any `failure` to load."""
+    """Every plugin that was found, built-ins first.
+
+    Returns
+    -------
+    list
+        Each has a `name`, an `origin`, its `parts` and any `failure` to load.
+
+    Examples
+    --------
+    >>> [plugin.name for plugin in plugins() if plugin.origin == "built in"]
+    ['enumerators', 'formats', 'renderers', 'rules']
+    """
     return list(_current().plugins)
 
 
 @contextmanager
 def using(*extra: object) -> Iterator[None]:
-    """Register rules, enumerators, renderers, formats or hook modules inside a ``with`` block."""
+    """Register plugins inside a ``with`` block, without installing them.
+
+    Parameters
+    ----------
+    *extra
+        Instances of rules, enumerators, renderers or formats, or modules with hooks.
+
+    Returns
+    -------
+    context manager
+        It affects only this thread.
+
+    Raises
+    ------
+    PluginError
+        If a plugin breaks the interface, or claims a name that is taken.
+
+    Examples
+    --------
+    >>> import trekgraph as tg
+    >>> class Halved(tg.LengthRule):
+    ...     name = "halved"
+    ...
+    ...     def of_lengths(self, n, m):
+    ...         return 0.5 ** (n + m)
+    >>> with using(Halved()):
+    ...     print(tg.covariance(tg.examples.path(2), "halved")[1, 2])
+    0.5
+    """
     registry = Registry(list(_current().plugins), _current().parts)
     for plugin in extra:
         name = getattr(plugin, "__name__", type(plugin).__name__)
@@ -169,8 +208,28 @@ def find(kind: type[Part], wanted: str | Part) -> Part:
 
 
 def get_rule(rule: str | Rule, **options: float) -> Rule:
-    """The rule with this name, set up with options given as keywords or as ``name:key=value``.
+    """The rule with this name, set up with its options.
 
+    Parameters
+    ----------
+    rule
+        A name, which may be followed by ``:key=value`` for each option, or a Rule.
+    **options
+        Options, as keywords.
+
+    Returns
+    -------
+    Rule
+
+    Raises
+    ------
+    UnknownNameError
+        If no rule has this name.
+    ArgumentError
+        If an option is malformed or out of range.
+
+    Examples
+    --------
     >>> get_rule("lyapunov-horizon", s=2).label
     'lyapunov-horizon:s=2'
     """

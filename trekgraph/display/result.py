@@ -48,24 +48,49 @@ class Result(ABC):
 
     @abstractmethod
     def table(self) -> Table:
-        """The one table that stands for the result in CSV and in a frame."""
+        """The one table that stands for the result in CSV and in a frame.
+
+        Returns
+        -------
+        Table
+        """
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """The result in JSON's types."""
+        """The result in JSON's types.
+
+        Returns
+        -------
+        dict
+        """
 
     def sections(self) -> list[Table | str]:
-        """The tables and the lines of text that a reader is shown, in order."""
+        """The tables and the lines of text that a reader is shown, in order.
+
+        Returns
+        -------
+        list of Table or str
+        """
         return [self.table()]
 
     def whole(self) -> Self:
-        """The same result, showing every row and table in place of one screen of them."""
+        """The same result, showing every row and table in place of one screen of them.
+
+        Returns
+        -------
+        Result
+            Of the same class.
+        """
         whole = copy.copy(self)
         vars(whole)["_brief"] = False
         return whole
 
     def to_frame(self) -> Any:
         """The table as a pandas DataFrame.
+
+        Returns
+        -------
+        pandas.DataFrame
 
         Raises
         ------

@@ -75,6 +75,12 @@ class Table:
         Returns
         -------
         Table
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> Table.of_matrix(np.eye(2), "ab").rows[1]
+        ['b', 0.0, 1.0]
         """
         labels = [str(node) for node in nodes]
         rows = _LazyRows(len(labels), lambda k: [labels[k], *matrix[k].tolist()])
@@ -91,6 +97,11 @@ class Table:
         Returns
         -------
         Table
+
+        Examples
+        --------
+        >>> Table(["k"], [[1], [2], [3]]).head(2).title
+        '(the first 2 of 3 rows)'
         """
         if len(self.rows) <= most:
             return self
@@ -147,7 +158,12 @@ class Table:
         ]
 
     def to_html(self) -> str:
-        """A ``<table>`` element."""
+        """A ``<table>`` element.
+
+        Returns
+        -------
+        str
+        """
         columns = self._texts()
 
         def line(row: int) -> str:
@@ -167,11 +183,26 @@ class Table:
         )
 
     def to_csv(self) -> str:
-        """CSV with every digit."""
+        """CSV with every digit.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> Table(["x"], [[1 / 3]]).to_csv().split()
+        ['x', '0.3333333333333333']
+        """
         return "".join(csv_lines(self.columns, self.rows))
 
     def to_latex(self) -> str:
-        """A displayed matrix, or a ``tabular``."""
+        """A displayed matrix, or a ``tabular``.
+
+        Returns
+        -------
+        str
+        """
         if self.matrix:
             lines = latex.array(self.columns[1:], (row[1:] for row in self.rows), self.digits)
         else:
@@ -185,7 +216,17 @@ class Table:
         return "\n".join([*title, *lines])
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame, with treks as text."""
+        """A pandas DataFrame, with treks as text.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Raises
+        ------
+        ArgumentError
+            If pandas is not installed.
+        """
         rows = [[format(x) if isinstance(x, Trek) else x for x in row] for row in self.rows]
         frame = pandas().DataFrame(rows, columns=list(self.columns))
         return frame.set_index("").rename_axis(None) if self.matrix else frame

@@ -25,10 +25,22 @@ _FEW = 100
 
 
 class Components(NamedTuple):
-    """The strongly connected components, each ahead of its ancestors.
+    """The strongly connected components, each ahead of its ancestors, from `Weights.components`.
 
-    `order` lists the nodes, and `place` is its inverse. `bounds` are the places where a component
-    starts or ends. `layers` are some of those: no edge joins two components of one layer.
+    Attributes
+    ----------
+    order, place : numpy.ndarray
+        The indices of the nodes, component by component, and where each stands in that order.
+    bounds : list of int
+        The places where a component starts or ends.
+    layers : list of int
+        Some of those: no edge joins two components of one layer.
+
+    Examples
+    --------
+    >>> from trekgraph.examples import five_node
+    >>> five_node().drift.components.members()
+    [[2, 3, 4], [0, 1]]
     """
 
     order: Indices
@@ -37,11 +49,22 @@ class Components(NamedTuple):
     layers: list[int]
 
     def cyclic(self) -> Iterator[slice]:
-        """The places of each component that has more than one node."""
+        """The places of each component that has more than one node.
+
+        Returns
+        -------
+        iterator of slice
+            Slices of `order`.
+        """
         return (slice(a, b) for a, b in pairwise(self.bounds) if b - a > 1)
 
     def members(self) -> list[list[int]]:
-        """The nodes of each component, ancestors first."""
+        """The nodes of each component, ancestors first.
+
+        Returns
+        -------
+        list of list of int
+        """
         order = self.order.tolist()
         return [sorted(order[a:b]) for a, b in pairwise(self.bounds)][::-1]
 

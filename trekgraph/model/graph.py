@@ -56,7 +56,17 @@ class MixedGraph:
             object.__setattr__(self, name, tuple((labels[a], labels[b]) for a, b in sorted(edges)))
 
     def base(self) -> MixedGraph:
-        """The base graph: this one without its directed self-loops (Definition 1.3)."""
+        """The base graph: this one without its directed self-loops (Definition 1.3).
+
+        Returns
+        -------
+        MixedGraph
+
+        Examples
+        --------
+        >>> MixedGraph([1, 2], [(1, 1), (1, 2)]).base().directed
+        ((1, 2),)
+        """
         return MixedGraph(self.nodes, ((a, b) for a, b in self.directed if a != b), self.blunt)
 
     @cached_property
@@ -71,7 +81,17 @@ class MixedGraph:
         return digraph
 
     def cycle(self) -> tuple[Node, ...] | None:
-        """One directed cycle of the base graph as a closed walk, or None if it is acyclic."""
+        """One directed cycle of the base graph as a closed walk, or None if it is acyclic.
+
+        Returns
+        -------
+        tuple or None
+
+        Examples
+        --------
+        >>> MixedGraph([1, 2, 3], [(1, 2), (2, 3), (3, 1)]).cycle()
+        (1, 2, 3, 1)
+        """
         return find_cycle(self.base().digraph)
 
     def is_compatible(self, M: Any, C: Any) -> bool:
@@ -79,6 +99,22 @@ class MixedGraph:
 
         As in the paper, the diagonal of M needs no edge: directed self-loops go without saying.
 
+        Parameters
+        ----------
+        M, C
+            Matrices, as for `Model.from_lyapunov`.
+
+        Returns
+        -------
+        bool
+
+        Raises
+        ------
+        ModelError
+            If they are not matrices on these nodes.
+
+        Examples
+        --------
         >>> graph = MixedGraph([1, 2], directed=[(1, 2)], blunt=[(1, 1), (2, 2)])
         >>> graph.is_compatible([[-1, 0], [3, -1]], [[1, 0], [0, 1]])
         True

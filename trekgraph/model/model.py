@@ -98,6 +98,11 @@ class Model(WeightedGraph):
         ------
         ModelError
             If a cell is no weight, sizes or labels disagree, or C is no covariance matrix.
+
+        Examples
+        --------
+        >>> Model.from_lyapunov([[-1, 0], [0.5, -2]], nodes="xy").edges["x", "y"]
+        0.5
         """
         return cls._checked(*read_matrices(M, C, nodes, ("M", "C")))
 
@@ -129,6 +134,11 @@ class Model(WeightedGraph):
         ------
         ModelError
             As `from_lyapunov`, or if the diagonal of B is not zero.
+
+        Examples
+        --------
+        >>> Model.from_lan([[0, 0], [0.5, 0]]).M.tolist()
+        [[-1.0, 0.0], [0.5, -1.0]]
         """
         return cls._checked(*read_lan(B, Omega, nodes))
 
@@ -163,6 +173,11 @@ class Model(WeightedGraph):
         ------
         ModelError
             If an edge is malformed, or is given twice with different weights.
+
+        Examples
+        --------
+        >>> Model.from_edges([("x", "y"), ("y", "z", "beta"), ("z", "z", -2)]).parameters
+        ('m_yx', 'beta')
         """
         return cls(*read_edges(edges, blunt, nodes), positions or {}, frozenset(latent))
 
@@ -184,6 +199,12 @@ class Model(WeightedGraph):
         ------
         ModelError
             If the graph is undirected, or only some parallel edges have weights.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> Model.from_networkx(nx.MultiDiGraph([(1, 2, {"weight": 0.3})] * 2)).edges[1, 2]
+        0.6
         """
         edges, blunt = split_networkx(graph)
         marks = graph.nodes.items()
@@ -192,7 +213,17 @@ class Model(WeightedGraph):
         return cls.from_edges(edges, blunt, graph.nodes, positions=positions, latent=latent)
 
     def to_networkx(self) -> nx.MultiDiGraph[Node]:
-        """The graph that `from_networkx` reads back. Every self-loop is there, even a zero."""
+        """The graph that `from_networkx` reads back. Every self-loop is there, even a zero.
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+
+        Examples
+        --------
+        >>> Model.from_edges({(1, 2): 0.5}).to_networkx().edges[1, 2, "directed"]["weight"]
+        0.5
+        """
         return write_networkx(self, self.positions, self.latent)
 
     def check_noise(self) -> None:
@@ -212,6 +243,11 @@ class Model(WeightedGraph):
         Returns
         -------
         Model
+
+        Examples
+        --------
+        >>> Model.from_edges([(1, 2), (2, 3)]).subgraph([3, 2]).nodes
+        (2, 3)
         """
         return self._take(np.unique(np.fromiter(map(self.index, nodes), np.intp)))
 
@@ -226,6 +262,11 @@ class Model(WeightedGraph):
         Returns
         -------
         Model
+
+        Examples
+        --------
+        >>> Model.from_edges([(1, 2), (2, 3)]).ancestral([2]).nodes
+        (1, 2)
         """
         return self._take(np.flatnonzero(self.drift.reach([self.index(node) for node in nodes])))
 
@@ -260,6 +301,11 @@ class Model(WeightedGraph):
         ------
         ModelError
             If numbers are asked for, and an edge has none.
+
+        Examples
+        --------
+        >>> Model.from_edges({(1, 2): 0.1}).in_arithmetic("exact").edges[1, 2]
+        Fraction(1, 10)
         """
         if self.drift._is_ready(arithmetic) and self.noise._is_ready(arithmetic):
             return self
@@ -329,6 +375,11 @@ class Model(WeightedGraph):
         ------
         UnknownNameError
             If a name is not a parameter.
+
+        Examples
+        --------
+        >>> Model.from_edges({(1, 2): "a", (2, 3): "b"}).with_values({"a": 0.5}).parameters
+        ('b',)
         """
         for name in values.keys() - set(self.parameters):
             raise UnknownNameError.among("parameter", name, self.parameters)

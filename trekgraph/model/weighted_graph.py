@@ -94,6 +94,12 @@ class WeightedGraph:
         ------
         UnknownNameError
             If no node has this label.
+
+        Examples
+        --------
+        >>> from trekgraph.examples import path
+        >>> path(3).index(3)
+        2
         """
         nodes: tuple[Any, ...] = self.nodes
         if len(nodes) > _MANY and "_index" not in self.__dict__:
@@ -116,6 +122,12 @@ class WeightedGraph:
         Returns
         -------
         Weight
+
+        Examples
+        --------
+        >>> from trekgraph.examples import path
+        >>> path(3, gamma=2).top_weight((1, 1))
+        2.0
         """
         return self.blunt[top] if top in self.blunt else self.blunt[top[1], top[0]]
 
@@ -135,6 +147,12 @@ class WeightedGraph:
         ------
         ModelError
             If the model lacks one of its edges.
+
+        Examples
+        --------
+        >>> from trekgraph.examples import path
+        >>> path(3, zeta=0.5).trek_weight(Trek((1, 2), (1, 2, 3)))
+        0.125
         """
         weight_of = self.edges.__getitem__
         try:

@@ -102,6 +102,11 @@ class Weights:
         Returns
         -------
         Weights
+
+        Examples
+        --------
+        >>> list(Weights.from_entries(2, [(1, 0, 0.5), (0, 1, 0.0)]))
+        [(1, 0, 0.5)]
         """
         return cls._listed(size, [entry for entry in entries if entry[2] != 0], arithmetic)
 
@@ -175,6 +180,11 @@ class Weights:
         -------
         numpy.ndarray
             A mask over all the indices.
+
+        Examples
+        --------
+        >>> Weights.from_entries(3, [(1, 0, 0.5)]).reach([1]).tolist()
+        [True, True, False]
         """
         return reach(self, starts)
 
@@ -183,6 +193,10 @@ class Weights:
 
     def dense(self) -> NDArray[Any]:
         """A new full array: of floats in float arithmetic, and of objects otherwise.
+
+        Returns
+        -------
+        numpy.ndarray
 
         Raises
         ------
@@ -196,11 +210,21 @@ class Weights:
         return matrix
 
     def sparse(self) -> csr_array[np.float64]:
-        """A new SciPy array of floats."""
+        """A new SciPy array of floats.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+        """
         return self._csr(self.values.astype(float))
 
     def pattern(self) -> csr_array[np.float64]:
-        """A new SciPy array with a one for each entry, whatever its weight."""
+        """A new SciPy array with a one for each entry, whatever its weight.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+        """
         return self._csr(np.ones(len(self.rows)))
 
     def _csr(self, values: NDArray[np.float64]) -> csr_array[np.float64]:
@@ -211,14 +235,24 @@ class Weights:
         return csr_array((values, self.columns.astype(np.int32), starts), shape=shape)
 
     def diagonal(self) -> NDArray[Any]:
-        """The diagonal, zeros included."""
+        """The diagonal, zeros included.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         diagonal = np.full(self.size, self.zero, dtype=self.values.dtype)
         on = self.rows == self.columns
         diagonal[self.rows[on]] = self.values[on]
         return diagonal
 
     def off_diagonal(self) -> Weights:
-        """The matrix with a zero diagonal."""
+        """The matrix with a zero diagonal.
+
+        Returns
+        -------
+        Weights
+        """
         off = self.rows != self.columns
         rows, columns, values = self.rows[off], self.columns[off], self.values[off]
         return Weights(self.size, rows, columns, values, self.arithmetic)
@@ -234,6 +268,11 @@ class Weights:
         Returns
         -------
         Weights
+
+        Examples
+        --------
+        >>> list(Weights.from_entries(2, [(1, 0, 0.5)]).with_diagonal([-1.0, 0.0]))
+        [(0, 0, -1.0), (1, 0, 0.5)]
         """
         off = self.off_diagonal()
         listed = diagonal if isinstance(diagonal, np.ndarray) else list(diagonal)
@@ -254,6 +293,11 @@ class Weights:
         Returns
         -------
         Weights
+
+        Examples
+        --------
+        >>> list(Weights.from_entries(3, [(2, 0, 0.5)]).take(np.array([2, 0])))
+        [(0, 1, 0.5)]
         """
         place = np.full(self.size, -1, dtype=np.intp)
         place[indices] = np.arange(len(indices))
@@ -278,6 +322,11 @@ class Weights:
         Returns
         -------
         Weights
+
+        Examples
+        --------
+        >>> list(Weights.from_entries(2, [(1, 0, 0.5)]).map(lambda _, __, w: 2 * w, "float"))
+        [(1, 0, 1.0)]
         """
         entries = ((row, column, change(row, column, value)) for row, column, value in self)
         return self._marking(Weights.from_entries(self.size, entries, arithmetic))

@@ -12,12 +12,32 @@ from trekgraph.model.trek import Node, Trek
 
 
 def K(left: Sequence[Scalar], right: Sequence[Scalar]) -> Scalar:
-    """2^(−l−1) D, the coefficient of a base trek in Theorem 2.5, in closed form.
+    """2^(−l−1) D, the coefficient of a base trek, in closed form.
 
-    `left` and `right` hold the diagonal entries of M along the two walks, from the top. The
-    result is K[n, m] in K[a, b] = (K[a−1, b] + K[a, b−1]) / −(left[a] + right[b]), which starts
-    from K[0, 0] = 1 / −(left[0] + right[0]). Every denominator must be positive.
+    It is K[n, m] in K[a, b] = (K[a−1, b] + K[a, b−1]) / −(left[a] + right[b]), which starts from
+    K[0, 0] = 1 / −(left[0] + right[0]).
 
+    Parameters
+    ----------
+    left, right
+        The diagonal entries of M along the two walks, from the top.
+
+    Returns
+    -------
+    Scalar
+        Exact, unless an entry is a float.
+
+    Raises
+    ------
+    SeriesError
+        If a denominator is not positive.
+
+    References
+    ----------
+    Hansen, "A Trek Rule for the Lyapunov Equation" (2025), Theorem 2.5.
+
+    Examples
+    --------
     >>> K([-1, -1], [-1, -1]), K([-1.0, -3.0], [-1.0])
     (Fraction(1, 4), 0.125)
     """
@@ -71,10 +91,34 @@ def _binomial_term(n: int, m: int, rate: Scalar) -> Scalar:
 
 
 def D(lambdas: Mapping[Node, Scalar], trek: Trek) -> Scalar:
-    """D(λ, τ) of Definition 2.4 for a base trek, with λ by node: λᵢ = mᵢᵢ + 1 in Theorem 2.5.
+    """D(λ, τ), the sum over the ways to add self-loops to a base trek.
 
     It is the rational function that the defining series sums to, also outside −1 < λ < 1.
 
+    Parameters
+    ----------
+    lambdas
+        λ by node. In Theorem 2.5, λᵢ = mᵢᵢ + 1.
+    trek
+        The base trek τ.
+
+    Returns
+    -------
+    Scalar
+
+    Raises
+    ------
+    ArgumentError
+        If the trek has a self-loop.
+    SeriesError
+        If a λ on its left and one on its right sum to 2 or more.
+
+    References
+    ----------
+    Hansen, "A Trek Rule for the Lyapunov Equation" (2025), Definition 2.4.
+
+    Examples
+    --------
     >>> D({1: 0, 2: 0}, Trek((1, 2), (1, 2))), D({1: 0.5}, Trek((1,), (1,)))
     (Fraction(2, 1), 2.0)
     """
@@ -88,11 +132,33 @@ def D(lambdas: Mapping[Node, Scalar], trek: Trek) -> Scalar:
 
 
 def H(a: int, b: int, z: Scalar) -> Scalar:
-    """H(a, b, z) of Definition 3.5, for |z| < 1/2, in closed form.
+    """H(a, b, z), in closed form.
 
-    By Proposition 3.6, it is the factor by which D grows when a trek with a and b edges on its
-    sides and λ = 0 throughout is extended at both ends to a node with λ = 2z.
+    It is the factor by which D grows when a trek with λ = 0 throughout is extended at both ends to
+    a node with λ = 2z.
 
+    Parameters
+    ----------
+    a, b
+        The numbers of edges on the two sides.
+    z
+        A number or an expression, with |z| < 1/2.
+
+    Returns
+    -------
+    Scalar
+
+    Raises
+    ------
+    ArgumentError
+        If an argument is out of range.
+
+    References
+    ----------
+    Hansen, "A Trek Rule for the Lyapunov Equation" (2025), Definition 3.5, Proposition 3.6.
+
+    Examples
+    --------
     >>> H(0, 0, 0), H(1, 2, Fraction(1, 4))
     (Fraction(2, 1), Fraction(848, 81))
     """
@@ -111,6 +177,19 @@ def H(a: int, b: int, z: Scalar) -> Scalar:
 def kappa(s: Scalar, trek: Trek) -> Scalar:
     """κ(s, τ) = s^(l+1) / ((l+1) n! m!), the coefficient in the rule of Varando and Hansen.
 
+    Parameters
+    ----------
+    s
+        The time.
+    trek
+        The trek τ, which may have self-loops. Its sides have n and m edges, and l = n + m.
+
+    Returns
+    -------
+    Scalar
+
+    Examples
+    --------
     >>> kappa(2, Trek((4, 1), (4, 3)))
     Fraction(8, 3)
     """

@@ -12,6 +12,22 @@ from trekgraph.model.trek import Node, Trek
 def self_loop_counts(trek: Trek) -> tuple[Trek, Counter[Node], Counter[Node]]:
     """The base trek, and α and β: the self-loops at each node on the left and on the right.
 
+    Parameters
+    ----------
+    trek
+        A trek that may have self-loops.
+
+    Returns
+    -------
+    tuple
+        A Trek and two Counters.
+
+    References
+    ----------
+    Hansen, "A Trek Rule for the Lyapunov Equation" (2025), Section 2.
+
+    Examples
+    --------
     >>> self_loop_counts(Trek((1, 2, 2, 2, 1, 1), (1, 1, 2, 1, 1)))
     (Trek(left=(1, 2, 1), right=(1, 2, 1)), Counter({2: 2, 1: 1}), Counter({1: 2}))
     """
@@ -23,6 +39,28 @@ def self_loop_counts(trek: Trek) -> tuple[Trek, Counter[Node], Counter[Node]]:
 def rho(trek: Trek, alpha: Mapping[Node, int], beta: Mapping[Node, int]) -> int:
     """ρ(τ, α, β): how many treks have this base trek and these self-loop counts.
 
+    Parameters
+    ----------
+    trek
+        The base trek τ.
+    alpha, beta
+        The number of self-loops at each node, on the left and on the right.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    ArgumentError
+        If the trek has a self-loop, or a count is negative.
+
+    References
+    ----------
+    Hansen, "A Trek Rule for the Lyapunov Equation" (2025), Section 2.
+
+    Examples
+    --------
     >>> rho(Trek((1, 2, 1), (1, 2, 1)), {1: 1, 2: 2}, {1: 2})
     6
     """
