@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -226,7 +227,7 @@ def get_rule(rule: str | Rule, **options: float) -> Rule:
     UnknownNameError
         If no rule has this name.
     ArgumentError
-        If an option is malformed or out of range.
+        If an option is unknown, missing, malformed or out of range.
 
     Examples
     --------
@@ -244,4 +245,14 @@ def get_rule(rule: str | Rule, **options: float) -> Rule:
                     f"Write an option of a rule as {rule}:name=number, not {setting!r}."
                 ) from None
     found = find(Rule, rule)
-    return found.configure(**options) if options else found
+    if not options:
+        return found
+    signature = inspect.signature(found.configure)
+    try:
+        signature.bind(**options)
+    except TypeError:
+        takes = ", ".join(f"{x.name}=…" for x in signature.parameters.values()) or "no option"
+        raise ArgumentError(
+            f"The rule {found.name} takes {takes}, but was given {', '.join(options)}."
+        ) from None
+    return found.configure(**options)

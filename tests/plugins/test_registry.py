@@ -136,3 +136,19 @@ def test_an_outside_enumerator_takes_the_jobs_that_suit_it():
 
     with tg.using(Nothing()):
         assert [len(list(tg.treks(tg.examples.path(), 1, 2, n))) for n in (7, 8)] == [0, 1]
+
+
+@pytest.mark.parametrize("options", [{"rat": 1, "lag": 1}, {"lag": 1}])
+def test_an_unknown_or_missing_option_names_those_of_the_rule(options):
+    class Lagged(tg.LengthRule):
+        name = "lagged"
+
+        def configure(self, rate, lag=0):
+            return self
+
+        def of_lengths(self, n, m):
+            return 1
+
+    assert tg.get_rule(Lagged(), rate=1).name == "lagged"
+    with pytest.raises(tg.ArgumentError, match=r"takes rate=…, lag=…, but was given .*lag"):
+        tg.get_rule(Lagged(), **options)

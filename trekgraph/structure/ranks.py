@@ -36,12 +36,18 @@ def rank(
     point, which `seed` fixes: they are never too high, and too low with a chance below 1e-25.
     Each edge has a weight of its own, even where two have one name.
 
+    A self-loop that the graph lacks stays zero, which can add constraints: an oscillator's
+    position and velocity are independent. A MixedGraph with no directed self-loop at all has one
+    at every node, as in the paper. The Lyapunov rules refuse a strong component without a
+    self-loop, and an equation that never has a unique solution; they do not check further that
+    stable weights exist.
+
     Parameters
     ----------
     model
         A Model or a MixedGraph. Its weights are ignored.
     A, B
-        Each a collection of labels, or a single one.
+        Each a collection of labels, or a single one. They may overlap.
     rule
         The rule that gives Σ.
     equal_loops
@@ -55,6 +61,8 @@ def rank(
 
     Raises
     ------
+    ModelError
+        If the graph has no noise, or a blunt edge at a node without a blunt self-loop.
     NotApplicableError
         If the rule cannot decide ranks, or no weights on the graph are stable.
     LimitError

@@ -38,6 +38,14 @@ def random_model(
 ) -> Model:
     """A random model on the nodes 0 … d − 1, whose order says nothing of the causal one.
 
+    With k edges a node, an Erdős–Rényi DAG has round(kd) edges, drawn uniformly from those that
+    follow a random order. A scale-free DAG has k(d − k), by preferential attachment; new nodes
+    point to old ones, so the hubs are effects. A cyclic graph has round(kd), drawn uniformly from
+    all ordered pairs; if they make no cycle, one is replaced to close one. Within each of its
+    strong components, the weights are scaled down until the spectral radius of their sizes, each
+    divided by min(1, its target's rate), is at most 0.9. Then M is stable and the trek series of
+    both classes converge, but such weights may fall below `weights`.
+
     With one seed, other `rates` or `noise` leave the graph as it is.
 
     Parameters
@@ -45,8 +53,7 @@ def random_model(
     d
         The number of nodes.
     graph
-        "erdos-renyi" or "scale-free" for a DAG, or "cyclic" for a graph with cycles, whose
-        weights on cycles are scaled down until it is stable under both classes.
+        "erdos-renyi", "scale-free" or "cyclic".
     edges_per_node
         The number of directed edges, divided by d.
     weights, rates, noise
