@@ -80,3 +80,33 @@ def mixed(seed, sizes, edges=3):
 def nearly_singular(gap):
     """A cyclic M with the eigenvalues −gap and about −2, and det(I − B) about 2 × gap."""
     return np.array([[-1, 1 - gap], [1 - gap, -1]])
+
+
+def tri(size, below, on, above):
+    """Its eigenvalues are on + 2 √(below × above) cos(kπ / (size + 1))."""
+    return below * np.eye(size, k=-1) + on * np.eye(size) + above * np.eye(size, k=1)
+
+
+def ring(weights):
+    """Its eigenvalues are −1 plus the roots of the product of the weights."""
+    return np.roll(np.diag(np.array(weights, float)), 1, axis=0) - np.eye(len(weights))
+
+
+def troublesome(rng):
+    """Close to unstable, close to singular or cancelling, and in odd units."""
+    d, gap = rng.integers(2, 5), 10.0 ** -rng.integers(2, 16)
+    M = rng.standard_normal((d, d)) * 10.0 ** rng.integers(-2, 3, (d, 1))
+    kind = rng.integers(3)
+    if kind == 0:
+        M -= (np.linalg.eigvals(M).real.max() + gap) * np.eye(d)
+    elif kind == 1:
+        M = np.abs(M) * (1 - np.eye(d))
+        M = M / np.linalg.eigvals(M).real.max() * (1 - gap) - np.eye(d)
+    else:
+        d, big = 4, gap**-0.5
+        M = np.array([[-1, 0, 0, 0], [big, -1, 0, 0], [big * 0.7, 0, -1, 0], [0, 0.7, -1, -1]])
+    return in_units(M, np.eye(d), 10.0 ** rng.integers(-5, 5, d))
+
+
+def in_units(M, C, units):
+    return M * units[:, None] / units, C * np.outer(units, units)

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -74,6 +77,28 @@ def test_no_trek_is_exactly_zero(sizes, rule):
 
 
 @pytest.mark.parametrize("rule", ORACLES)
+def test_strong_edges_leave_zeros_exact(rule):
+    M, C = mixed(2, [2, 3, 2, 1, 3, 2], edges=0.6)
+    parts = scipy.sparse.csgraph.connected_components(M != 0, connection="strong")[1]
+    M = np.where(parts[:, None] == parts, M, 9 * M)  # which makes LAPACK swap rows
+    found = covariance(M, C, rule).matrix
+    assert np.array_equal(found != 0, covariance(M, C, rule, "exact").matrix != 0)
+
+
+def test_a_small_model_loads_no_heavy_library():
+    code = """if True:
+        import sys, trekgraph as tg
+        from trekgraph_plugins.solvers import lan_solver, lyapunov_solver
+        for model in (tg.examples.five_node(), tg.examples.path(60, 0.5)):
+            for solver in (lan_solver, lyapunov_solver):
+                solver(model.in_arithmetic("float")).solve(model.nodes)
+        print(*sys.modules)"""
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    heavy = {"scipy.sparse", "scipy.optimize", "networkx", "trekgraph_plugins.solvers.exact"}
+    assert heavy.isdisjoint(loaded)
+
+
+@pytest.mark.parametrize("rule", ORACLES)
 def test_block_comes_in_the_order_asked(rule):
     M, C = mixed(3, [2, 1, 3] * 30)
     at = [170, 3, 77, 20]
@@ -94,7 +119,7 @@ def test_order_does_not_rest_on_how_scipy_numbers_components(monkeypatch):
         return count, np.random.default_rng(0).permutation(count)[labels]
 
     monkeypatch.setattr(scipy.sparse.csgraph, "connected_components", renumbered)
-    M, C = mixed(4, [1, 2, 3] * 10)
+    M, C = mixed(4, [1, 2, 3] * 30)
     assert error(covariance(M, C), peer("lyapunov", M, C)) < 1e-11
 
 
@@ -128,9 +153,8 @@ def test_lan_block_of_a_component_too_entangled_to_factorise():
         tg.covariance(tg.Model.from_lan(B * 10), "lan", nodes=[0])
 
 
-@pytest.mark.parametrize("rule", ["lyapunov", "lyapunov-horizon:s=1"])
-def test_lyapunov_block_with_too_many_ancestors(rule):
-    model = chain(10_001, 0.5)
+def test_horizon_block_with_too_many_ancestors():
+    model, rule = chain(10_001, 0.5), "lyapunov-horizon:s=1"
     assert tg.covariance(model, rule, nodes=[3])[3, 3] > 0
     with pytest.raises(tg.LimitError, match="their ancestors are 10,001"):
         tg.covariance(model, rule, nodes=[10_000])

@@ -8,14 +8,21 @@ import pytest
 from scipy.linalg import block_diag
 
 import trekgraph as tg
-from solver_oracles import ORACLES, covariance, error, lan, lyapunov, mixed, nearly_singular
+from solver_oracles import (
+    ORACLES,
+    covariance,
+    error,
+    in_units,
+    lan,
+    lyapunov,
+    mixed,
+    nearly_singular,
+    tri,
+    troublesome,
+)
 
 #: Allows the warning that rates are far apart, but none that the solver has lost digits.
 stiff = pytest.mark.filterwarnings("ignore:.*Few digits are lost in solving")
-
-
-def in_units(M, C, units):
-    return M * units[:, None] / units, C * np.outer(units, units)
 
 
 @pytest.mark.parametrize("rule", ORACLES)
@@ -80,12 +87,8 @@ def test_far_from_normal():
     assert error(covariance(M), lyapunov(M, np.eye(6))) < 1e-10
 
 
-def chain(size, forward, back):
-    return forward * np.eye(size, k=-1) + back * np.eye(size, k=1) - np.eye(size)
-
-
 def test_noise_that_fades_along_a_cycle_keeps_its_digits():
-    M, C = chain(14, 0.1, 0.1), np.diag([1] + [0] * 13)
+    M, C = tri(14, 0.1, -1, 0.1), np.diag([1] + [0] * 13)
     model = tg.Model.from_lyapunov(M, C)
     assert error(tg.covariance(model), tg.covariance(model, "lyapunov", "exact").matrix) < 1e-12
     found, true = (tg.explain(model, 13, 13, top=0, arithmetic=x) for x in ("float", "exact"))
@@ -93,9 +96,27 @@ def test_noise_that_fades_along_a_cycle_keeps_its_digits():
     assert found.by_edge() == pytest.approx(true.by_edge(), rel=1e-11, abs=0)
 
 
+@pytest.mark.parametrize("rule", ["lyapunov", "lan", "lyapunov-horizon:s=1"])
+@pytest.mark.parametrize("back", [0, 1e-4])
+def test_variances_that_fade_below_floats_do_not_cost_the_rest(back, rule):
+    M, C = tri(50, 1e-4, -1, back), np.diag([1] + [0] * 49)
+    with pytest.warns(
+        tg.AccuracyWarning, match=r"lost at the nodes 3\d, .* others? entries are accurate"
+    ):
+        found = covariance(M, C, rule).matrix
+    assert error(found[:9, :9], covariance(M[:20, :20], C[:20, :20], rule).matrix[:9, :9]) < 1e-12
+    with pytest.raises(tg.AccuracyError, match="beyond the range"):
+        covariance(M, C, rule, nodes=[49])
+
+
+def test_noise_at_one_end_of_a_long_chain():
+    found = covariance(tri(400, 1, -3, 1), np.diag([1] + [0] * 399), nodes=[0])
+    assert (found[0, 0], found.notes) == (pytest.approx(0.17754187, abs=1e-8), ())
+
+
 @pytest.mark.parametrize(("forward", "back"), [(4, 0.01), (0.01, 4)])
 def test_a_long_chain_with_backflow_does_not_pass_for_unstable(forward, back):
-    M = chain(60, forward, back)  # the eigenvalues are real, and within 0.4 of −1
+    M = tri(60, forward, -1, back)  # the eigenvalues are real, and within 0.4 of −1
     found = covariance(M).matrix
     spread = np.sqrt(found.diagonal())
     assert found.min() > 0
@@ -148,9 +169,12 @@ def test_beyond_the_range_of_floats_is_refused(rule, M, C):
 
 @pytest.mark.parametrize("rule", ["lyapunov", "lan", "lyapunov-horizon:s=1"])
 def test_an_ancestor_that_underflows_is_not_silently_lost(rule):
-    M = np.diag([1e-200, 1e-200, 1e200, 1e200], -1) - np.eye(5)
-    with pytest.raises(tg.AccuracyError):
-        covariance(M, np.diag([1, 0, 0, 0, 1]), rule, nodes=[4])
+    for weight in (1e200, 1e90):
+        M = np.diag([1 / weight, 1 / weight, weight, weight], -1) - np.eye(5)
+        with suppress(tg.AccuracyError):
+            assert covariance(M, np.diag([1, 0, 0, 0, 1]), rule, nodes=[4])[4, 4] > (
+                covariance([[-1]], rule=rule)[0, 0] * (1 + 1e-6)
+            )
 
 
 @pytest.mark.parametrize("rule", ORACLES)
@@ -169,22 +193,6 @@ def test_ill_conditioned_is_answered_with_a_warning(rule):
 def test_no_digit_left_is_refused(rule, refusal):
     with pytest.raises(refusal, match="exact"):
         covariance(nearly_singular(2e-16), rule=rule)
-
-
-def troublesome(rng):
-    """Close to unstable, close to singular or cancelling, and in odd units."""
-    d, gap = rng.integers(2, 5), 10.0 ** -rng.integers(2, 16)
-    M = rng.standard_normal((d, d)) * 10.0 ** rng.integers(-2, 3, (d, 1))
-    kind = rng.integers(3)
-    if kind == 0:
-        M -= (np.linalg.eigvals(M).real.max() + gap) * np.eye(d)
-    elif kind == 1:
-        M = np.abs(M) * (1 - np.eye(d))
-        M = M / np.linalg.eigvals(M).real.max() * (1 - gap) - np.eye(d)
-    else:
-        d, big = 4, gap**-0.5
-        M = np.array([[-1, 0, 0, 0], [big, -1, 0, 0], [big * 0.7, 0, -1, 0], [0, 0.7, -1, -1]])
-    return in_units(M, np.eye(d), 10.0 ** rng.integers(-5, 5, d))
 
 
 @pytest.mark.parametrize("rule", ORACLES)

@@ -27,11 +27,12 @@ class ExactLyapunov(System):
         super().__init__(model, model.drift)
         self.field.spend(3 * self.size**2)
         self._parts, self._unit = self._blocks()
-        self.field.expect(sum(work(A, A) for _, _, A in self._parts if A.size > 1))
-        self._assumed: list[int] = []
-        verdict = tg.stability(model.drift)
+        # On a larger component a Schur form would only delay the refusal that must follow.
+        verdict = tg.stability(model.drift, thorough=max(map(len, self.members)) <= 300)
         if verdict.holds is False:
             raise refusals.unstable(model, verdict)
+        self.field.expect(sum(work(A, A) for _, _, A in self._parts if A.size > 1))
+        self._assumed: list[int] = []
         for members, loop, A in [] if verdict.holds else self._parts:
             # What the judge leaves open is beyond its means, or depends on parameters.
             stable = self._is_stable(A) if A.size > 1 else _STABLE_SIGN[self.field.sign(loop)]
