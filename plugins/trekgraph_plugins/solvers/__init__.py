@@ -52,6 +52,3 @@ def _cheaper(model: tg.Model, direct: Solver, kind: Literal["lan", "lyapunov"]) 
     from trekgraph_plugins.solvers.sparse import Cheaper
 
     return Cheaper(model, direct, kind)
-
-
-from trekgraph_plugins.solvers.stateless import *  # noqa: E402, F403
