@@ -111,3 +111,22 @@ FIT_STARTS, FIT_STEPS = 20, 500
 FITTED_LENGTH = 600
 #: The most values that `trekgraph fit` simulates.
 SIMULATED_VALUES = 100_000_000
+
+# Solvers and stability
+
+#: The most work of a solver for one question, in steps of about a microsecond.
+EXACT_WORK, SYMBOLIC_WORK = 4e7, 7e6
+#: The most symbols in a model that is solved in formulas.
+SYMBOLS = 1000
+#: The most multiplications that the sparse LU form of a cyclic component may need.
+LU_WORK = 1e11
+#: The most floats that the sums by edge of `lyapunov-horizon` may keep: 2 GB.
+HORIZON_FLOATS = 250_000_000
+#: The most nodes on which a slower method is tried where a Schur form loses digits.
+DOUBLED_NODES = 1000
+#: The most nodes of a strong component whose eigenvalues or rank are computed only to judge it.
+JUDGED_NODES = 2000
+#: A close call on stability is settled in integers of up to this many bits, and this many products.
+JUDGED_BITS, JUDGED_PRODUCTS = 60_000, 3e6
+#: The most nodes on which `check` tries a rule, and one that has no solver and so sums treks.
+CHECK_SOLVED, CHECK_SUMMED = 1000, 50

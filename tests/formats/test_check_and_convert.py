@@ -54,7 +54,7 @@ def test_stability_agrees_with_the_eigenvalues_of_the_whole_matrix():
 
 
 def test_a_huge_component_is_bounded_or_left_undecided(monkeypatch):
-    monkeypatch.setattr(checking, "MAX_COMPONENT", 2)
+    monkeypatch.setattr("trekgraph.limits.JUDGED_NODES", 2)
     for weight, stable in ((0.5, True), (-1.5, None)):
         ring = tg.Model.from_edges({(k, (k + 1) % 3): weight for k in range(3)})
         assert tg.check(ring).stable.holds is stable

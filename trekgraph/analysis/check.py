@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from trekgraph.analysis.covariance import covariance
+from trekgraph import limits
+from trekgraph.analysis.covariance import checked, solve
 from trekgraph.analysis.setup import require_model
 from trekgraph.errors import (
     ModelError,
@@ -14,17 +15,13 @@ from trekgraph.errors import (
     collecting,
     some,
 )
+from trekgraph.interfaces.bound import BoundRule
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.trek import Node
-from trekgraph.numerics.stability import stability
+from trekgraph.numerics.stability import Stability, stability
 from trekgraph.registry import available
 from trekgraph.results.check import Check, Verdict
-
-#: The most nodes on which `check` tries a rule.
-MAX_SOLVED = 1000
-#: The most nodes on which `check` tries a rule that has no solver, and has to sum treks.
-MAX_SUMMED = 50
 
 
 def check(model: Model) -> Check:
@@ -33,12 +30,13 @@ def check(model: Model) -> Check:
     Parameters
     ----------
     model : Model
+        It may have weights without a value, which leave undecided what depends on them.
 
     Returns
     -------
     Check
         The cycles, whether M is stable, and whether each rule gives a covariance. What is wrong
-        with the model, or with a rule, is among these findings.
+        with the model, or with a rule, is among these findings. So are the rules' warnings.
 
     Raises
     ------
@@ -57,8 +55,19 @@ def check(model: Model) -> Check:
     members = sorted(sorted(parts.order[span].tolist()) for span in parts.cyclic())
     components = tuple(tuple(model.nodes[k] for k in part) for part in members)
     cycle = _shortest_cycle(model, members[0][0]) if members else None
-    rules = {rule.name: _try_rule(model, rule) for rule in available(Rule)}
-    return Check(model, cycle, components, _stability(model), rules)
+    held: list[BoundRule] = []  # while they live, rules with one equation share its factors
+    rules = {rule.name: _try_rule(model, rule, held) for rule in available(Rule)}
+    judged = (bound.stability() for bound in held if bound.model is model)
+    stable = next(filter(None, judged), None) or stability(model.drift)
+    refused = [name for name, verdict in rules.items() if verdict.holds is False]
+    if stable.holds and refused and held and _is_lost_in_floats(model, held[0].model):
+        why = 'M is stable by less than floats can hold; use `arithmetic="exact"`.'
+        rules.update(dict.fromkeys(refused, Verdict(None, why)))
+    return Check(model, cycle, components, _worded(model, stable), rules)
+
+
+def _is_lost_in_floats(model: Model, floats: Model) -> bool:
+    return floats is not model and stability(floats.drift, eigenvalue=False).holds is False
 
 
 def _shortest_cycle(model: Model, start: int) -> tuple[Node, ...]:
@@ -81,14 +90,13 @@ def _shortest_cycle(model: Model, start: int) -> tuple[Node, ...]:
     return tuple(model.nodes[k] for k in walk)
 
 
-def _stability(model: Model) -> Verdict:
-    found = stability(model.drift)
+def _worded(model: Model, found: Stability) -> Verdict:
     where = f", at {some(model.nodes[k] for k in found.nodes)}" if found.nodes else ""
     reason = found.reason.replace("it has", "M has", 1)
     return Verdict(found.holds, f"{reason[0].upper()}{reason[1:]}{where}.")
 
 
-def _try_rule(model: Model, rule: Rule) -> Verdict:
+def _try_rule(model: Model, rule: Rule, held: list[BoundRule]) -> Verdict:
     def too_large(limit: int) -> Verdict:
         return Verdict(
             None, f"Not tried on over {limit:,} nodes. Ask for a block of the covariance."
@@ -99,13 +107,17 @@ def _try_rule(model: Model, rule: Rule) -> Verdict:
         if free := model.parameters:
             need = f"Numbers need values for {some(free, 3)} (`with_values`); formulas do not."
             return Verdict(None, need)
-        if len(model.nodes) > MAX_SOLVED:
-            return too_large(MAX_SOLVED)
+        if len(model.nodes) > limits.CHECK_SOLVED:
+            return too_large(limits.CHECK_SOLVED)
+        floats = held[0].model if held else model.in_arithmetic("float")
         with collecting(UserWarning) as messages:
-            if len(model.nodes) <= MAX_SUMMED:
-                covariance(model, rule)
-            elif rule.solve(model.in_arithmetic("float"), model.nodes) is None:
-                return too_large(MAX_SUMMED)
+            held.append(bound := rule.bind(floats))
+            if len(model.nodes) <= limits.CHECK_SUMMED:
+                solve(bound, floats.nodes)
+            elif (solution := bound.solve(floats.nodes)) is None:
+                return too_large(limits.CHECK_SUMMED)
+            else:
+                checked(solution, bound, floats.nodes)
     except (ModelError, NotApplicableError, SeriesError) as error:
         return Verdict(False, str(error))
     except TrekgraphError as error:

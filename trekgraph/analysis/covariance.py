@@ -13,7 +13,7 @@ from trekgraph.interfaces.answers import Solution
 from trekgraph.interfaces.bound import BoundRule
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
-from trekgraph.model.scalars import Arithmetic, is_number, to_float
+from trekgraph.model.scalars import Arithmetic, Scalar, is_number, to_float
 from trekgraph.model.trek import Node
 from trekgraph.model.weights import require_dense
 from trekgraph.registry import get_rule
@@ -32,17 +32,25 @@ def covariance(
     Parameters
     ----------
     model : Model
+        The graph with its weights.
     rule : str or Rule
+        A name such as "lan", "lyapunov" or "lyapunov-horizon:s=2", or a rule of your own.
     arithmetic : {"float", "exact", "symbolic"}
+        Floats, fractions, or formulas in the weights that have no value.
     nodes : iterable of labels, optional
         Compute only their block, from only their ancestors.
 
     Returns
     -------
     Covariance
+        The matrix with its labels, and in floats its `residual` and an estimate of its `error`.
 
     Raises
     ------
+    ModelError
+        If the noise is not positive semidefinite, or numbers are asked for and a weight has none.
+    UnknownNameError
+        If there is no such rule, arithmetic or node.
     NotApplicableError
         If the model has no covariance under the rule, as when M is not stable.
     AccuracyError
@@ -50,16 +58,29 @@ def covariance(
     SeriesError, LimitError
         If the treks must be summed and do not settle, or the request is too large.
 
+    Warns
+    -----
+    AccuracyWarning
+        If floats lose digits, or M could not be proved stable. `notes` has the same text.
+
+    References
+    ----------
+    N. R. Hansen, A Trek Rule for the Lyapunov Equation, Algebraic Statistics 16(2), 2025.
+
     Examples
     --------
     >>> from trekgraph.examples import five_node
     >>> covariance(five_node(), "lyapunov", "exact")[1, 3]
     Fraction(28827, 234940)
+    >>> round(covariance(five_node(), "lan", nodes=[1, 3])[1, 3], 6)
+    1.466667
     """
     chosen = get_rule(rule)
     labels = require_nodes(require_model(model), nodes)
     require_dense(len(labels))
-    return solve(chosen.bind(prepare(model, chosen, labels, arithmetic)), labels)
+    if nodes is not None or arithmetic != "float" or model.arithmetic != "float":
+        model = prepare(model, chosen, labels, arithmetic)  # otherwise `bind` does all of this
+    return solve(chosen.bind(model), labels)
 
 
 def solve(bound: BoundRule, nodes: tuple[Node, ...]) -> Covariance:
@@ -74,24 +95,29 @@ def solve(bound: BoundRule, nodes: tuple[Node, ...]) -> Covariance:
 
 def checked(solution: Solution, bound: BoundRule, nodes: tuple[Node, ...]) -> Covariance:
     """The solver's answer, unless it is of the wrong shape or kind, or cannot be a covariance."""
-    label, arithmetic = bound.recipe.label, bound.arithmetic
-    if not isinstance(solution, Solution) or np.shape(solution.matrix) != (len(nodes),) * 2:
+    label, arithmetic, size = bound.recipe.label, bound.arithmetic, len(nodes)
+    kind = float if arithmetic == "float" else object
+    matrix = np.asarray(solution.matrix, kind) if isinstance(solution, Solution) else None
+    if matrix is None or matrix.shape != (size, size):
         raise PluginError(
             f"The rule {label!r} must solve to a Solution with a row and a column for each "
-            f"of the {len(nodes)} nodes that it is asked for."
+            f"of the {size} nodes that it is asked for."
         )
-    matrix = np.asarray(solution.matrix, dtype=float if arithmetic == "float" else object)
     variances = matrix.diagonal().tolist()
-    if arithmetic == "float":
-        if not all(map(math.isfinite, variances)):
-            raise AccuracyError(f"Under {label}, a variance is beyond the range of floats.")
-    elif any(isinstance(entry, float) for entry in matrix.flat):
+    if kind is object and any(isinstance(entry, float) for entry in matrix.flat):
         raise NotApplicableError(f"The rule {label!r} solves in floats only.")
+    if kind is object or not (min(variances) >= 0 and sum(variances) < math.inf):
+        _check_variances(label, nodes, variances)
+    residual, notes, error = solution.residual, solution.notes, solution.error
+    return Covariance(label, nodes, matrix, arithmetic, residual, notes, "covariance", error)
+
+
+def _check_variances(label: str, nodes: tuple[Node, ...], variances: list[Scalar]) -> None:
+    if not all(math.isfinite(x) for x in variances if isinstance(x, float)):
+        raise AccuracyError(f"Under {label}, a variance is beyond the range of floats.")
     for node, variance in zip(nodes, variances, strict=True):
-        if (type(variance) is float or is_number(variance)) and variance < 0:
+        if is_number(variance) and variance < 0:
             raise NotApplicableError(
                 f"Under {label}, the variance of {node!r} would be {to_float(variance):g}, "
                 "so the rule gives this model no covariance."
             )
-    residual, notes = solution.residual, solution.notes
-    return Covariance(label, nodes, matrix, arithmetic, residual, notes, error=solution.error)

@@ -21,6 +21,7 @@ from trekgraph.model.weights import Weights
 
 if TYPE_CHECKING:
     from trekgraph.interfaces.rule import Rule
+    from trekgraph.numerics.stability import Stability
 
 
 class BoundRule:
@@ -87,6 +88,10 @@ class BoundRule:
 
     def pullback(self, W: NDArray[Any] | Weights) -> Gradient | None:
         """The gradient of ⟨W, Σ⟩ in M and C. ``np.asarray(W)`` is W as a full array."""
+        return None
+
+    def stability(self) -> Stability | None:
+        """The verdict of `tg.stability` on M, if it holds factors that spare the judge its own."""
         return None
 
     def entry(self, i: Node, j: Node) -> Entry:
@@ -210,7 +215,9 @@ class Entry:
 
     def release(self) -> None:
         """Drop the gradient, but first take the sums that would need the owner's factors again."""
-        if self.owner.factored and not self.space.empty and (self.folded or not self.space.finite):
+        at_hand = "_gradient" in vars(self) and self.owner.arithmetic == "float"
+        costly = self.owner.factored and not self.space.empty
+        if at_hand or (costly and (self.folded or not self.space.finite)):
             with suppress(TrekgraphError):  # whoever asks for them meets it again
                 _ = self._sources, self.folded or self._edges
         vars(self).pop("_gradient", None)

@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from trekgraph import limits
 from trekgraph.model.weights import Weights
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -22,8 +23,6 @@ Floats: TypeAlias = NDArray[np.float64]
 EPS = 2.0**-52
 #: Up to this many nodes, full arrays are used.
 SMALL = 100
-#: The most multiplications that a sparse factorisation may need.
-_MAX_WORK = 1e11
 
 
 def by_dominance(A: Weights) -> bool | None:
@@ -106,7 +105,7 @@ def _inverse(N: Any, rates: Floats) -> Callable[[Floats], Floats]:
     linked = (abs(K) + abs(K.T)).tocsr()
     place = reverse_cuthill_mckee(linked, symmetric_mode=True).argsort()
     widths = place - np.minimum.reduceat(place[linked.indices], linked.indptr[:-1])
-    if np.square(widths, dtype=float).sum() > min(_MAX_WORK, 1e9 + size**3 / 100):
+    if np.square(widths, dtype=float).sum() > min(limits.LU_WORK, 1e9 + size**3 / 100):
         return lambda v: np.asarray(bicgstab(K, v, rtol=1e-8, maxiter=100)[0])
     # Without pivoting nothing is subtracted off the diagonal, so small entries keep their digits.
     lu = splu(K.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})

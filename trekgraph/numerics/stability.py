@@ -17,16 +17,12 @@ from typing import TypeAlias
 
 import numpy as np
 
+from trekgraph import limits
 from trekgraph.errors import AccuracyError, ModelError
 from trekgraph.model.components import Indices
 from trekgraph.model.scalars import Weight, is_expression, is_number, to_float, to_fraction
 from trekgraph.model.weights import Weights
 from trekgraph.numerics.dominance import SMALL, Floats, by_dominance
-
-#: The most nodes in one strong component for which the judge computes a Schur form itself.
-MAX_COMPONENT = 2000
-#: A close call is settled in integers of up to this many bits, and with this many products.
-_MAX_BITS, _MAX_PRODUCTS = 60_000, 3e6
 
 Schur: TypeAlias = Callable[[Indices], tuple[Floats, Floats, Floats]]
 
@@ -61,7 +57,7 @@ class Stability:
 
 
 @np.errstate(all="ignore")
-def stability(drift: Weights, *, thorough: bool = True, schur: Schur | None = None) -> Stability:
+def stability(drift: Weights, *, thorough: bool = True, eigenvalue: bool = True, schur: Schur | None = None) -> Stability:
     """Judge whether a drift matrix is stable, by certificates that allow for rounding.
 
     Parameters
@@ -72,6 +68,8 @@ def stability(drift: Weights, *, thorough: bool = True, schur: Schur | None = No
         If false, only the certificates that need no full matrix are tried. They suit a million
         nodes, and settle models whose self-loops outweigh their feedback, or whose cycles have
         no negative edge.
+    eigenvalue : bool
+        If false, the eigenvalue furthest right is not looked for where M is stable.
     schur : callable, optional
         For a solver that has factored the matrix already. Given the rows of a cyclic component,
         it returns T, Q and d such that the block on them is diag(d) Q T Qᵀ diag(d)⁻¹, with T a
@@ -81,6 +79,11 @@ def stability(drift: Weights, *, thorough: bool = True, schur: Schur | None = No
     -------
     Stability
         Nothing is raised: weights without a value give an unknown verdict where they matter.
+
+    Notes
+    -----
+    The certificates are a positive vector, by the Collatz–Wielandt formula; a definite solution
+    of a Lyapunov equation, by the inertia theorem; and the Routh–Hurwitz test in fractions.
 
     Examples
     --------
@@ -96,7 +99,7 @@ def stability(drift: Weights, *, thorough: bool = True, schur: Schur | None = No
     parts = drift.components
     sizes = np.diff(parts.bounds)
     around = np.repeat(sizes, sizes)[parts.place]  # the size of each node's component
-    describe = thorough and not schur and np.count_nonzero(around > 1) <= MAX_COMPONENT
+    describe = thorough and eigenvalue and np.count_nonzero(around > 1) <= limits.JUDGED_NODES
     doubt, eigenvalues = None, []
     for found in _verdicts(drift, around, thorough, describe, schur):
         if found.holds is False:
@@ -166,7 +169,7 @@ def _cyclic(
     if holds and not describe:
         return Stability(True)
     eigenvalue, form = None, None
-    is_dense = thorough and bool(schur or block.size <= MAX_COMPONENT)
+    is_dense = thorough and bool(schur or block.size <= limits.JUDGED_NODES)
     if A and is_dense:
         from trekgraph.numerics.spectrum import forms
 
@@ -215,7 +218,7 @@ def _without_rounding(
     block: Weights, A: Weights | None, thorough: bool
 ) -> tuple[bool | None, bool]:
     """The verdict, where fractions reach it quickly, and whether the block is on the boundary."""
-    is_small = thorough and block.size**2 * len(block.values) <= _MAX_PRODUCTS
+    is_small = thorough and block.size**2 * len(block.values) <= limits.JUDGED_PRODUCTS
     if A and math.fsum(A.diagonal() / A.size) > 1e-15 * np.abs(A.diagonal()).max() and not is_small:
         return False, False  # the eigenvalues add up to the trace
     if not (is_small or (A and _may_be_closed(A))):
@@ -231,7 +234,7 @@ def _without_rounding(
         np.add.at(sums, side, whole)
         if not sums.any():
             return False, True
-    if not is_small or block.size**2 * int(np.abs(whole).max()).bit_length() > _MAX_BITS:
+    if not is_small or block.size**2 * int(np.abs(whole).max()).bit_length() > limits.JUDGED_BITS:
         return None, False
     return _by_routh(Weights(block.size, block.rows, block.columns, whole, "exact"))
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 import trekgraph as tg
 from trekgraph.theory import K
 from trekgraph_plugins.rules.common import Solving, in_range
-from trekgraph_plugins.solvers import Solver, lyapunov_solver
+from trekgraph_plugins.solvers import Solver, known_stability, lyapunov_solver
 
 if TYPE_CHECKING:
     from trekgraph_plugins.series.steps import Step
@@ -77,6 +77,9 @@ class StepEntry(tg.Entry):
 class BoundStationary(Solving):
     def new_solver(self) -> Solver:
         return lyapunov_solver(self.model)
+
+    def stability(self) -> tg.Stability | None:
+        return known_stability(self.model)
 
 
 class _Bound(BoundStationary):

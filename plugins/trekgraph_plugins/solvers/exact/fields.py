@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
+from trekgraph import limits
 
 #: A member of a field or of its ring. The int 0 is the zero of each.
 Element: TypeAlias = Any
@@ -82,7 +83,7 @@ class Field(ABC):
 class Rationals(Field):
     """Python's fractions, over its integers."""
 
-    limit = 4e7
+    limit = limits.EXACT_WORK
     refusal = (
         "The exact fractions of this model would grow too long to compute in reasonable time. "
         "Use float arithmetic, round the weights to fewer digits, or ask for fewer nodes with "
@@ -121,14 +122,3 @@ class Rationals(Field):
 def _product(bits: float, other: float) -> float:
     """The work of a long multiplication or division."""
     return 0.1 + (bits + 60) * (other + 60) / 6e5
-
-
-def field_of(model: tg.Model) -> Field:
-    """The field that holds the weights of an exact or a symbolic model."""
-    if model.arithmetic == "exact":
-        return Rationals()
-    if all(weight.is_Rational for weight in (*model.drift.values, *model.noise.values)):
-        return Rationals("symbolic")
-    from trekgraph_plugins.solvers.exact.formulas import Formulas
-
-    return Formulas(model)

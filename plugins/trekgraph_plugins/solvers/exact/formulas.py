@@ -11,11 +11,11 @@ from typing import Any
 import sympy
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.solvers.exact.fields import Element, Field
 from trekgraph_plugins.solvers.exact.polynomials import Factors, Polynomial, Polynomials
 from trekgraph_plugins.solvers.exact.quotient import Quotient
 
-_MAX_VARIABLES = 1000
 #: The digits to which a number such as √2 − 1 is evaluated, in order to tell its sign.
 _DIGITS = 300
 
@@ -23,7 +23,7 @@ _DIGITS = 300
 class Formulas(Field):
     """Rational functions in the symbols of a model, and in what else its weights hold, like √2."""
 
-    limit = 7e6
+    limit = limits.SYMBOLIC_WORK
     refusal = (
         "The formulas of this model would grow too large to compute or to read. Give more of the "
         "weights numbers, or ask for nodes with fewer ancestors with `nodes`."
@@ -33,7 +33,7 @@ class Formulas(Field):
         self.spend(20 * (len(model.drift.values) + len(model.noise.values)))
         in_drift = {atom for weight in model.drift.values for atom in _atoms(weight)}
         in_noise = {atom for weight in model.noise.values for atom in _atoms(weight)}
-        if len(in_drift | in_noise) > _MAX_VARIABLES:
+        if len(in_drift | in_noise) > limits.SYMBOLS:
             raise tg.LimitError(self.refusal)
         self._atoms = sorted(in_drift | in_noise, key=sympy.default_sort_key)
         self._home = Polynomials(len(self._atoms), self)

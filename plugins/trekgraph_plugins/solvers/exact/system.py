@@ -11,13 +11,24 @@ from numpy.typing import NDArray
 import trekgraph as tg
 from trekgraph_plugins.solvers.entries import Indices, indices
 from trekgraph_plugins.solvers.exact.algebra import Entries
-from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements, field_of
+from trekgraph_plugins.solvers.exact.fields import Element, Elements, Field, Rationals, elements
 from trekgraph_plugins.solvers.solver import OnDemand, require_weights, support
 
 #: For each node, some other nodes, each with a weight.
 Links = list[list[tuple[int, Element]]]
 #: Gives the entries of a matrix at these rows and columns.
 Lookup = Callable[[Indices, Indices], Iterable[Element]]
+
+
+def field_of(model: tg.Model) -> Field:
+    """The field that holds the weights of an exact or a symbolic model."""
+    if model.arithmetic == "exact":
+        return Rationals()
+    if all(weight.is_Rational for weight in (*model.drift.values, *model.noise.values)):
+        return Rationals("symbolic")
+    from trekgraph_plugins.solvers.exact.formulas import Formulas
+
+    return Formulas(model)
 
 
 class System(ABC):

@@ -179,11 +179,11 @@ def review(
         matrix[small] = matrix[:, small] = 0
         blurred = at[~lost & (doubt.variances > POOR * variances)]
         others = f"Entries at {names(model, blurred)}" if len(blurred) else "The other entries"
+        rest = f" {others} {off_by if doubt.error > POOR else 'are accurate'}." * (not lost.all())
         note = (
             f"All digits of the variance are lost at {names(model, at[lost])}, and with them the "
             f"covariances there: errors of about {max(doubt.variances[lost].max(), TINY):.0e} "
-            f"hide whether it is zero. {others} {off_by if doubt.error > POOR else 'are accurate'}."
-            f" For every digit, {USE_EXACT}."
+            f"hide whether it is zero.{rest} For every digit, {USE_EXACT}."
         )
     else:
         raise tg.AccuracyError(

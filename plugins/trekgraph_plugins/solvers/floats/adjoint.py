@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.solvers.floats import doubling
 from trekgraph_plugins.solvers.floats.accuracy import (
     EPS,
@@ -24,9 +25,8 @@ from trekgraph_plugins.solvers.floats.schur import Schur
 from trekgraph_plugins.solvers.solver import OnDemand
 
 _REFINEMENTS = 12
-#: Doubling the time takes some twenty times as long as a Schur form. It is tried up to this many
-#: nodes, and not for rates further apart than this, where the trouble lies with the model.
-_MAX_DOUBLED, _MIN_RATIO = 1000, 1e-6
+#: Doubling is not tried for rates further apart than this, where the trouble lies with the model.
+_MIN_RATIO = 1e-6
 
 
 class Adjoint:
@@ -109,6 +109,6 @@ class Adjoint:
 def long_time(schur: Schur) -> float:
     """A time by which e^{tM} is zero in floats if M is stable; 0 if doubling is not worth a try."""
     rates = np.abs(schur.rates)
-    if len(rates) > _MAX_DOUBLED or not rates.min() > max(_MIN_RATIO * rates.max(), 1e-290):
+    if len(rates) > limits.DOUBLED_NODES or not rates.min() > max(_MIN_RATIO * rates.max(), 1e-290):
         return 0
     return float(1e9 / rates.min())

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.linalg.blas import dgemm
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.solvers.entries import Indices
 from trekgraph_plugins.solvers.solver import require_weights
 
@@ -14,8 +15,7 @@ Floats: TypeAlias = NDArray[np.float64]
 #: A matrix to multiply by: a full or a sparse array, whichever makes that faster.
 Operator: TypeAlias = Any
 
-#: The most nodes that a solver with full matrices takes on.
-MAX_NODES = 10_000
+MAX_NODES = limits.DENSE_NODES
 #: Up to this many nodes, nothing is gained by sparse arrays.
 SMALL = 150
 #: Below this many multiplications BLAS uses one thread, and a full product costs next to nothing.
@@ -26,11 +26,11 @@ _TILE = 128
 
 def require_room(model: tg.Model) -> None:
     """Refuse a model with too many nodes for full matrices."""
-    if len(model.nodes) > MAX_NODES:
+    if len(model.nodes) > limits.DENSE_NODES:
         raise tg.LimitError(
             f"These nodes and their ancestors are {len(model.nodes):,} in all. Under a Lyapunov "
             "rule each entry depends on the covariances of all of those, and the limit is "
-            f"{MAX_NODES:,} nodes. Ask for nodes with fewer ancestors; the rule lan has no limit."
+            f"{limits.DENSE_NODES:,} nodes. Ask for nodes with fewer ancestors; the rule lan has no limit."
         )
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.solvers.floats.accuracy import (
     EPS,
     TINY,
@@ -26,8 +27,6 @@ from trekgraph_plugins.solvers.floats.arrays import Floats, Operator, is_sparse,
 
 T = TypeVar("T")
 
-#: The most floats that the way back through the steps may keep: 2 GB.
-_MAX_KEPT = 250_000_000
 
 
 def integrate(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats]:
@@ -66,7 +65,7 @@ def residual(M: Floats, C: Floats, S: Floats, E: Floats) -> float:
 def gradient(M: Floats, C: Floats, s: float, weights: Floats) -> Floats:
     """The derivative by M of the sum of weights × integral, by retracing the steps backward."""
     A, time, doublings = _first_step(M, s)
-    room = iter(range(_MAX_KEPT // (2 * M.size)))
+    room = iter(range(limits.HORIZON_FLOATS // (2 * M.size)))
 
     def kept(steps: Iterable[T]) -> list[T]:
         listed = []

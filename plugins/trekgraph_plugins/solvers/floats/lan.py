@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import matrix_balance
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.solvers import refusals
 from trekgraph_plugins.solvers.entries import Indices, indices
 from trekgraph_plugins.solvers.floats.accuracy import (
@@ -36,8 +37,6 @@ from trekgraph_plugins.solvers.solver import OnDemand, require_weights, support
 
 #: How many floats of the solution are worked on at a time.
 _CHUNK = 500_000
-#: The largest component whose rank is computed to explain a failure.
-_MAX_RANKED = 2000
 #: The largest component on which a close call is settled in fractions.
 _MAX_DECIDED = 24
 
@@ -208,7 +207,7 @@ class _Factors:
         """Raise for a component on which I − B is singular."""
         for span in self._parts.cyclic():
             rows, K = self._parts.order[span], self._K[span, span]
-            if len(rows) <= _MAX_RANKED:
+            if len(rows) <= limits.JUDGED_NODES:
                 identity = np.eye(len(rows))
                 B, _ = matrix_balance(identity - K, permute=False)
                 if np.linalg.matrix_rank(identity - B) < len(rows):
@@ -219,7 +218,7 @@ class _Factors:
         """Explain a pivot of zero."""
         self._check_components()
         cyclic = [self._parts.order[span] for span in self._parts.cyclic()]
-        if len(largest := max(cyclic, key=len, default=())) > _MAX_RANKED:
+        if len(largest := max(cyclic, key=len, default=())) > limits.JUDGED_NODES:
             raise refusals.singular(self.model, largest, sure=False)
         raise out_of_range()
 

@@ -117,6 +117,12 @@ class FloatLyapunov:
         found = self._short.pullback(weights) if self._short else None
         return found or self._adjoint.pullback(weights, lazy=isinstance(W, tg.Weights))
 
+    def stability(self) -> tg.Stability | None:
+        """The judge's verdict from the Schur form, if there is one yet."""
+        if "_schur" not in vars(self):
+            return None
+        return tg.stability(self.model.drift, schur=self._schur.of_component)
+
     @cached_property
     def _short(self) -> Short | None:
         return short_lyapunov(self.model)
@@ -136,7 +142,7 @@ class FloatLyapunov:
 
     @cached_property
     def _verdict(self) -> tg.Stability:
-        return tg.stability(self.model.drift, schur=self._schur.of_component)
+        return tg.stability(self.model.drift, eigenvalue=False, schur=self._schur.of_component)
 
     def _require_stable(self, *, proved: bool) -> None:
         """Refuse an unstable model, and if so asked, one whose stability is unknown."""
@@ -162,7 +168,8 @@ class FloatLyapunov:
         doubt = answer.doubt(places)
         if doubt.is_serious and (other := self._by_doubling):
             second = other.doubt(places)
-            if second.error <= GOOD and second.lost.sum() < max(1, doubt.lost.sum()):
+            lost = second.lost & (second.variances > TINY)  # rather than too small for a float
+            if second.error <= GOOD and lost.sum() < max(1, doubt.lost.sum()):
                 return other
         if not np.all(answer.change.diagonal() < HOPELESS * answer.X.diagonal()):
             self._require_stable(proved=True)  # also for an ancestor that was not asked for

@@ -1,7 +1,7 @@
 """The short road, for small models, where Python's calls cost more than the arithmetic.
 
-It works on full arrays in the model's own order, and gives an answer only with a bound that shows
-it to be accurate. Any other model is left to the general solvers.
+It works on full arrays, and gives an answer only with a bound that shows it to be accurate.
+Any other model is left to the general solvers.
 """
 
 from __future__ import annotations
@@ -11,18 +11,20 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.linalg.blas import ddot, dgemm, dnrm2
+from scipy.linalg.blas import ddot, dgemm, dnrm2, dtrmm
 from scipy.linalg.lapack import dgebal, dgetrf, dgetri, dpotrf, dtrsyl
 
 import trekgraph as tg
 from trekgraph_plugins.solvers.entries import indices
 from trekgraph_plugins.solvers.floats.accuracy import EPS, GOOD, Sizes, least_eigenvalue, norm
-from trekgraph_plugins.solvers.floats.arrays import SMALL, Floats, block, product
-from trekgraph_plugins.solvers.floats.triangular import LEAF, Triangular
+from trekgraph_plugins.solvers.floats.arrays import SMALL, Floats, block, dense, product
+from trekgraph_plugins.solvers.floats.triangular import LEAF
 
-#: Takes W, and whether to solve MᵀX + XM + W = 0 in place of MX + XMᵀ + W = 0 for a symmetric W.
-Method: TypeAlias = Callable[[Floats, bool], Floats]
+#: Σ, its residual in some order of the nodes, and what takes W to the G of MᵀG + GM + W = 0.
+Found: TypeAlias = tuple[Floats, Floats, Callable[[Floats], Floats]]
 
+#: LAPACK's unblocked solver gets a model of up to `LEAF` nodes whole, and others in such blocks.
+_BLOCK = 28
 #: Slower convergence than this means rates so far apart that a Schur form is the more accurate.
 _DOUBLINGS = 13
 
@@ -50,26 +52,23 @@ class Short(NamedTuple):
 
 def short_lyapunov(model: tg.Model) -> Short | None:
     """By substitution if the model is acyclic, and otherwise by doubling."""
-    if model.drift.size > SMALL or not (floor := least_eigenvalue(model.noise)):
+    drift, noise = model.drift, model.noise
+    if drift.size > SMALL or not (floor := least_eigenvalue(noise)) or not len(drift.values):
         return None
-    M, C, drift = model.drift.dense(), model.noise.dense(), norm(model.drift.values)
+    M, weight = drift.dense(), dnrm2(drift.values)
     # LAPACK reorders an acyclic matrix into a triangle, and says if a block is left over.
     T, low, high, swaps, _ = dgebal(M, 0, 1)
-    method = _substitution(T, swaps) if low >= high else _doubling(model, M, drift)
-    if method is None:
+    found = _substitution(T, swaps, noise) if low >= high else _doubling(model, M, weight)
+    if found is None:
         return None
-    S = method(C, False)
-    S = S + S.T
-    S *= 0.5
-    R = dgemm(1.0, S.T, M.T, 0.5, C.T)
-    missed = dnrm2((R + R.T).ravel("K"))
-    sizes = Sizes(len(S), drift, norm(model.noise.values), floor, dnrm2(S.ravel("K")), missed)
+    S, R, adjoint = found
+    sizes = Sizes(len(S), weight, dnrm2(noise.values), floor, dnrm2(S.ravel()), dnrm2(R.ravel()))
     error, residual = sizes.bound(), sizes.residual()
     if error is None or residual > 8 * EPS or (low < high and dpotrf(S.T, 0, 0)[1]):
         return None
 
     def gradient(W: Floats) -> tg.Gradient:
-        G = method(W, True)
+        G = adjoint(W)
         missed = norm(product(M.T, G) + product(G, M) + W)
         slack = sizes.gradient_bound(model, norm(G), missed)
         return tg.Gradient(product(G + G.T, S) + 0.0, G + 0.0, slack)
@@ -77,29 +76,49 @@ def short_lyapunov(model: tg.Model) -> Short | None:
     return Short(model, S, residual, error, gradient)
 
 
-def _substitution(T: Floats, swaps: Floats) -> Method | None:
+def _substitution(T: Floats, swaps: Floats, noise: tg.Weights) -> Found | None:
+    """LAPACK may alter a small divisor or scale a large solution, which the residual then shows."""
     if max(T.diagonal().tolist()) >= 0:
         return None
     size, targets = len(T), swaps.astype(np.intp).tolist()
-    nodes = list(range(size))
-    for k in range(size - 1, 0, -1):
+    moves = list(range(size))
+    for k in range(1, size):  # undo the swaps, of which the last came first
         other = targets[k] - 1
-        nodes[k], nodes[other] = nodes[other], nodes[k]
-    order = np.array(nodes)
-    place = order.argsort()
+        moves[k], moves[other] = moves[other], moves[k]
+    place = np.array(moves)
+    C = dense(noise, place)
+    X = _by_blocks(T, C.T) if size > LEAF else dtrsyl(T, T, C.T, "N", "T")[0]
+    X = X.T + X
+    X *= -0.5
+    R = dtrmm(1.0, T, X.T)
+    R = R.T + R
+    R += C
 
-    def solve(W: Floats, adjoint: bool) -> Floats:
-        X = -W.take(order, 0).take(order, 1)
-        if adjoint or size <= LEAF:  # the residual shows if LAPACK had to alter anything
-            X = dtrsyl(T, T, X.T, *("TN" if adjoint else "NT"), 1, 1)[0].T
-        else:
-            Triangular(T, range(size + 1)).lyapunov(X, slice(0, size))
-        return X.take(place, 0).take(place, 1)
+    def adjoint(W: Floats) -> Floats:
+        return block(dtrsyl(T, T, -block(W, place.argsort()).T, "T", "N", 1, 1)[0].T, place)
 
-    return solve
+    return X.take(place, 0).take(place, 1), R, adjoint
 
 
-def _doubling(model: tg.Model, M: Floats, drift: float) -> Method | None:
+def _by_blocks(T: Floats, C: Floats) -> Floats:
+    """The X of TX + XTᵀ = C for a symmetric C, from the blocks of one triangle, the last first."""
+    size, X = len(T), C.copy("F")
+    count = math.ceil(size / _BLOCK)
+    spans = [slice(size * (k - 1) // count, size * k // count) for k in range(count, 0, -1)]
+    blocks = [(span, T[span, span].copy("F"), T[span, span.stop :].copy("F")) for span in spans]
+    for k, (columns, B, beyond) in enumerate(blocks):
+        for rows, A, link in blocks[k:]:
+            R = X[rows, columns]
+            if k:
+                R = dgemm(-1.0, X[columns.stop :, rows], beyond, 1.0, R, 1, 1)
+            if link.size:
+                R = dgemm(-1.0, link, X[rows.stop :, columns], 1.0, R, 0, 0, 1)
+            X[rows, columns] = Y = dtrsyl(A, B, R, "N", "T", 1, 1)[0]
+            X[columns, rows] = Y.T
+    return X
+
+
+def _doubling(model: tg.Model, M: Floats, drift: float) -> Found | None:
     """Smith's method: Σ = X + AXAᵀ + A²XA²ᵀ + …, for A = (p + M)(p − M)⁻¹, by repeated squaring."""
     size = len(M)
     # With p at least every rate, positive edges give A no negative entry, so that nothing cancels.
@@ -120,14 +139,19 @@ def _doubling(model: tg.Model, M: Floats, drift: float) -> Method | None:
     else:
         return None
 
-    def solve(W: Floats, adjoint: bool) -> Floats:
-        left, right = int(adjoint), int(not adjoint)
+    def solve(W: Floats, left: int = 1) -> Floats:
+        right = 1 - left
         X = dgemm(0.5 / p, dgemm(1.0, inverse, W, 0.0, None, left), inverse, 0.0, None, 0, right)
         for A in powers:
             X = dgemm(1.0, dgemm(1.0, A, X, 0.0, None, left), A, 1.0, X, 0, right, 1)
         return np.asarray(X)
 
-    return solve
+    C = model.noise.dense().T
+    S = solve(C, 0)
+    S = S.T + S
+    S *= 0.5
+    R = dgemm(1.0, S.T, M.T, 0.5, C)
+    return S, R.T + R, solve
 
 
 def _inverse(model: tg.Model, K: Floats) -> Floats | None:

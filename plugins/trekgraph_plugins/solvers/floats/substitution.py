@@ -11,8 +11,9 @@ from scipy.linalg import solve_triangular
 from scipy.linalg.lapack import dgetrf, dgetrs
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph import Components
-from trekgraph_plugins.solvers.floats.arrays import MAX_NODES, Floats, Operator, is_sparse
+from trekgraph_plugins.solvers.floats.arrays import Floats, Operator, is_sparse
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -22,8 +23,6 @@ Solver: TypeAlias = Callable[[Floats, bool], Floats]
 
 #: A component with more nodes is factorised alone, so that it does not fill in its neighbours.
 _LARGE = 64
-#: The most multiplications that a sparse factorisation may need.
-_MAX_WORK = 1e11
 
 
 class Substitution:
@@ -93,9 +92,9 @@ def _component(K: csr_array[np.float64]) -> Solver:
     place = reverse_cuthill_mckee(linked, symmetric_mode=True).argsort()
     widths = place - np.minimum.reduceat(place[linked.indices], linked.indptr[:-1])
     work = np.square(widths, dtype=float).sum()
-    if is_sparse(size, K.nnz) and work < min(size**3 / 100, _MAX_WORK):
+    if is_sparse(size, K.nnz) and work < min(size**3 / 100, limits.LU_WORK):
         return _in_order(K, reorder=True)
-    if size <= MAX_NODES:
+    if size <= limits.DENSE_NODES:
         return _dense(K.toarray())
 
     def iterate(right: Floats, transposed: bool) -> Floats:
