@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import trekgraph as tg
-from trekgraph.analysis import check as checking
 
 B = b",x,y\nx,0,0\ny,0.6,0\n"
 
@@ -55,6 +54,7 @@ def test_stability_agrees_with_the_eigenvalues_of_the_whole_matrix():
 
 def test_a_huge_component_is_bounded_or_left_undecided(monkeypatch):
     monkeypatch.setattr("trekgraph.limits.JUDGED_NODES", 2)
+    monkeypatch.setattr("trekgraph.limits.JUDGED_PRODUCTS", 0)
     for weight, stable in ((0.5, True), (-1.5, None)):
         ring = tg.Model.from_edges({(k, (k + 1) % 3): weight for k in range(3)})
         assert tg.check(ring).stable.holds is stable

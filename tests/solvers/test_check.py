@@ -1,5 +1,8 @@
 import warnings
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import trekgraph as tg
@@ -78,3 +81,20 @@ def test_faulty_noise_and_faulty_rules_are_findings():
     verdict = tg.check(tg.Model.from_edges([], {("a", "b"): 2})).rules["lan"]
     assert verdict.holds is False
     assert "positive semidefinite" in verdict.reason
+
+
+def test_a_stable_model_is_not_called_unstable_for_its_rounding():
+    found = tg.check(tg.Model.from_lyapunov(nearly_singular(Fraction(1, 10**40))))
+    assert (found.stable.holds, found.rules["lyapunov"].holds) == (True, None)
+    assert "exact" in found.rules["lyapunov"].reason
+
+
+def test_threads_keep_their_findings_apart_and_change_nothing():
+    models = [tg.Model.from_lyapunov(nearly_singular(gap)) for gap in (1e-10, 0.5)]
+    before = list(warnings.filters), warnings.showwarning, np.geterr()
+    with ThreadPoolExecutor(8) as pool:
+        found = list(pool.map(tg.check, models * 12))
+    assert [bool(each.rules["lyapunov"].reason) for each in found] == [True, False] * 12
+    assert (list(warnings.filters), warnings.showwarning, np.geterr()) == before
+    with pytest.warns(tg.AccuracyWarning):
+        tg.covariance(models[0])

@@ -9,7 +9,6 @@ import scipy.sparse
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, mixed
 from trekgraph_plugins.solvers import lyapunov_solver
-from trekgraph_plugins.solvers.floats import adjoint
 from trekgraph_plugins.solvers.floats.schur import Schur
 
 SHAPES = {
@@ -47,7 +46,7 @@ def test_agrees_with_scipy(shape, edges, rule):
 @pytest.mark.parametrize("noise", ["diagonal", "some nodes", "full", "rank two"])
 def test_dense_models_with_each_kind_of_noise(sizes, noise, monkeypatch):
     # The slower method would cover up a fault in the products.
-    monkeypatch.setattr(adjoint, "_MAX_DOUBLED", 0)
+    monkeypatch.setattr("trekgraph.limits.DOUBLED_NODES", 0)
     M, rng = mixed(1, sizes, edges=100)[0] - 5 * np.eye(sum(sizes)), np.random.default_rng(0)
     root = rng.standard_normal((len(M), 2 if noise == "rank two" else 200))
     C = root @ root.T

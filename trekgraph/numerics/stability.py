@@ -57,7 +57,9 @@ class Stability:
 
 
 @np.errstate(all="ignore")
-def stability(drift: Weights, *, thorough: bool = True, eigenvalue: bool = True, schur: Schur | None = None) -> Stability:
+def stability(
+    drift: Weights, *, thorough: bool = True, eigenvalue: bool = True, schur: Schur | None = None
+) -> Stability:
     """Judge whether a drift matrix is stable, by certificates that allow for rounding.
 
     Parameters

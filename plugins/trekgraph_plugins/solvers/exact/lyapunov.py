@@ -28,7 +28,9 @@ class ExactLyapunov(System):
         self.field.spend(3 * self.size**2)
         self._parts, self._unit = self._blocks()
         # On a larger component a Schur form would only delay the refusal that must follow.
-        verdict = tg.stability(model.drift, eigenvalue=False, thorough=max(map(len, self.members)) <= 300)
+        verdict = tg.stability(
+            model.drift, eigenvalue=False, thorough=max(map(len, self.members)) <= 300
+        )
         if verdict.holds is False:
             raise refusals.unstable(model, verdict)
         self.field.expect(sum(work(A, A) for _, _, A in self._parts if A.size > 1))

@@ -30,7 +30,8 @@ def require_room(model: tg.Model) -> None:
         raise tg.LimitError(
             f"These nodes and their ancestors are {len(model.nodes):,} in all. Under a Lyapunov "
             "rule each entry depends on the covariances of all of those, and the limit is "
-            f"{limits.DENSE_NODES:,} nodes. Ask for nodes with fewer ancestors; the rule lan has no limit."
+            f"{limits.DENSE_NODES:,} nodes. Ask for nodes with fewer ancestors; the rule lan has "
+            "no limit."
         )
 
 

@@ -28,7 +28,6 @@ from trekgraph_plugins.solvers.floats.arrays import Floats, Operator, is_sparse,
 T = TypeVar("T")
 
 
-
 def integrate(M: Floats, C: Floats, s: float) -> tuple[Floats, Floats]:
     """The integral for any square C, and e^{sM}."""
     A, time, doublings = _first_step(M, s)

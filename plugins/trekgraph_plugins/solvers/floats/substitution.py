@@ -11,8 +11,7 @@ from scipy.linalg import solve_triangular
 from scipy.linalg.lapack import dgetrf, dgetrs
 
 import trekgraph as tg
-from trekgraph import limits
-from trekgraph import Components
+from trekgraph import Components, limits
 from trekgraph_plugins.solvers.floats.arrays import Floats, Operator, is_sparse
 
 if TYPE_CHECKING:
