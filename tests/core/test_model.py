@@ -215,3 +215,44 @@ def test_numbered_nodes_are_found_in_any_order():
         assert model.index(asked) == nodes.index(asked)
     with pytest.raises(tg.UnknownNameError, match="Did you mean 20"):
         model.index("20")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_coarse_noise_is_recognised_in_any_container(seed):
+    A = np.random.default_rng(seed).normal(size=(6, 2)).astype(np.float32)
+    C, M = A @ A.T, -np.eye(6)
+    expected = tg.Model.from_lyapunov(M, C)
+    for given in (list(C), [list(row) for row in C], pd.DataFrame(C).astype("Float32")):
+        assert tg.Model.from_lyapunov(M, given) == expected
+    ties = ((i, j, C[i, j]) for i in range(6) for j in range(i, 6))
+    assert tg.Model.from_edges(blunt=ties) == expected
+    with pytest.raises(tg.ModelError, match="not positive semidefinite"):
+        tg.Model.from_lyapunov(M, C.tolist())
+
+
+def test_one_label_stands_for_a_collection():
+    model = tg.Model.from_edges([("a", "ab"), ("ab", "b")], latent="ab")
+    assert (model.latent, model.ancestral("ab").nodes) == ({"ab"}, ("a", "ab"))
+    assert tg.examples.path().subgraph(2).nodes == (2,)
+
+
+@pytest.mark.parametrize(
+    ("build", "name"),
+    [
+        (lambda: tg.Model.from_edges([(1, 2)], positions=np.eye(2)), "positions"),
+        (lambda: tg.Model.from_edges([(1, 2)]).with_values([0.5]), "values"),
+        (lambda: tg.MixedGraph(range(3), np.eye(3)), "directed"),
+        (lambda: tg.MixedGraph(3), "nodes"),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(build, name):
+    with pytest.raises(tg.ModelError, match=f"`{name}`"):
+        build()
+
+
+@pytest.mark.parametrize("d", [3, 101])
+def test_lan_arrays_get_unstated_loops_and_are_left_alone(d):
+    B = np.asfortranarray(np.eye(d, k=-1))
+    model = tg.Model.from_lan(B)
+    assert np.array_equal(model.M, np.eye(d, k=-1) - np.eye(d))
+    assert (model.unstated_loops, B.trace()) == (set(range(d)), 0)

@@ -11,6 +11,7 @@ import numpy as np
 
 from trekgraph.errors import ModelError, UnknownNameError, some, warn
 from trekgraph.model.matrices import read_labels
+from trekgraph.model.noise import coarse_eps, lifted
 from trekgraph.model.scalars import Weight, as_weight, to_expression, to_float, to_fraction
 from trekgraph.model.trek import Edge, Node
 from trekgraph.model.weighted_graph import WeightedGraph
@@ -31,14 +32,20 @@ def read_edges(
 ) -> tuple[tuple[Node, ...], Weights, Weights]:
     """The labels and both matrices, with the default for each self-loop that is not stated."""
     arrows = list(_triples(directed, "directed", "edges"))
-    ties = [] if blunt is None else list(_triples(blunt, "blunt", "blunt"))
+    blunt = [] if blunt is None else list(blunt) if isinstance(blunt, Iterator) else blunt
+    ties = list(_triples(blunt, "blunt", "blunt"))
     if nodes is None:
         nodes = dict.fromkeys(node for a, b, _ in arrows + ties for node in (a, b))
     labels = read_labels(nodes)
     if not labels:
         raise ModelError("A model needs at least one node.")
     index = {node: k for k, node in enumerate(labels)}
-    return labels, _matrix(arrows, "directed", index), _matrix(ties, "blunt", index)
+    drift, noise = _matrix(arrows, "directed", index), _matrix(ties, "blunt", index)
+    if not noise.is_diagonal:
+        given = blunt.values() if isinstance(blunt, Mapping) else (edge[2:] for edge in blunt)
+        if eps := coarse_eps(list(given)):
+            noise = lifted(noise, eps)
+    return labels, drift, noise
 
 
 def _matrix(triples: list[tuple[Node, Node, Weight]], kind: str, index: dict[Node, int]) -> Weights:

@@ -8,7 +8,7 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Any
 
-from trekgraph.errors import UnknownNameError
+from trekgraph.errors import ModelError, UnknownNameError
 from trekgraph.model.matrices import index_nodes, read_matrices
 from trekgraph.model.trek import Edge, Node
 
@@ -51,6 +51,8 @@ class MixedGraph:
             ties = {(min(index[a], index[b]), max(index[a], index[b])) for a, b in blunt}
         except KeyError as error:
             raise UnknownNameError.among("node", error.args[0], labels) from None
+        except (TypeError, ValueError):
+            raise ModelError("`directed` and `blunt` must each hold pairs of nodes.") from None
         object.__setattr__(self, "nodes", labels)
         for name, edges in (("directed", arrows), ("blunt", ties)):
             object.__setattr__(self, name, tuple((labels[a], labels[b]) for a, b in sorted(edges)))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph.errors import ModelError, some
-from trekgraph.model.noise import lifted
+from trekgraph.model.noise import coarse_eps, lifted
 from trekgraph.model.scalars import Weight, as_weight, is_number
 from trekgraph.model.trek import Node
 from trekgraph.model.weights import DEFAULT_LOOP, DEFAULT_NOISE, Weights
@@ -21,10 +21,16 @@ ROUNDING = 1e-12
 _FLOAT = np.dtype(float)
 
 
+def _collection(nodes: Iterable[Node]) -> tuple[Node, ...]:
+    if not isinstance(nodes, Iterable):
+        raise ModelError(f"`nodes` must be a collection of labels, not {nodes!r}.")
+    return tuple(nodes)
+
+
 def index_nodes(nodes: Iterable[Node]) -> dict[Node, int]:
     """Each label's position, refusing a label that is repeated or cannot be one."""
     index: dict[Node, int] = {}
-    for position, node in enumerate(nodes):
+    for position, node in enumerate(_collection(nodes)):
         try:
             first = index.setdefault(node, position)
         except TypeError:
@@ -38,9 +44,7 @@ def index_nodes(nodes: Iterable[Node]) -> dict[Node, int]:
 
 def read_labels(nodes: Iterable[Node]) -> tuple[Node, ...]:
     """The labels, with NumPy's scalars as the Python values that they stand for."""
-    if not isinstance(nodes, Iterable):
-        raise ModelError(f"`nodes` must be a collection of labels, not {nodes!r}.")
-    labels = tuple(nodes)
+    labels = _collection(nodes)
     if not ({int, str}.issuperset(map(type, labels)) and len(set(labels)) == len(labels)):
         try:
             labels = tuple(
@@ -55,7 +59,7 @@ def read_matrices(
     drift: Any, noise: Any, nodes: Iterable[Node] | None, names: tuple[str, str]
 ) -> tuple[tuple[Node, ...], Weights, Weights]:
     """The labels and both matrices. No noise matrix means the identity."""
-    drift = _square(drift, names[0])
+    drift, given = _square(drift, names[0]), noise
     noise = None if noise is None else _square(noise, names[1])
     size, framed = drift.shape[0], (hasattr(drift, "iloc"), hasattr(noise, "iloc"))
     if nodes is None and True in framed:
@@ -75,7 +79,7 @@ def read_matrices(
     if framed[1]:
         noise, own = _aligned(noise, labels, names[1])
         orders = [] if own else orders
-    second = _noise(noise, labels, names[1])
+    second = _noise(noise, given, labels, names[1])
     for order in orders:
         if list(second.take(np.array(order))) != list(second):
             raise ModelError(
@@ -187,13 +191,13 @@ def _entries(matrix: Any, labels: Sequence[Node], name: str) -> Weights:
     return Weights.from_entries(size, map(entry, rows.tolist(), columns.tolist(), values.tolist()))
 
 
-def _noise(matrix: Any, labels: Sequence[Node], name: str) -> Weights:
+def _noise(matrix: Any, given: Any, labels: Sequence[Node], name: str) -> Weights:
     """The noise matrix, made symmetric and semidefinite as far as its own rounding is to blame."""
-    noise, dtype = _entries(matrix, labels, name), matrix.dtype
+    noise = _entries(matrix, labels, name)
     if noise.is_diagonal:
         return noise
-    if dtype.kind == "f" and dtype.itemsize < _FLOAT.itemsize:
-        eps = float(np.finfo(dtype).eps)
+    dtype = matrix.dtype
+    if (given is not matrix or dtype is not _FLOAT) and (eps := coarse_eps(given)):
         return lifted(_symmetric(noise, labels, name, 8 * eps), eps)
     is_mirrored = type(matrix) is np.ndarray and dtype is _FLOAT and noise.size <= 100
     if is_mirrored and matrix.tobytes() == matrix.tobytes("F"):

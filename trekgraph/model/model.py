@@ -73,10 +73,11 @@ class Model(WeightedGraph):
     DEFAULT_NOISE: ClassVar[float] = DEFAULT_NOISE
 
     def __post_init__(self) -> None:
-        for node in (*self.positions, *self.latent):
-            self.index(node)
-        places = {node: _position(node, place) for node, place in self.positions.items()}
-        self.__dict__.update(positions=MappingProxyType(places), latent=frozenset(self.latent))
+        given = _mapping("positions", self.positions, "nodes to (x, y)")
+        self._indices(given)
+        places = {node: _position(node, place) for node, place in given.items()}
+        latent = frozenset(self.nodes[k] for k in self._indices(self.latent))
+        self.__dict__.update(positions=MappingProxyType(places), latent=latent)
 
     @classmethod
     def from_lyapunov(cls, M: Any, C: Any = None, nodes: Iterable[Node] | None = None) -> Model:
@@ -179,7 +180,8 @@ class Model(WeightedGraph):
         >>> Model.from_edges([("x", "y"), ("y", "z", "beta"), ("z", "z", -2)]).parameters
         ('m_yx', 'beta')
         """
-        return cls(*read_edges(edges, blunt, nodes), positions or {}, frozenset(latent))
+        marks: Any = {} if positions is None else positions, latent
+        return cls(*read_edges(edges, blunt, nodes), *marks)
 
     @classmethod
     def from_networkx(cls, graph: nx.DiGraph[Any]) -> Model:
@@ -238,7 +240,7 @@ class Model(WeightedGraph):
         Parameters
         ----------
         nodes
-            Their labels.
+            Their labels, or a single one.
 
         Returns
         -------
@@ -249,7 +251,7 @@ class Model(WeightedGraph):
         >>> Model.from_edges([(1, 2), (2, 3)]).subgraph([3, 2]).nodes
         (2, 3)
         """
-        return self._take(np.unique(np.fromiter(map(self.index, nodes), np.intp)))
+        return self._take(np.unique(np.array(self._indices(nodes), np.intp)))
 
     def ancestral(self, nodes: Iterable[Node]) -> Model:
         """The model on some nodes and their ancestors: all that their covariances depend on.
@@ -257,7 +259,7 @@ class Model(WeightedGraph):
         Parameters
         ----------
         nodes
-            Their labels.
+            Their labels, or a single one.
 
         Returns
         -------
@@ -268,7 +270,7 @@ class Model(WeightedGraph):
         >>> Model.from_edges([(1, 2), (2, 3)]).ancestral([2]).nodes
         (1, 2)
         """
-        return self._take(np.flatnonzero(self.drift.reach([self.index(node) for node in nodes])))
+        return self._take(np.flatnonzero(self.drift.reach(self._indices(nodes))))
 
     def _take(self, indices: NDArray[np.intp]) -> Model:
         if len(indices) == len(self.nodes):
@@ -381,6 +383,7 @@ class Model(WeightedGraph):
         >>> Model.from_edges({(1, 2): "a", (2, 3): "b"}).with_values({"a": 0.5}).parameters
         ('b',)
         """
+        values = _mapping("values", values, "names to weights")
         for name in values.keys() - set(self.parameters):
             raise UnknownNameError.among("parameter", name, self.parameters)
         given = {name: scalars.as_weight(value) for name, value in values.items()}
@@ -418,6 +421,12 @@ class Model(WeightedGraph):
         from trekgraph.rendering import notebook_picture
 
         return notebook_picture(self)
+
+
+def _mapping(name: str, given: Any, what: str) -> dict[Any, Any]:
+    if not hasattr(given, "items"):
+        raise ModelError(f"`{name}` must map {what}, and not be a {type(given).__name__}.")
+    return dict(given.items())
 
 
 def _position(node: Node, place: Any) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from trekgraph.model.weights import Weights
 
 #: An eigenvalue of the noise correlations down to −ROUNDING × their size is taken for zero.
 ROUNDING = 1e-14
+_COARSE = {np.dtype(kind): float(np.finfo(kind).eps) for kind in (np.float16, np.float32)}
 _FAULT = "The noise matrix is not positive semidefinite"
 
 
@@ -52,15 +54,30 @@ def check_noise(noise: Weights, nodes: Sequence[Node]) -> None:
     _check_blocks(Weights(off.size, off.rows, off.columns, correlations, "float"), nodes)
 
 
+def coarse_eps(given: Any) -> float:
+    """The rounding unit of the coarsest floats in a container, or 0 if none is below float64."""
+    if hasattr(given, "iloc"):
+        dtypes = {getattr(dtype, "numpy_dtype", dtype) for dtype in given.dtypes}
+    elif hasattr(given, "dtype"):
+        dtypes = {given.dtype}
+    elif isinstance(given, list | tuple):
+        return max((coarse_eps(x) for x in given if type(x) not in (float, int)), default=0.0)
+    else:
+        return 0.0
+    return max((_COARSE.get(dtype, 0.0) for dtype in dtypes), default=0.0)
+
+
 def lifted(noise: Weights, eps: float) -> Weights:
     """Noise that came in a coarse precision, with its variances raised just enough to pass.
 
     Rounding a singular covariance leaves eigenvalues on either side of zero. A matrix that needs
     more than rounding can explain comes back as it is, for `check_noise` to refuse.
     """
+    if noise.arithmetic != "float":
+        return noise
     share, most = 0.0, min(4 * eps * noise.size, math.sqrt(eps))
     while share <= most:
-        raised = noise.with_diagonal(noise.diagonal() * (1 + share))
+        raised = noise.with_diagonal(noise.diagonal() * (1 + share)) if share else noise
         with suppress(ModelError):
             check_noise(raised, range(noise.size))
             return raised

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -110,6 +110,11 @@ class WeightedGraph:
             return self._index[node]
         except (KeyError, TypeError):
             raise UnknownNameError.among("node", node, self.nodes) from None
+
+    def _indices(self, nodes: Any) -> list[int]:
+        """The rows of a collection of labels, or of a single one."""
+        is_one = not isinstance(nodes, Iterable) or (isinstance(nodes, str) and nodes in self.nodes)
+        return [self.index(node) for node in ([nodes] if is_one else nodes)]
 
     def top_weight(self, top: Edge) -> Weight:
         """The weight of a blunt edge.

@@ -71,7 +71,7 @@ def random_model(
     ArgumentError
         If an argument is out of range, or no such graph has that many edges.
     LimitError
-        Past 10 million nodes and edges in all.
+        Past 10 million nodes and edges in all, or 10,000 nodes in one strong component.
 
     Examples
     --------
@@ -212,6 +212,11 @@ def _damped(edges: Weights, rates: NDArray[np.float64]) -> Weights:
     gains = replace(edges, values=np.abs(edges.values) / np.minimum(rates, 1)[edges.rows])
     values, parts = edges.values.copy(), edges.components
     for members in (np.sort(parts.order[places]) for places in parts.cyclic()):
+        if len(members) > limits.DENSE_NODES:
+            raise LimitError(
+                f"A random cyclic model may have {limits.DENSE_NODES:,} nodes in one strong "
+                f"component, and this one has {len(members):,}. Lower `d`."
+            )
         radius = np.abs(np.linalg.eigvals(gains.take(members).dense())).max()
         if radius > GAIN:
             inside = np.isin(edges.rows, members) & np.isin(edges.columns, members)
