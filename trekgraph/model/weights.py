@@ -74,9 +74,9 @@ class Weights:
         unstated: NDArray[np.intp] = _NO_INDICES,
     ) -> None:
         # A frozen dataclass would take a call for each field, which shows in a small solve.
-        rows.setflags(False)
-        columns.setflags(False)
-        values.setflags(False)
+        rows.setflags(write=False)
+        columns.setflags(write=False)
+        values.setflags(write=False)
         state = self.__dict__
         state["size"], state["rows"], state["columns"] = size, rows, columns
         state["values"], state["arithmetic"], state["unstated"] = values, arithmetic, unstated

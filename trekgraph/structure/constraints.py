@@ -125,7 +125,7 @@ class Constraints(Result):
         groups: dict[str, tuple[str, ...]] = {rule: (rule,) for rule in self.rules}
         if len(self.rules) > 1:
             groups["both" if len(self.rules) == 2 else "all"] = self.rules
-        counts = [
+        counts: list[list[Any]] = [
             [kind, tested, *(self._count(kind, *rules) for rules in groups.values())]
             for kind, tested in self.tested.items()
         ]

@@ -106,4 +106,4 @@ def cholesky(matrix: NDArray[Any], shift: Any) -> NDArray[Any] | None:
         if column[0] <= 0:
             return None
         L[k:, k] = column / column[0].sqrt()
-    return np.tril(L)
+    return np.asarray(np.tril(L))

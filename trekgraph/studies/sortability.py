@@ -200,7 +200,8 @@ def _path_lengths(model: Model) -> NDArray[np.int32]:
 
 def _connected_parts(model: Model) -> list[Indices]:
     joined = (model.drift.pattern() + model.drift.T.pattern() + model.noise.pattern()).tocoo()
-    parts = Weights(len(model.nodes), *np.intp(joined.coords), joined.data, "float").components
+    rows, columns = np.array(joined.coords, dtype=np.intp)
+    parts = Weights(len(model.nodes), rows, columns, joined.data, "float").components
     return [np.sort(parts.order[places]) for places in parts.cyclic()]
 
 
