@@ -74,9 +74,10 @@ class Weights:
         unstated: NDArray[np.intp] = _NO_INDICES,
     ) -> None:
         # A frozen dataclass would take a call for each field, which shows in a small solve.
-        rows.setflags(write=False)
-        columns.setflags(write=False)
-        values.setflags(write=False)
+        # So does a keyword, which NumPy's stubs ask for.
+        rows.setflags(False)  # type: ignore[call-arg]
+        columns.setflags(False)  # type: ignore[call-arg]
+        values.setflags(False)  # type: ignore[call-arg]
         state = self.__dict__
         state["size"], state["rows"], state["columns"] = size, rows, columns
         state["values"], state["arithmetic"], state["unstated"] = values, arithmetic, unstated
