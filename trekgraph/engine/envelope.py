@@ -74,15 +74,28 @@ class Envelope:
         """
         rounds = min(len(members) + 1, max(25, 20_000 // max(len(members), 1)))
         growing = np.zeros(self.best.shape[1:], dtype=bool)
+        # States as far from the stop, and with as many moves, are relaxed together.
+        alike: dict[tuple[int, int], list[int]] = {}
+        for state in members:
+            alike.setdefault((self.steps[state], len(self.moves[state].states)), []).append(state)
+        batches = [
+            (
+                np.array(states),
+                np.array([self.moves[state].states for state in states]).T,
+                np.array([self.moves[state].gains for state in states]).T[..., None, None],
+                self.factors[states],
+            )
+            for states in alike.values()
+        ]
         for _ in range(rounds if cyclic else 1):
             growing[:] = False
-            for state in members:
-                moves = self.moves[state]
-                onward = (self.best[moves.states] + moves.gains[:, None, None]).max(axis=0)
-                found = onward + self.factors[state]
-                better = found > self.best[state] + ROUNDING
-                self.best[state][better] = found[better]
-                growing |= better
+            for states, onward, gains, factors in batches:
+                known, found = self.best[states], self.best[onward]
+                found += gains
+                found = found.max(axis=0) + factors
+                if (better := found > known + ROUNDING).any():
+                    self.best[states] = np.where(better, found, known)
+                    growing |= better.any(axis=0)
             if not growing.any():
                 return
         for state in members if cyclic else ():
