@@ -103,8 +103,10 @@ def by_default(terms: Terms, enumerator: str | Enumerator | None) -> Choice:
 
 def cancellation(terms: Terms, listed: list[Term], covariance: Scalar) -> tuple[str, ...]:
     """A note if the listed terms of path treks are far larger than the sum of all."""
-    if not terms.space.paths or terms.are_formulas or not covariance:
+    if not terms.space.paths or terms.are_formulas or covariance is None:
         return ()
+    if covariance == 0:
+        return ("The terms cancel: the covariance is 0.",) * any(term.value for term in listed)
     times = to_float(sum(abs(term.value / covariance) for term in listed))
     if times < HEAVY:
         return ()

@@ -10,7 +10,8 @@ import trekgraph as tg
 from trekgraph_plugins.paths.algebra import Algebra, as_decimal
 from trekgraph_plugins.paths.gains import Frequencies, Product
 from trekgraph_plugins.paths.parts import Parts, Side
-from trekgraph_plugins.solvers.exact.fields import Element, Rationals, field_of
+from trekgraph_plugins.solvers.exact.fields import Element, Rationals
+from trekgraph_plugins.solvers.exact.system import field_of
 from trekgraph_plugins.solvers.refusals import singular, unstable
 
 #: The relative error that a float coefficient may have, and may have where mending it is slow.

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from trekgraph_plugins.paths.coefficients import Coefficients
     from trekgraph_plugins.paths.sums import Sums
 
-#: So few treks that looking at them all is quicker than a search.
-_FEW = 5000
+#: So few treks that they are all looked at: at once, and where a search has left a doubt.
+_FEW, _SOME = 100, 50_000
 
 
 class _Entry(tg.Entry):
@@ -65,7 +65,10 @@ class _Entry(tg.Entry):
         if not isinstance(floats := self.in_floats(), _Entry):
             return None
         owner, ends = floats.owner, (self.i, self.j)
-        return largest(owner.coefficients(*ends), owner.coefficient, ends, k, max_length)
+        found = largest(owner.coefficients(*ends), owner.coefficient, ends, k, max_length)
+        return (
+            None if found and found.doubt and self.space.has_at_most(_SOME, max_length) else found
+        )
 
 
 class _Bound(Solving):
