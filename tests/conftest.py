@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +37,22 @@ def corpus():
         pytest.skip("TREKGRAPH_CORPUS does not name a folder of outside models")
     assert CORPUS.is_dir(), f"TREKGRAPH_CORPUS names {CORPUS}, which is not a folder"
     return CORPUS
+
+
+@pytest.fixture(scope="module")
+def launch():
+    """Start a headless Chromium, with these additions to its environment."""
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        pytest.skip("there is no chromium on the PATH")
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield lambda **environment: playwright.chromium.launch(
+            executable_path=program,
+            chromium_sandbox=not is_root,
+            args=["--disable-background-networking"],
+            env={**os.environ, **environment},
+        )
 
 
 @dataclass

@@ -1,27 +1,29 @@
 """Read a graph drawing back from its SVG, sharing no code with the renderer."""
 
+import base64
+import io
 import re
-import warnings
 import xml.etree.ElementTree as ET
-from functools import cache
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
+from fontTools.ttLib import TTFont
 
 import trekgraph as tg
 
 SVG = "{http://www.w3.org/2000/svg}"
 
 
-@cache
-def _advances():
-    import matplotlib
-    from fontTools.ttLib import TTFont
-
-    # STIX has the widths of Times.
-    font = TTFont(Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "STIXGeneral.ttf")
-    return {chr(code): font["hmtx"][name][0] / 1000 for code, name in font.getBestCmap().items()}
+def carried_fonts(document):
+    """The width of each letter in the fonts that an SVG or a page holds, by style."""
+    fonts = {}
+    for code in re.findall(r"data:font/woff;base64,([^)]*)", document):
+        font = TTFont(io.BytesIO(base64.b64decode(code)))
+        fonts[font["name"].getDebugName(2).lower()] = {
+            chr(letter): font["hmtx"][name][0] / font["head"].unitsPerEm
+            for letter, name in font.getBestCmap().items()
+        }
+    return fonts
 
 
 def _points(text):
@@ -31,7 +33,7 @@ def _points(text):
 
 
 def _sampled(controls):
-    t = np.linspace(0, 1, 60)[:, None]
+    t = np.linspace(0, 1, 60 + int(np.abs(np.diff(controls)).max()))[:, None]
     a, b, c, d = controls[:-1:3], controls[1::3], controls[2::3], controls[3::3]
     return (
         (1 - t) ** 3 * a + 3 * (1 - t) ** 2 * t * b + 3 * (1 - t) * t**2 * c + t**3 * d
@@ -41,9 +43,10 @@ def _sampled(controls):
 class Part:
     """A node, an edge or a line of free text. Points are x + iy with y downward."""
 
-    def __init__(self, group):
+    def __init__(self, group, fonts):
+        self.fonts = fonts
         self.texts = group.findall(f"{SVG}text")
-        self.text = "".join(text.text or "" for text in self.texts)
+        self.text = "".join(piece for text in self.texts for piece in text.itertext())
         self.hint = group.findtext(f"{SVG}title")
         self.paths = group.findall(f"{SVG}path")
         self.strokes = [_sampled(_points(path.get("d"))) for path in self.paths]
@@ -65,10 +68,26 @@ class Part:
     def boxes(self):
         """The left, right, top and bottom of each run of text."""
         for text in self.texts:
-            size, x, y = (float(text.get(k)) for k in ("font-size", "x", "y"))
-            width = size * sum(_advances().get(letter, 0.5) for letter in text.text)
-            left = x - width / 2 if text.get("text-anchor") == "middle" else x
-            yield left, left + width, y - 0.68 * size, y + 0.05 * size
+            rows = [[row] for row in text if row.get("x")] or [list(text) or [text]]
+            for row in rows:
+                x, y = (float(row[0].get(k, text.get(k))) for k in "xy")
+                size, width = float(text.get("font-size")), 0
+                for span in row:
+                    letters = self.fonts[span.get("font-style", "regular")]
+                    ems = sum(letters.get(letter, 1) for letter in span.text or "")
+                    width += float(span.get("font-size", size)) * ems
+                trailing = size / 4 * (len(rows) > 1 and row[0].text.endswith(" "))
+                yield x - width / 2, x + width / 2 - trailing, y - 0.68 * size, y + 0.05 * size
+
+    def distance(self, points):
+        """From the text to the nearest of the points."""
+        left, right, top, bottom = np.array([*self.boxes()]).T[..., None]
+        x, y = points.real, points.imag
+        return np.hypot(x - x.clip(left, right), y - y.clip(top, bottom)).min()
+
+    @property
+    def ink(self):
+        return np.concatenate([*self.strokes, *self.heads])
 
     def text_points(self):
         grids = [
@@ -82,13 +101,13 @@ class Drawing(dict):
     """The parts of a rendered subject by id, with the `notes` that rendering it gave."""
 
     def __init__(self, subject, **options):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", tg.RenderWarning)
+        with tg.collecting(tg.RenderWarning) as notes:
             self.svg = tg.render(subject, format="svg", **options)
-        self.notes = " ".join(str(w.message) for w in caught if w.category is tg.RenderWarning)
+        self.notes, fonts = " ".join(notes), carried_fonts(self.svg.decode())
         self.root = ET.fromstring(self.svg)
+        self.width, self.height = map(float, self.root.get("viewBox").split()[2:])
         groups = [g for g in self.root.iter(f"{SVG}g") if g.get("class") in ("node", "edge")]
-        super().__init__((group.get("id"), Part(group)) for group in groups)
+        super().__init__((group.get("id"), Part(group, fonts)) for group in groups)
         assert len(self) == len(groups)
 
     def matching(self, pattern):
@@ -119,13 +138,25 @@ class Drawing(dict):
             found += [
                 f"{other} runs through {name}"
                 for other, edge in edges.items()
-                if node.covers(edge.strokes[0]).any()
+                if node.covers(np.concatenate(edge.strokes)).any()
             ]
         for name, part in labelled.items():
             points = part.text_points()
             found += [
                 f"the label of {name} is on {k}" for k, n in nodes.items() if n.covers(points).any()
             ]
+        inks = {name: edge.ink for name, edge in edges.items()}
+        for name in labelled.keys() & edges.keys():
+            apart = {other: edges[name].distance(ink) for other, ink in inks.items()}
+            own = apart.pop(name)
+            found += [f"{name} touches its label"] * int(own < 1.5)
+            found += [f"{name} is far from its label"] * int(own > 9)
+            found += [
+                f"the label of {name} could be {k}'s" for k, x in apart.items() if x < own + 1
+            ]
+        for name, loop in loops.items():
+            near = (k for k in edges.keys() - loops.keys() if gap(loop.ink[:1], inks[k]) < 60)
+            found += [f"{k} crosses {name}" for k in near if gap(loop.strokes[0], inks[k]) < 1]
         boxes = {name: list(part.boxes()) for name, part in labelled.items()}
         for (a, first), (b, second) in combinations(boxes.items(), 2):
             if any(_overlap(p, q) for p in first for q in second):

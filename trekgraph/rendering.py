@@ -3,13 +3,20 @@
 import base64
 import html
 import os
-import warnings
 from pathlib import Path
 from typing import Any, overload
 
 from trekgraph import registry
 from trekgraph.display import Result, printable
-from trekgraph.errors import ArgumentError, PluginError, RenderWarning, TrekgraphError, some
+from trekgraph.errors import (
+    ArgumentError,
+    PluginError,
+    RenderError,
+    RenderWarning,
+    TrekgraphError,
+    collecting,
+    some,
+)
 from trekgraph.files.atomic import write_atomically
 from trekgraph.interfaces.renderer import Renderer
 
@@ -28,13 +35,58 @@ def render(
 ) -> bytes | None:
     """Save a picture or a page of a model or a result, or without a path return its bytes.
 
-    The format is the path's extension unless given, and SVG without either. The renderer is the
-    first that accepts the subject and makes the format, unless named; the options are its own.
-    A failure leaves an existing file as it was.
+    A failure leaves an existing file as it was. What a picture leaves out is said in its
+    caption, and in a `RenderWarning`.
+
+    Parameters
+    ----------
+    subject : Model, MixedGraph or a result
+        What to show.
+    path : str or path-like, optional
+        The file to write.
+    format : str, optional
+        Such as "svg", "pdf", "png", "dot" or "html". By default the path's extension, and
+        without a path SVG.
+    renderer : str or Renderer, optional
+        By default the first that accepts the subject and makes the format.
+    **options
+        The renderer's own, such as ``labels="symbols"`` or ``gallery=3``; see docs/drawing.md.
+
+    Returns
+    -------
+    bytes or None
+        The content, if there is no path.
+
+    Raises
+    ------
+    ArgumentError
+        If no renderer makes that format of the subject, or an option has a wrong value.
+    UnknownNameError
+        If the renderer or an option is unknown.
+    LimitError
+        If the picture is too large, or takes too long.
+    RenderError
+        If Graphviz cannot be run, or there is no room for temporary files.
+    FileError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> from trekgraph.examples import path
+    >>> render(path(2), format="dot").startswith(b"digraph")
+    True
     """
     format = (format or ("svg" if path is None else Path(path).suffix)).lstrip(".").lower()
     chosen = _choose(subject, format, renderer)
-    content = chosen.render(subject, format, **options)
+    try:
+        content = chosen.render(subject, format, **options)
+    except TrekgraphError:
+        raise
+    except OSError as error:
+        raise RenderError(
+            f"The picture cannot be made: {str(error).rstrip('.')}. If there is no room for "
+            "temporary files, free some, or set TMPDIR to another folder."
+        ) from error
     if not isinstance(content, bytes):
         raise PluginError(f"The renderer {chosen.name!r} must return bytes.")
     if path is None:
@@ -73,8 +125,7 @@ def notebook_picture(subject: object) -> str | None:
     """
     try:
         renderer = _choose(subject, "svg", None)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", RenderWarning)
+        with collecting(RenderWarning) as notes:
             svg = render(subject, renderer=renderer, **renderer.notebook_options)
     except ArgumentError:
         return None
@@ -85,7 +136,7 @@ def notebook_picture(subject: object) -> str | None:
     # As an image, the ids and styles of one picture cannot reach another in the same notebook.
     source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
     image = f'<img style="max-width:100%" alt="{type(subject).__name__}" src="{source}">'
-    return _verbatim(image, [str(w.message) for w in caught if issubclass(w.category, UserWarning)])
+    return _verbatim(image, notes)
 
 
 def _element(name: str, text: str) -> str:

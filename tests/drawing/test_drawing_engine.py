@@ -57,14 +57,14 @@ def test_150_nodes_and_300_edges():
 
 def test_a_graph_past_the_size_limit_can_still_be_drawn_in_part():
     model = tg.examples.path(501)
-    with pytest.raises(tg.LimitError, match=r"501 nodes .* 500 nodes .*--focus"):
+    with pytest.raises(tg.LimitError, match=r"501 nodes .* 500 nodes .*`focus`"):
         tg.render(model)
     assert b"p0-d1-2" in tg.render(model, format="dot", focus=(2, 3))
 
 
 def test_the_size_is_checked_before_shares_are_worked_out(monkeypatch):
     why = tg.explain(tg.examples.path(6), 1, 6)
-    monkeypatch.setattr("trekgraph_plugins.renderers.graph.staging.MAX_NODES", 5)
+    monkeypatch.setattr("trekgraph_plugins.renderers.graph.content.staging.MAX_NODES", 5)
     monkeypatch.setattr(tg.Explanation, "by_edge", lambda _: pytest.fail("worked out in vain"))
     with pytest.raises(tg.LimitError, match="6 nodes"):
         tg.render(why)

@@ -37,6 +37,7 @@ def test_names_are_as_typed_in_a_trek():
     assert drawing.lines("p1-heading")[0] == "a\\ ← <b>x</b> ⊢⊣ <b>x</b> → &alpha;"
 
 
+@pytest.mark.poppler
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
 def test_names_are_text_in_pdf(chain):
     pdf = tg.render(chain.subgraph(ODD[:10]), format="pdf", labels="none")

@@ -91,7 +91,7 @@ def test_lopsided_variances_get_a_log_scale_unless_refused():
 
 
 def test_what_cannot_be_drawn_is_refused():
-    with pytest.raises(tg.LimitError, match="--nodes"):
+    with pytest.raises(tg.LimitError, match="`nodes`"):
         tg.render(tg.covariance(tg.examples.path(41)), values=True)
     huge = tg.covariance(tg.examples.path(2, Fraction(10**200)), arithmetic="exact")
     with pytest.raises(tg.AccuracyError, match="beyond their range"):

@@ -11,7 +11,7 @@ import pytest
 
 import trekgraph as tg
 from plot_tools import Plotted, texts
-from trekgraph_plugins.renderers.plots import lettering
+from trekgraph.display import figure_number
 
 PATH = tg.examples.path(3)
 DOCS = Path(__file__).parents[2] / "docs"
@@ -104,7 +104,7 @@ def test_a_bad_value_is_refused_and_the_file_kept(option, tmp_path):
     [(-0.0, "0"), (999.6, "1000"), (99999.9, "1.00×10⁵"), (-1e-5, "−10⁻⁵"), (0.1996, "0.200")],
 )
 def test_numbers(value, text):
-    assert lettering.number(value) == text
+    assert figure_number(value) == text
 
 
 @pytest.mark.parametrize(

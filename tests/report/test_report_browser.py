@@ -1,12 +1,11 @@
 """The report as a reader meets it, in headless Chromium."""
 
-import os
-import shutil
-
 import pytest
 
 import trekgraph as tg
 from plot_tools import AWKWARD, NAMES
+
+pytestmark = pytest.mark.browser
 
 BLUE, ORANGE, RED = "rgb(20, 64, 200)", "rgb(224, 138, 0)", "rgb(214, 32, 32)"
 # The nodes are out of order, so that a label cannot pass for a position.
@@ -21,17 +20,8 @@ LIT = """parts => parts.filter(part => getComputedStyle(part).opacity === "1").m
 
 
 @pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    if (program := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
-        pytest.skip("there is no chromium on the PATH")
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=program,
-            chromium_sandbox=not is_root,
-            args=["--disable-background-networking"],
-        )
+def browser(launch):
+    return launch()
 
 
 @pytest.fixture(scope="module")
@@ -101,6 +91,18 @@ def test_an_edge_on_both_sides_has_both_colours_until_another_trek_is_chosen(vis
     row(page, "x ← m ⊢⊣ m → y").click()
     assert page.locator("#p1-d4-3 path").count() == 1
     assert set(lit(page)[1]) == {"x", "m → x", "m", "m ⊢⊣ m", "m → y", "y"}
+
+
+def test_the_key_has_only_the_colours_on_show(visit):
+    page = visit("pair.html")
+    key = page.locator(".key span:visible")
+    assert key.all_inner_texts() == []
+    row(page, "x ← m ⊢⊣ m → y").click()
+    assert key.all_inner_texts() == ["left side", "top", "right side"]
+    row(page, "x ← m ← u ⊢⊣ u → m → y").click()
+    assert key.all_inner_texts() == ["left side", "top", "right side", "both sides"]
+    page.keyboard.press("Escape")
+    assert key.all_inner_texts() == []
 
 
 def test_the_keyboard_alone_will_do(visit):

@@ -31,10 +31,10 @@ def prose(page):
 
 def test_the_command_writes_one_page_that_refers_to_nothing(cli, tmp_path):
     run = cli("compare", "example:five-node", 1, 3, "-o", tmp_path / "r.html", "--labels", "none")
-    assert (run.status, run.err) == (0, "")
+    assert (run.status, run.err) == (0, f"Note: Saved {tmp_path / 'r.html'}.\n")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "default-src 'none'" in page
-    assert not re.search(r'https?:|(?:src|href)="(?!#|data:)|url\((?!#)|@import', page)
+    assert not re.search(r'https?:|(?:src|href)="(?!#|data:)|url\((?!#|data:)|@import', page)
     ids = re.findall(r'\sid="([^"]*)"', page)
     assert len(ids) == len(set(ids))
     assert set(re.findall(r'(?:href="|url\()#([^")]*)', page)) <= set(ids)

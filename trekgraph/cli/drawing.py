@@ -22,7 +22,7 @@ class Drawing(Picture):
         int | None, typer.Option(metavar="N", help="Significant digits in the picture.")
     ] = None
     loops: Annotated[
-        bool | None, typer.Option("--loops/--no-loops", help="Self-loops, whatever the size.")
+        bool | None, typer.Option("--loops/--no-loops", help="All self-loops, even unstated ones.")
     ] = None
     base: Annotated[
         bool | None, typer.Option("--base", help="The base graph: no directed self-loops.")

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import trekgraph as tg
+from trekgraph.cli.output import note
 from trekgraph.errors import ArgumentError
 
 
@@ -47,6 +48,7 @@ class Picture:
         return {names.get(name, name): value for name, value in self._given().items()}
 
     def save(self, subject: object, **more: Any) -> None:
-        """Render the subject if a file was asked for."""
+        """Render the subject if a file was asked for, and name the file."""
         if self.file is not None:
             tg.render(subject, **self.keywords(subject), **more)
+            note(f"Saved {self.file}.")

@@ -1,6 +1,5 @@
 """Check a renderer."""
 
-import warnings
 from collections.abc import Iterable
 from xml.etree import ElementTree
 
@@ -8,7 +7,7 @@ from trekgraph.analysis.compare import compare
 from trekgraph.analysis.covariance import covariance
 from trekgraph.analysis.explain import explain
 from trekgraph.analysis.variances import variances
-from trekgraph.errors import RenderWarning, TrekgraphError
+from trekgraph.errors import RenderWarning, TrekgraphError, collecting
 from trekgraph.interfaces.renderer import Renderer
 from trekgraph.model.model import Model
 from trekgraph.registry import find
@@ -21,8 +20,23 @@ _STARTS = {"pdf": b"%PDF-", "png": b"\x89PNG\r\n\x1a\n"}
 def check_renderer(renderer: str | Renderer, subjects: Iterable[object] | None = None) -> None:
     """Each format is made for each subject that it accepts, is well formed, and keeps names text.
 
-    The subjects are a model with awkward names and results on it, unless given. Text formats
-    must come out the same twice, and an unknown option must be refused.
+    Text formats must come out the same twice, and an unknown option must be refused.
+
+    Parameters
+    ----------
+    renderer : str or Renderer
+        The renderer, or its name.
+    subjects : iterable, optional
+        What to render. By default a model with awkward names, and results on it.
+
+    Raises
+    ------
+    AssertionError
+        Naming the first fault.
+
+    Examples
+    --------
+    >>> check_renderer("variances")
     """
     renderer = find(Renderer, renderer)
     name = renderer.name
@@ -30,7 +44,7 @@ def check_renderer(renderer: str | Renderer, subjects: Iterable[object] | None =
     require(not renderer.accepts(object()), f"{name} accepts anything at all.")
     accepted = [s for s in (_subjects() if subjects is None else subjects) if renderer.accepts(s)]
     require(accepted, f"{name} accepts none of the subjects; pass some that it does.")
-    with warnings.catch_warnings(action="ignore", category=RenderWarning):
+    with collecting(RenderWarning):
         for subject in accepted:
             for format in renderer.formats:
                 _check_content(renderer, subject, format)

@@ -28,9 +28,14 @@ _TREK_ROWS = 5
 
 
 def lay_out(
-    skeleton: Skeleton, given: Mapping[int, complex], style: str, room: complex, clock: Clock, notes: list[str]
+    skeleton: Skeleton,
+    given: Mapping[int, complex],
+    style: str,
+    room: complex,
+    clock: Clock,
+    notes: list[str],
 ) -> Layout:
-    """Positions in this style, within the room if that can be done. What it has to overrule, it adds to `notes`."""
+    """Positions in this style, within the room if possible. What it overrules goes in `notes`."""
     nodes = list(skeleton.radii)
     if style == "auto" and (known := [given[node] for node in nodes if node in given]):
         if len(known) == len(nodes):
@@ -249,7 +254,9 @@ def _read(plain: bytes, skeleton: Skeleton) -> Layout:
 def _pairs(skeleton: Skeleton) -> NDArray[np.intp]:
     """The places among the nodes of each two that are joined."""
     place = {node: k for k, node in enumerate(skeleton.radii)}
-    joined = {tuple(sorted((place[e.tail], place[e.head]))) for e in skeleton.links if not e.is_loop}
+    joined = {
+        tuple(sorted((place[e.tail], place[e.head]))) for e in skeleton.links if not e.is_loop
+    }
     return np.array(sorted(joined), dtype=np.intp).reshape(-1, 2)
 
 
@@ -271,7 +278,9 @@ def _tangles(layout: Layout, skeleton: Skeleton) -> float:
     a, b = centres[pairs].T
     lines = a[:, None] + (b - a)[:, None] * np.linspace(0, 1, 40)
     in_the_way = sum(
-        ((Oval(centres[k], radii).distance(lines) < 10).any(axis=1) & (pairs != k).all(axis=1)).sum()
+        (
+            (Oval(centres[k], radii).distance(lines) < 10).any(axis=1) & (pairs != k).all(axis=1)
+        ).sum()
         for k, radii in enumerate(skeleton.radii.values())
     )
     return float(crosses(a[:, None], b[:, None], a, b).sum() / 2 + 1.5 * in_the_way)

@@ -28,7 +28,8 @@ def render(subject: Any, format: str, given: Mapping[str, Any]) -> bytes:
     """The content of the file, with a warning for each thing that it leaves out."""
     options, remarks = Options.of(given), Remarks()
     clock = Clock(options.time_limit)
-    sheet = _compose(stage(tell(subject, options, remarks), options, remarks), options, clock, remarks)
+    scene = stage(tell(subject, options, remarks), options, remarks)
+    sheet = _compose(scene, options, clock, remarks)
     if format == "dot":
         content = write_dot(sheet).encode()
     elif format == "svg":
@@ -79,7 +80,7 @@ def _own_up(sheet: Sheet, remarks: Remarks) -> None:
     if lost := [f"{n:,} {name}{'s' * (n > 1)}" for name, n in counts.items() if n]:
         remarks.omit(
             f"Left out for lack of room: {' and '.join(lost)}.",
-            "An SVG shows an edge's weight under the pointer, and `labels=\"weights\"` lets the "
+            'An SVG shows an edge\'s weight under the pointer, and `labels="weights"` lets the '
             "drawing grow past a page.",
         )
     if faults := sum(plan.faults for plan in plans):

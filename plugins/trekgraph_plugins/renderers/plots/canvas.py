@@ -96,7 +96,9 @@ class _Foreign:
         text.set_gid(name := f"foreign{len(self.texts)}")
         self.texts[name] = words
         if self.is_svg:
-            stand_ins = {x: "." * math.ceil(fonts.width(x, 1) / fonts.width(".", 1)) for x in letters}
+            stand_ins = {
+                x: "." * math.ceil(fonts.width(x, 1) / fonts.width(".", 1)) for x in letters
+            }
         else:
             faces = {x: fonts.face_for(x) for x in letters}
             text.set_fontfamily([*fonts.SOURCES, *sorted(set(filter(None, faces.values())))])

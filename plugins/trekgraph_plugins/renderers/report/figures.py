@@ -50,7 +50,9 @@ class Figures:
             f"figure.{kind}",
             tag("div.scroll", _inline(content, prefix)),
             # Otherwise the picture's own caption says what it leaves out.
-            tag("figcaption", " ".join(notes)) if notes and not options.get("caption", True) else None,
+            tag("figcaption", " ".join(notes))
+            if notes and not options.get("caption", True)
+            else None,
             data_prefix=prefix,
         )
 

@@ -46,7 +46,9 @@ def write_page(subject: Subject, pairs: int | None = None, **drawing_options: An
 def _check(subject: Subject, pairs: int | None, options: dict[str, Any]) -> None:
     for name in ("trek", "gallery"):
         if options.get(name):
-            raise tg.ArgumentError(f"A report takes no `{name}`: its reader chooses among the treks.")
+            raise tg.ArgumentError(
+                f"A report takes no `{name}`: its reader chooses among the treks."
+            )
     if pairs is None:
         return
     if not is_within(pairs, numbers.Integral, 0, MAX_PAIRS):

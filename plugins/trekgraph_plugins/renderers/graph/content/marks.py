@@ -11,10 +11,10 @@ import trekgraph as tg
 from trekgraph.display import printable
 from trekgraph_plugins.renderers.graph import style
 from trekgraph_plugins.renderers.graph.content.notation import is_cut, typeset, value_of
+from trekgraph_plugins.renderers.graph.content.views import View
 from trekgraph_plugins.renderers.graph.options import Options
 from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark
 from trekgraph_plugins.renderers.graph.text import Line, Span, folded
-from trekgraph_plugins.renderers.graph.content.views import View
 
 _COLOURS = {"d": (style.DIRECTED, "black"), "b": (style.BLUNT, style.BLUNT_TEXT)}
 _LIGHTEST = 0.48

@@ -7,9 +7,9 @@ from trekgraph.display import printable
 from trekgraph_plugins.renderers.graph.content.headings import heading
 from trekgraph_plugins.renderers.graph.content.marks import Painter
 from trekgraph_plugins.renderers.graph.content.notation import LONGEST_FORMULA, is_cut
+from trekgraph_plugins.renderers.graph.content.views import Story, View, with_shares
 from trekgraph_plugins.renderers.graph.options import Options
 from trekgraph_plugins.renderers.graph.scene import Link, Panel, Remarks, Scene
-from trekgraph_plugins.renderers.graph.content.views import Story, View, with_shares
 
 #: The most that one panel may hold. Self-loops are not counted.
 MAX_NODES, MAX_EDGES = 500, 1000

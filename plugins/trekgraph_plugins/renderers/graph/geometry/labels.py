@@ -51,7 +51,9 @@ def place_labels(
     owner = np.repeat(np.arange(len(traces)), [*map(len, traces.values())])
     widths = np.concatenate([_widths(points, link) for link, points in traces.items()])
     choices = {
-        link: _choices(link, traces[link], sizes[link] / 2, ink[owner != k], widths[owner != k], canvas)
+        link: _choices(
+            link, traces[link], sizes[link] / 2, ink[owner != k], widths[owner != k], canvas
+        )
         for k, link in enumerate(traces)
         if link in sizes
     }

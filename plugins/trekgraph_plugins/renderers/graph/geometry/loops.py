@@ -69,7 +69,9 @@ def _choices(link: Link, label: complex, taken: Points, canvas: Canvas, tops_up:
     outline = at(curves, np.linspace(0, 2, 25))
     clearance, _ = canvas.clearance(outline, link.tail)
     liked = 1 if (link.kind == "b") == tops_up else -1
-    costs = 1.6 * (1 - liked * _WAYS.imag) + _OFF_AXIS + _CLASH * (clearance.min(axis=1) < CLEARANCE)
+    costs = (
+        1.6 * (1 - liked * _WAYS.imag) + _OFF_AXIS + _CLASH * (clearance.min(axis=1) < CLEARANCE)
+    )
     costs += 3.0 * canvas.ink(outline).sum(axis=1)
     for only_marked, room in ((False, 8.0), (True, 9.0 if link.kind == "d" else 10.5)):
         feet = np.abs(outline[:, [1, -2], None] - canvas.ports(link.tail, only_marked))

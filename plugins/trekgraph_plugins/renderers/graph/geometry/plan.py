@@ -51,7 +51,9 @@ class Skeleton:
                 thickness = max(edge.pen * len(edge.colours) - 1, 0) * (1 + 1j) if size else 0
                 links[link] = _larger(links.get(link, 0), complex(size.real, inked) + thickness)
         # The ends of a node's edges need room on its outline.
-        for node, ends in Counter(k for link in links if not link.is_loop for k in link[1:]).items():
+        for node, ends in Counter(
+            k for link in links if not link.is_loop for k in link[1:]
+        ).items():
             radii[node] = _larger(radii[node], min(1.4 * ends, _BUSY_RADIUS) * (1 + 1j))
         # Nodes that are nearly round become equal circles.
         roundish = {node for node, r in radii.items() if r.real <= 1.25 * r.imag}
@@ -129,7 +131,12 @@ def arrange(
     best, least, best_round = None, math.inf, 0
     for round_ in range(_MOST_ROUNDS):
         plan = _attempt(skeleton, layout, _GROWTH**round_, check_time)
-        if room and best and not best.faults and _larger(plan.size, room) != _larger(best.size, room):
+        if (
+            room
+            and best
+            and not best.faults
+            and _larger(plan.size, room) != _larger(best.size, room)
+        ):
             break
         failures = 100 * plan.faults + plan.unplaced + 2 * plan.dropped
         cost = _FAILURE * failures + plan.crowding + price(round_)

@@ -56,7 +56,10 @@ def pack(points: Points, skeleton: Skeleton, width: float) -> tuple[Points, comp
     area = (0.9 + 0.12 * busy) * ((2 * radii.real + gap) * (2 * radii.imag + gap)).sum()
     width = max(min(width, np.sqrt(1.5 * area)), np.sqrt(0.8 * area))
     box = complex(width, area / width)
-    x, y = (np.argsort(np.argsort(v.round(6), kind="stable")) / (len(v) - 1) - 0.5 for v in (points.real, points.imag))
+    x, y = (
+        np.argsort(np.argsort(v.round(6), kind="stable")) / (len(v) - 1) - 0.5
+        for v in (points.real, points.imag)
+    )
     points, _ = _push_apart(box.real * x + 1j * box.imag * y, radii, 0.85 * gap, box)
     return points, box
 
