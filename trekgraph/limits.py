@@ -130,3 +130,24 @@ JUDGED_NODES = 2000
 JUDGED_BITS, JUDGED_PRODUCTS = 60_000, 3e6
 #: The most nodes on which `check` tries a rule, and one that has no solver and so sums treks.
 CHECK_SOLVED, CHECK_SUMMED = 1000, 50
+
+# Figures
+
+#: The most nodes, and edges between them, in one panel of a drawing.
+DRAWN_NODES, DRAWN_EDGES = 500, 1000
+#: Past either, a drawing leaves out self-loops and weights unless they are asked for.
+LABELLED_NODES, LABELLED_EDGES = 25, 50
+#: Past this many nodes, a result for a pair is drawn on that pair's treks alone.
+FOCUS_NODES = 12
+#: The most characters in a name or a title, and of a formula before it is cut short.
+DRAWN_TEXT, DRAWN_FORMULA = 500, 90
+#: The most treks in a gallery.
+GALLERY = 48
+#: The seconds that a drawing may take unless told, and when a notebook draws unasked.
+DRAWING_SECONDS, NOTEBOOK_SECONDS = 30, 5
+#: The most pixels in a PNG, and along one side of it. Past them its resolution is lowered.
+PNG_PIXELS, PNG_SIDE = 25_000_000, 16_000
+#: The most nodes of a heat map that get numbers in their cells, names, and cells of their own.
+HEATMAP_VALUES, HEATMAP_NAMES, HEATMAP_CELLS = 40, 60, 400
+#: The most pairs in a report, rows in a table of treks, and rows in another table.
+REPORT_PAIRS, REPORT_TREKS, REPORT_NODES = 50, 1000, 30

@@ -14,9 +14,9 @@ def entry_name(i: tg.Node, j: tg.Node, spell: Callable[[tg.Node], str] = format)
     return f"Var({spell(i)})" if i == j else f"Cov({spell(i)}, {spell(j)})"
 
 
-def skipped_notes(both: tg.Comparison) -> list[str]:
+def skipped_notes(result: "tg.Comparison | tg.Fits") -> list[str]:
     """Why each rule that does not apply has no panel."""
-    return [f"No panel for {label}: {reason}" for label, reason in both.skipped.items()]
+    return [f"No panel for {label}: {reason}" for label, reason in result.skipped.items()]
 
 
 def pairing_notes(both: tg.Comparison) -> list[str]:

@@ -1,4 +1,4 @@
-"""Graph drawings of models, explanations and comparisons.
+"""Graph drawings of models, explanations, comparisons and fits.
 
 Data runs one way: subject → views → scene → layout → plan → sheet → DOT → Graphviz.
 """
@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Any
 
 import trekgraph as tg
+from trekgraph import limits
 
 
 class GraphvizRenderer(tg.Renderer):
@@ -14,10 +15,11 @@ class GraphvizRenderer(tg.Renderer):
 
     name = "graphviz"
     formats = ("svg", "pdf", "png", "dot")
-    notebook_options = MappingProxyType({"time_limit": 5})
+    notebook_options = MappingProxyType({"time_limit": limits.NOTEBOOK_SECONDS})
 
     def accepts(self, subject: object) -> bool:
-        return isinstance(subject, tg.Model | tg.MixedGraph | tg.Explanation | tg.Comparison)
+        results = tg.Explanation | tg.Comparison | tg.Fits | tg.Fit
+        return isinstance(subject, tg.Model | tg.MixedGraph | results)
 
     def render(self, subject: Any, format: str, **options: Any) -> bytes:
         from trekgraph_plugins.renderers.graph.picture import render

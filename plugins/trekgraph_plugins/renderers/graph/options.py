@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.renderers.checks import check_options, is_within
 
 LABELS = ("auto", "weights", "symbols", "shares", "none")
@@ -14,7 +15,12 @@ LAYOUTS = ("auto", "down", "right", "spring", "circle")
 
 _SWITCHES = ("base", "widths", "bidirected", "highlight", "caption")
 _AUTOMATIC_SWITCHES = ("loops", "signs", "variances")
-_RANGES = {"digits": (1, 17), "gallery": (0, 48), "columns": (1, 100), "dpi": (10, 2400)}
+_RANGES = {
+    "digits": (1, 17),
+    "gallery": (0, limits.GALLERY),
+    "columns": (1, 100),
+    "dpi": (10, 2400),
+}
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class Options:
     titles: Sequence[str] | None = None
     caption: bool = True
     dpi: int = 200
-    time_limit: float = 30
+    time_limit: float = limits.DRAWING_SECONDS
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":

@@ -8,6 +8,7 @@ from typing import Any
 import trekgraph as tg
 from trekgraph.display import figure_number
 from trekgraph_plugins.renderers import fonts
+from trekgraph_plugins.renderers.checks import resolution
 from trekgraph_plugins.renderers.graph import style
 from trekgraph_plugins.renderers.graph.content.staging import stage
 from trekgraph_plugins.renderers.graph.content.views import tell
@@ -19,9 +20,6 @@ from trekgraph_plugins.renderers.graph.painting.dot import PAD, write_dot
 from trekgraph_plugins.renderers.graph.painting.svg import lettered
 from trekgraph_plugins.renderers.graph.scene import Remarks, Scene, Walks
 from trekgraph_plugins.renderers.graph.sheet import Sheet
-
-#: The most pixels in a PNG, and along one side of it.
-MAX_PIXELS, MAX_SIDE = 25_000_000, 16_000
 
 
 def render(subject: Any, format: str, given: Mapping[str, Any]) -> bytes:
@@ -35,7 +33,8 @@ def render(subject: Any, format: str, given: Mapping[str, Any]) -> bytes:
     elif format == "svg":
         content = lettered(run([Job(write_dot(sheet, text=False), "nop2", "svg")], clock)[0], sheet)
     else:
-        dpi = _resolution(sheet, options.dpi, remarks) if format == "png" else None
+        inches = (sheet.size + 4 * PAD * (1 + 1j)) / 72
+        dpi = resolution(inches.real, inches.imag, options.dpi) if format == "png" else None
         source = write_dot(sheet, dpi=dpi)
         content = paint(source, format, clock)
         remarks.notes += fonts.lacking_notes(letter for letter in source if not letter.isascii())
@@ -92,14 +91,3 @@ def _own_up(sheet: Sheet, remarks: Remarks) -> None:
             "to read.",
             "View it on a screen, or draw the part for one pair with `focus`.",
         )
-
-
-def _resolution(sheet: Sheet, dpi: float, remarks: Remarks) -> float:
-    width, height = ((side + 4 * PAD) / 72 for side in (sheet.size.real, sheet.size.imag))
-    most = min(math.sqrt(MAX_PIXELS / (width * height)), MAX_SIDE / max(width, height))
-    if most < dpi:
-        remarks.notes.append(
-            f"The PNG has {figure_number(most)} dpi, not {dpi}, to stay within {MAX_PIXELS:,} "
-            f"pixels and {MAX_SIDE:,} a side. SVG and PDF have no such limit."
-        )
-    return min(dpi, most)

@@ -31,6 +31,20 @@ class CorrelationHeatmap(Heatmap):
         return partial(super().drawer(), correlation=True)
 
 
+class Residuals(Heatmap):
+    """The correlations of the sample less those of each fit."""
+
+    name = "residuals"
+
+    def accepts(self, subject: object) -> bool:
+        return isinstance(subject, tg.Fits | tg.Fit)
+
+    def drawer(self) -> Draw:
+        from trekgraph_plugins.renderers.plots.heatmap import draw_residuals
+
+        return draw_residuals
+
+
 class PartialSums(Plot):
     """A pair's terms summed up to each length, against the covariance."""
 
@@ -64,6 +78,7 @@ class VariancePlot(Plot):
 RENDERERS: list[tg.Renderer] = [
     Heatmap(),
     CorrelationHeatmap(),
+    Residuals(),
     PartialSums(),
     VariancePlot(),
     StudyPlot(),

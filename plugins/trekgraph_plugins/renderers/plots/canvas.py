@@ -13,12 +13,11 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 import trekgraph as tg
-from trekgraph.display import figure_number, printable
+from trekgraph.display import printable
 from trekgraph_plugins.renderers import fonts, svg
+from trekgraph_plugins.renderers.checks import resolution
 from trekgraph_plugins.renderers.plots import lettering, style
 
-#: The most pixels in a PNG.
-MAX_PIXELS = 25_000_000
 _PAD, _LEAST_CAPTION_WIDTH = 0.06, 3.2  # inches
 _UNDATED: dict[str, dict[str, None]] = {
     "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
@@ -51,19 +50,11 @@ def paint(
         foreign = _Foreign(is_svg=format == "svg")
         foreign.settle_all(figure)
         box = _finish(figure, sentences if sentences and caption else (), foreign)
-        most = math.sqrt(MAX_PIXELS / (box.width * box.height))
-        figure.savefig(
-            file, format=format, dpi=min(dpi, most), bbox_inches=box, metadata=_UNDATED[format]
-        )
+        dots = resolution(box.width, box.height, dpi) if format == "png" else dpi
+        figure.savefig(file, format=format, dpi=dots, bbox_inches=box, metadata=_UNDATED[format])
     if format == "svg":
         return _for_viewers(file.getvalue(), foreign.texts)
-    notes = fonts.lacking_notes("".join(foreign.texts.values()))
-    if format == "png" and most < dpi:
-        notes.append(
-            f"The PNG has {figure_number(most)} dpi, not {dpi}, to stay within "
-            f"{MAX_PIXELS:,} pixels."
-        )
-    for note in notes:
+    for note in fonts.lacking_notes("".join(foreign.texts.values())):
         tg.warn(note, tg.RenderWarning)
     return file.getvalue()
 

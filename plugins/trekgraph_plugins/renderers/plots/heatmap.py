@@ -1,4 +1,4 @@
-"""Covariances and correlations as heat maps: rules on one scale, and differences on another."""
+"""Matrices as heat maps: the rules on one scale, and their differences on another."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,19 +15,23 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph.display import figure_number, printable
 from trekgraph_plugins.renderers import fonts
 from trekgraph_plugins.renderers.plots import lettering, scales, style
 from trekgraph_plugins.renderers.plots.subjects import floats, remarks, rule_title
+from trekgraph_plugins.renderers.wording import skipped_notes
 
-#: Cells hold their values for up to this many nodes, alone and side by side; and on request.
-VALUES_ALONE, VALUES_BESIDE, MAX_VALUES = 12, 8, 40
-#: The most names along a side, cells that are drawn as shapes, and cells that are drawn at all.
-MAX_NAMES, MAX_SHAPES, MAX_CELLS = 60, 16, 400
+#: Unless told, cells hold their values for up to this many nodes, alone and side by side.
+VALUES_ALONE, VALUES_BESIDE = 12, 8
+#: Up to this many nodes, cells are shapes and not pixels.
+MAX_SHAPES = 16
 #: A variance this many times the median calls for a logarithmic scale.
 LOPSIDED = 100
 #: A difference this small beside the standard deviations is rounding.
 ROUNDING = 1e-13
+#: The scale of residual correlations reaches at least this far.
+NOTABLE = 0.1
 
 _COLUMNS, _VALUE_SIZE = 4, 9.0
 _GAP, _BAR, _BAR_ROOM = 0.2, 0.12, 1.0  # inches
@@ -68,16 +72,7 @@ def draw(
     else:
         named = [(printable(rule.title), subject[rule.label]) for rule in subject.rules]
         caption = remarks(subject)
-    if not (count := len(subject.nodes)):
-        raise tg.ArgumentError("A heat map needs at least one node.")
-    if values and count > MAX_VALUES:
-        raise tg.LimitError(
-            f"Cells can hold their values for up to {MAX_VALUES} nodes, not {count:,}. Choose "
-            "some with `nodes`."
-        )
-    if values is None:
-        values = count <= (VALUES_ALONE if len(named) == 1 else VALUES_BESIDE)
-
+    values = _has_values(len(subject.nodes), len(named), values)
     matrices = [_matrix(cov, correlation) for _, cov in named]
     gaps = [_gap(subject, k, matrices, correlation) for k in range(1, len(named))]
     linear = _linear_part(matrices, log)
@@ -93,10 +88,51 @@ def draw(
         spell = partial(figure_number, decimals=digits or 2)
     elif values:
         spell = partial(figure_number, digits=digits or 3)
-    widest = max(fonts.width(panel.title, style.TITLE) for panel in (*rules, *differences))
-    grid = Grid(subject.nodes, max(_side(count, [*matrices, *gaps], spell), widest / 72), spell)
-    _arrange(figure, grid, rules, differences, "Correlation" if correlation else "Covariance")
-    return [*_key(count, matrices, linear), *caption]
+    kind = "Correlation" if correlation else "Covariance"
+    if isinstance(subject, tg.Covariance) and subject.kind == "difference":
+        kind = "Difference"
+    _arrange(figure, subject.nodes, spell, rules, differences, kind)
+    return [*_key(matrices, linear), *caption]
+
+
+def draw_residuals(
+    figure: Figure, subject: "tg.Fits | tg.Fit", *, values: bool | None = None, digits: int = 2
+) -> list[str]:
+    """Fill the figure with each fit's residual correlations, and return its caption."""
+    fits = list(subject.fits.values()) if isinstance(subject, tg.Fits) else [subject]
+    values = _has_values(len(subject.nodes), len(fits), values, beside=VALUES_ALONE)
+    matrices = [np.where(np.abs(fit.residuals) > ROUNDING, fit.residuals, 0) for fit in fits]
+    # On a scale of their own, the residuals of a good fit would look as bad as any.
+    most = max(NOTABLE, *(np.abs(matrix).max() for matrix in matrices))
+    colours = _colours("PuOr", [np.array([-most, most])], None)
+    panels = [
+        Panel(printable(fit.rule.title), matrix, colours)
+        for fit, matrix in zip(fits, matrices, strict=True)
+    ]
+    spell = partial(figure_number, decimals=digits) if values else None
+    _arrange(figure, subject.nodes, spell, panels, [], "Residual correlation")
+    return [
+        f"The correlations of {subject.n:,} cases, less those of the fitted model.",
+        *(
+            f"Under {fit.rule.label}, the fit did not converge."
+            for fit in fits
+            if not fit.converged
+        ),
+        *_key(matrices, None),
+        *(skipped_notes(subject) if isinstance(subject, tg.Fits) else ()),
+    ]
+
+
+def _has_values(count: int, panels: int, asked: bool | None, beside: int = VALUES_BESIDE) -> bool:
+    """Whether the cells of a matrix of so many nodes hold their numbers."""
+    if not count:
+        raise tg.ArgumentError("A heat map needs at least one node.")
+    if asked and count > limits.HEATMAP_VALUES:
+        raise tg.LimitError(
+            f"Cells can hold their values for up to {limits.HEATMAP_VALUES} nodes, not {count:,}. "
+            "Choose some with `nodes`."
+        )
+    return count <= (VALUES_ALONE if panels == 1 else beside) if asked is None else asked
 
 
 def _matrix(cov: tg.Covariance, correlation: bool) -> NDArray[np.float64]:
@@ -155,16 +191,25 @@ def _colours(
     return ScalarMappable(norm(least, most), shades)
 
 
-def _side(count: int, matrices: list[NDArray[np.float64]], spell: Spell | None) -> float:
-    if spell is not None:
-        texts = {spell(x) for matrix in matrices for x in matrix.flat}
-        widest = max(fonts.width(text, _VALUE_SIZE) for text in texts)
-        return max(1.7, count * max(0.38, (widest + 5) / 72))
-    return 4.0 if count > MAX_NAMES else max(2.6, 0.115 * count)
+def _side(panels: list[Panel], spell: Spell | None) -> float:
+    count, title = len(panels[0].matrix), max(fonts.width(x.title, style.TITLE) for x in panels)
+    if spell is None:
+        return max(title / 72, 4.0 if count > limits.HEATMAP_NAMES else max(2.6, 0.115 * count))
+    texts = {spell(x) for panel in panels for x in panel.matrix.flat}
+    widest = max(fonts.width(text, _VALUE_SIZE) for text in texts)
+    return max(title / 72, 1.7, count * max(0.38, (widest + 5) / 72))
 
 
-def _arrange(figure: Figure, grid: Grid, rules: list[Panel], gaps: list[Panel], kind: str) -> None:
+def _arrange(
+    figure: Figure,
+    nodes: Sequence[tg.Node],
+    spell: Spell | None,
+    rules: list[Panel],
+    gaps: list[Panel],
+    kind: str,
+) -> None:
     """Two rules and their difference make a row. Of more, each difference is under its rule."""
+    grid = Grid(nodes, _side([*rules, *gaps], spell), spell)
     figure.set_layout_engine(None)
     figure.set_size_inches(1, 1)  # so that places are in inches; the canvas fits the page to them
     across = grid.side + _GAP
@@ -199,7 +244,7 @@ def _paint(axes: Axes, panel: Panel, grid: Grid) -> None:
     else:
         cells, step = _thinned(panel.matrix)
         # Viewers blur an image of few pixels, so each cell gets several.
-        times = max(1, MAX_CELLS // len(cells))
+        times = max(1, limits.HEATMAP_CELLS // len(cells))
         pixels = colours.to_rgba(cells, bytes=True).repeat(times, 0).repeat(times, 1)
         end = len(cells) * step - 0.5
         axes.imshow(pixels, interpolation="none", extent=(-0.5, end, end, -0.5))
@@ -215,7 +260,7 @@ def _paint(axes: Axes, panel: Panel, grid: Grid) -> None:
 
 def _thinned(matrix: NDArray[np.float64]) -> tuple[NDArray[np.float64], int]:
     """The largest entry of each square block, and the block's side. A mean would hide it."""
-    step = math.ceil(len(matrix) / MAX_CELLS)
+    step = math.ceil(len(matrix) / limits.HEATMAP_CELLS)
     starts = np.arange(0, len(matrix), step)
     low, high = (
         pick.reduceat(pick.reduceat(matrix, starts, axis=1), starts, axis=0)
@@ -227,7 +272,9 @@ def _thinned(matrix: NDArray[np.float64]) -> tuple[NDArray[np.float64], int]:
 def _name(axes: Axes, grid: Grid, *, rows: bool, columns: bool) -> None:
     count = len(grid.nodes)
     numbered = all(isinstance(node, int) for node in grid.nodes)
-    places = lettering.every(count, count if count <= MAX_NAMES else 8 if numbered else 25)
+    places = lettering.every(
+        count, count if count <= limits.HEATMAP_NAMES else 8 if numbered else 25
+    )
     names = [printable(grid.nodes[k]) for k in places]
     room = 72 * grid.side * places.step / count
     axes.tick_params(length=0 if places.step == 1 else 2.5, pad=3)
@@ -252,15 +299,16 @@ def _bar(figure: Figure, axes: Axes, colours: ScalarMappable, label: str) -> Non
     axes.tick_params(length=2, labelsize=9)
 
 
-def _key(count: int, matrices: list[NDArray[np.float64]], linear: float | None) -> list[str]:
+def _key(matrices: list[NDArray[np.float64]], linear: float | None) -> list[str]:
     """A sentence for each convention that a reader could not guess."""
-    step = math.ceil(count / MAX_CELLS)
+    count = len(matrices[0])
+    step = math.ceil(count / limits.HEATMAP_CELLS)
     conventions = {
         f"The colour scale is logarithmic beyond ±{figure_number(linear or 0)}.": linear,
-        "Grey marks a node without variance, which has no correlation.": any(
-            np.isnan(matrix.diagonal()).any() for matrix in matrices
+        "Grey marks what is unknown, or a correlation with a node that has no variance.": any(
+            np.isnan(matrix).any() for matrix in matrices
         ),
-        f"Only some of the {count:,} nodes are named.": count > MAX_NAMES,
+        f"Only some of the {count:,} nodes are named.": count > limits.HEATMAP_NAMES,
         f"Each cell shows the entry of largest size in a block of {step} × {step}.": step > 1,
     }
     return [sentence for sentence, used in conventions.items() if used]

@@ -76,7 +76,7 @@ def draw(
         said = [why.reason] * (why.series not in ("finite", "converges"))
         if said := [*said, *why.rule.remarks(why.model)]:
             caption.append(" ".join([f"{why.rule.title}:"] * (len(whys) > 1) + said))
-    _legend(figure, [why.series for why in whys if why.rule.label in summary.sums])
+    _legend(figure, [why for why in whys if why.rule.label in summary.sums])
     return caption
 
 
@@ -87,7 +87,7 @@ def _by_length(subject: Any, max_length: int | None) -> Any:
         return subject
     whys = [subject] if isinstance(subject, tg.Explanation) else subject.explanations.values()
     for why in whys:
-        floats([why.covariance])  # refuse formulas before summing them
+        floats([why.covariance, why.total])  # refuse formulas before summing them
         max_length = why.max_length if max_length is None else max_length
     return subject.summary("length", max_length)
 
@@ -96,13 +96,15 @@ def _panel(
     axes: Axes, why: tg.Explanation, sums: Sequence[tg.Scalar], digits: int, log: bool | None
 ) -> None:
     (truth,) = floats([why.covariance])
-    axes.axhline(truth, **_TRUTH, zorder=3)
+    if is_known := math.isfinite(truth):
+        axes.axhline(truth, **_TRUTH, zorder=3)
     axes.axhline(0, color="#a0a0a0", linewidth=0.5, zorder=1)
     axes.grid(axis="y")
     axes.yaxis.set_major_formatter(lettering.EvenTicks())
     verdict = _VERDICTS[why.series] if sums else "the series has no terms"
+    verdict += " (estimated)" * why.estimated
     axes.annotate(
-        f"True value {figure_number(truth, digits)}; {verdict}",
+        f"True value {figure_number(truth, digits) if is_known else 'unknown'}; {verdict}",
         (0.5, 1),
         (0, 6),
         xycoords="axes fraction",
@@ -117,7 +119,7 @@ def _panel(
     # Exact sums are added before they are rounded.
     each, running = floats(sums), floats(list(itertools.accumulate(sums)))
     lengths, few = np.arange(len(sums)), len(sums) <= MAX_MARKERS
-    _scale(axes, truth, np.concatenate([each, running]), log)
+    _scale(axes, truth if is_known else 0, np.concatenate([each, running]), log)
     if few:
         axes.bar(lengths, each, 0.62, color=_BARS, linewidth=0, zorder=2)
     else:
@@ -148,9 +150,10 @@ def _scale(axes: Axes, truth: float, values: NDArray[np.float64], log: bool | No
         axes.set_ylabel(f"{axes.get_ylabel()}, log scale")
 
 
-def _legend(figure: Figure, verdicts: list[str]) -> None:
+def _legend(figure: Figure, whys: list[tg.Explanation]) -> None:
     keys: dict[str, Any] = {"Terms of this length": Patch(color=_BARS, linewidth=0)}
-    for line in (_DOUBTFUL.get(verdict, _SOUND) for verdict in verdicts):
+    for line in (_DOUBTFUL.get(why.series, _SOUND) for why in whys):
         keys[line["label"]] = Line2D([], [], **line)
-    keys["True value"] = Line2D([], [], **_TRUTH)
+    if not whys or any(why.covariance is not None for why in whys):
+        keys["True value"] = Line2D([], [], **_TRUTH)
     figure.legend(keys.values(), keys, loc="outside lower center", ncols=5, columnspacing=1.4)

@@ -5,11 +5,11 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph.display import Table, number_text
 from trekgraph_plugins.renderers.report.markup import Markup, join, tag
 
-#: The most rows in a table, and the significant digits of its numbers.
-MAX_ROWS, DIGITS = 1000, 5
+_DIGITS = 5
 
 Subject: TypeAlias = tg.Comparison | tg.Explanation
 
@@ -24,10 +24,8 @@ class Column(NamedTuple):
 def explorer(subject: Subject, drawing: Markup) -> Markup:
     """The drawing with its key, and the table with its totals and verdicts."""
     treks, columns = _contents(subject)
-    # The scope and the totals are those that the result prints, so that the two always agree.
-    sections = subject.sections()
-    scope = next(x for x in sections if isinstance(x, str) and x.startswith("Covariance of "))
-    totals = [x for x in sections if isinstance(x, Table)][-1]
+    why = columns[0].why
+    scope = f"Covariance of {why.i} and {why.j}. Listed: {subject.scope}."
     is_drawn = drawing.startswith("<figure")
     return tag(
         "div.explorer" if is_drawn else "div.explorer.bare",
@@ -35,7 +33,7 @@ def explorer(subject: Subject, drawing: Markup) -> Markup:
         tag(
             "div.listing",
             tag("p.scope", scope),
-            tag("div.scroll", _table(subject.model, treks, columns, totals)),
+            tag("div.scroll", _table(subject.model, treks, columns, subject.totals())),
             tag("ul.verdicts", *(_verdict(column.why) for column in columns)),
         ),
     )
@@ -81,14 +79,14 @@ def _table(model: tg.Model, treks: list[tg.Trek], columns: list[Column], totals:
             aria_selected="false",
             **_parts(model, trek),
         )
-        for k, trek in enumerate(treks[:MAX_ROWS])
+        for k, trek in enumerate(treks[: limits.REPORT_TREKS])
     ]
-    cut = f"Only the first {MAX_ROWS:,} of the {len(treks):,} listed treks have rows here."
+    cut = f"Only the first {len(rows):,} of the {len(treks):,} listed treks have rows here."
     sums = [
         tag("tr", tag("th", name.capitalize(), colspan=2), *(tag("td", _number(x)) for x in cells))
         for name, *cells in totals.rows
     ]
-    if len(treks) > MAX_ROWS:
+    if len(treks) > len(rows):
         sums.insert(0, tag("tr", tag("td.cut", cut, colspan=len(heads))))
     return tag(
         "table.treks",
@@ -140,7 +138,7 @@ def _term(term: tg.Term | None, size: float) -> Markup:
 
 
 def _text(value: tg.Scalar) -> str:
-    text = number_text(value, DIGITS)
+    text = number_text(value, _DIGITS)
     return "−" + text[1:] if text.startswith("-") else text
 
 
@@ -151,4 +149,6 @@ def _number(value: tg.Scalar) -> Markup:
 
 def _verdict(why: tg.Explanation) -> Markup:
     verdict = tag(f"b.verdict.{why.series}", why.series)
-    return tag("li", f"{why.rule.title}: ", verdict, f" {why.reason}")
+    return tag(
+        "li", f"{why.rule.title}: ", verdict, " (an estimate)" * why.estimated, " ", why.reason
+    )

@@ -2,24 +2,21 @@
 
 import numbers
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph.display import Table, figure_number
 from trekgraph_plugins.renderers.checks import is_within
-from trekgraph_plugins.renderers.graph.content.staging import FOCUS_NODES
 from trekgraph_plugins.renderers.report.explorer import Subject, explorer
 from trekgraph_plugins.renderers.report.figures import Figures
 from trekgraph_plugins.renderers.report.markup import Markup, document, join, tag
-from trekgraph_plugins.renderers.wording import entry_name
+from trekgraph_plugins.renderers.wording import entry_name, pairing_notes
 
-#: The pairs that get a table of treks when none is named: unless told, and at most.
-PAIRS, MAX_PAIRS = 5, 50
-#: The most nodes of a matrix that is written out, rows of formulas, and pairs singled out.
-SHOWN_NODES, SHOWN_ROWS, SHOWN_PAIRS = 30, 500, 10
+#: The pairs that get a table of treks when none is named, unless told.
+PAIRS = 5
 
 
 def write_page(subject: Subject, pairs: int | None = None, **drawing_options: Any) -> str:
@@ -51,9 +48,9 @@ def _check(subject: Subject, pairs: int | None, options: dict[str, Any]) -> None
             )
     if pairs is None:
         return
-    if not is_within(pairs, numbers.Integral, 0, MAX_PAIRS):
+    if not is_within(pairs, numbers.Integral, 0, most := limits.REPORT_PAIRS):
         raise tg.ArgumentError(
-            f"The option `pairs` must be a whole number from 0 to {MAX_PAIRS}, not {pairs!r}."
+            f"The option `pairs` must be a whole number from 0 to {most}, not {pairs!r}."
         )
     if isinstance(subject, tg.Explanation) or subject.pair:
         raise tg.ArgumentError("The option `pairs` is for a comparison that names no pair.")
@@ -61,7 +58,7 @@ def _check(subject: Subject, pairs: int | None, options: dict[str, Any]) -> None
 
 def _is_numeric(subject: Subject) -> bool:
     if isinstance(subject, tg.Explanation):
-        return not getattr(subject.covariance, "free_symbols", None)
+        return not any(getattr(x, "free_symbols", 0) for x in (subject.covariance, subject.total))
     formulas = (cov.matrix for cov in subject.covariances.values() if cov.arithmetic == "symbolic")
     return not any(getattr(x, "free_symbols", None) for matrix in formulas for x in matrix.flat)
 
@@ -86,7 +83,7 @@ def _facts(subject: Subject) -> Iterator[Markup]:
     ]
     skipped = []
     if isinstance(subject, tg.Comparison):
-        facts += (x for x in subject.sections() if isinstance(x, str) and x.startswith("Pairing"))
+        facts += pairing_notes(subject) or ["Every rule reads the same weights."]
         skipped = [f"The rule {x} does not apply. {why}" for x, why in subject.skipped.items()]
     yield tag("p.facts", " ".join(facts))
     yield _notices([*skipped, *subject.notes])
@@ -102,29 +99,28 @@ def _of_pairs(both: tg.Comparison, count: int, figures: Figures) -> Iterator[Mar
     """A tab for each of the pairs most worth a look, and the whole graph unless they show it."""
     heading, pairs = _standouts(both, count)
     tabs, panes, shown_whole = [], [], False
-    for pair, correlations in pairs:
-        try:
-            one = _with_pair(both, pair)
-        except tg.TrekgraphError as error:
-            content = _notices([f"The treks of this pair are not listed. {error}"])
-        else:
-            drawing = figures.drawing(one, asked=False)
-            shown_whole |= _is_whole(one, figures.drawing_options.get("focus"))
-            notes = [note for note in one.notes if note not in both.notes]
-            content = join(_notices(notes), explorer(one, drawing))
+    try:
+        each, failure = both.of_pairs(pair for pair, _ in pairs), None
+    except tg.TrekgraphError as error:
+        each, failure = [], _notices([f"No treks are listed. {error}"])
+    for one, (pair, correlations) in zip(each, pairs, strict=False):
+        drawing = figures.drawing(one, asked=False)
+        shown_whole |= _is_whole(one, figures.drawing_options.get("focus"))
+        notes = [note for note in one.notes if note not in both.notes]
+        content = join(_notices(notes), explorer(one, drawing))
         label = tag("b", tag("bdi", str(pair[0])), ", ", tag("bdi", str(pair[1])))
         values = " vs ".join(figure_number(r, decimals=2) for r in correlations)
         tabs.append(tag("button", label, tag("small", f"r = {values}"), type="button", role="tab"))
         panes.append(tag("div.pane", content, role="tabpanel", aria_label=entry_name(*pair)))
-    if tabs:
-        yield _section(heading, tag("div.tabs", *tabs, role="tablist"), *panes)
+    if pairs:
+        yield _section(heading, failure or tag("div.tabs", *tabs, role="tablist"), *panes)
     if not shown_whole or isinstance(figures.drawing_options.get("focus"), list | tuple):
         yield _section("Graph", figures.drawing(both))
 
 
 def _is_whole(one: tg.Comparison, focus: object) -> bool:
     """Whether the drawing of a pair is sure to have every node."""
-    return focus is False or (focus is not True and len(one.model.nodes) <= FOCUS_NODES)
+    return focus is False or (focus is not True and len(one.model.nodes) <= limits.FOCUS_NODES)
 
 
 def _standouts(both: tg.Comparison, count: int) -> tuple[str, list[tuple[tg.Edge, list[float]]]]:
@@ -142,51 +138,32 @@ def _standouts(both: tg.Comparison, count: int) -> tuple[str, list[tuple[tg.Edge
     return "Treks of the most strongly correlated pairs", pairs
 
 
-def _with_pair(both: tg.Comparison, pair: tg.Edge) -> tg.Comparison:
-    """The comparison with a pair's treks. Its matrices are not solved for again."""
-    arithmetic = both[both.rules[0].label].arithmetic
-    one = tg.compare(
-        both.model, both.rules, pair=pair, nodes=pair, pairing=both.pairing, arithmetic=arithmetic
-    )
-    return replace(one, covariances={label: both[label] for label in one.covariances})
-
-
 def _matrices(both: tg.Comparison, figures: Figures) -> Iterator[Markup]:
-    written = [part for cov in both.covariances.values() for part in cov.sections()]
+    matrices = both.covariances.values()
+    written = _tables([cov.table() for cov in matrices])
     if not _is_numeric(both):
-        yield _section("Covariances", _tables(written))
+        yield _section("Covariances", written)
         return
     yield _section("Covariances", figures.plot(both, "heatmap"), _details(written))
-    written = [cov.correlation().table() for cov in both.covariances.values()]
+    written = _tables([cov.correlation().table() for cov in matrices])
     yield _section("Correlations", figures.plot(both, "correlations"), _details(written))
-    if len(both.rules) > 1:
-        changes = both.sign_changes()
-        flat = [x for x in both.nodes if any(cov[x, x] == 0 for cov in both.covariances.values())]
-        left_out = [f"Pairs with {tg.some(flat)} have no correlation to compare."] if flat else []
-        tables = [
-            *left_out,
-            _contrasts(both, both.largest_differences(), "The pairs whose correlations differ most")
-            or f"The {'other ' if flat else ''}correlations agree.",
-            _contrasts(both, changes, "The pairs that change sign") or "No pair changes sign.",
-        ]
-        yield _section("Differences", _tables(tables))
+    is_known = all((cov.matrix == cov.matrix).all() for cov in matrices)  # NaN is unknown
+    if len(matrices) > 1 and is_known:
+        heads = ["i", "j", *(f"corr {label}" for label in both.covariances)]
+        rows = [[str(x.i), str(x.j), *x.correlation.values()] for x in both.sign_changes()]
+        changes = [Table(heads, rows, "The pairs that change sign", digits=4)] if rows else []
+        yield _section("Differences", _tables([*both.differences(), *changes]))
 
 
-def _contrasts(both: tg.Comparison, pairs: Sequence[Any], title: str) -> Table | None:
-    heads = [f"{kind} {label}" for kind in ("cov", "corr") for label in both.covariances]
-    rows = [[str(x.i), str(x.j), *x.covariance.values(), *x.correlation.values()] for x in pairs]
-    return Table(["i", "j", *heads], rows, title, digits=4).head(SHOWN_PAIRS) if rows else None
-
-
-def _details(parts: Sequence[Table | str]) -> Markup:
-    return tag("details", tag("summary", "The numbers"), _tables(parts))
+def _details(tables: Markup) -> Markup:
+    return tag("details", tag("summary", "The numbers"), tables)
 
 
 def _tables(parts: Sequence[Table | str]) -> Markup:
-    def shown(part: Table | str) -> Markup:
-        if isinstance(part, str):
-            return tag("p", part)
-        head = part.head(SHOWN_NODES if part.matrix else SHOWN_ROWS)
-        return tag("div.scroll", Markup(head.to_html()))
-
-    return tag("div.tables", *map(shown, parts))
+    shown = (
+        tag("p", part)
+        if isinstance(part, str)
+        else tag("div.scroll", Markup(part.head(limits.REPORT_NODES).to_html()))
+        for part in parts
+    )
+    return tag("div.tables", *shown)

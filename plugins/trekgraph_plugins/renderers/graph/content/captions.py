@@ -11,6 +11,10 @@ _DOUBTS = {
     "conditional": "the series converges only when summed by length.",
     "unknown": "the series is not known to converge.",
 }
+_GUESSES = _DOUBTS | {
+    "converges": "the series seems to converge, but that is not proved.",
+    "diverges": "the series seems to diverge, so that its terms do not add up.",
+}
 
 
 def on_series(whys: Sequence[tg.Explanation]) -> list[str]:
@@ -18,9 +22,9 @@ def on_series(whys: Sequence[tg.Explanation]) -> list[str]:
     sentences = [
         f"Under the rule {why.rule.label}, {doubt}" if len(whys) > 1 else doubt.capitalize()
         for why in whys
-        if (doubt := _DOUBTS.get(why.series))
+        if (doubt := (_GUESSES if why.estimated else _DOUBTS).get(why.series))
     ]
-    if any(getattr(why.rule, "paths", False) for why in whys):
+    if any(why.rule.paths for why in whys):
         sentences.append("Path treks repeat no node on a side; cycles count in their coefficients.")
     return sentences
 

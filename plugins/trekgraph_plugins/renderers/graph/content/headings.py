@@ -3,7 +3,7 @@
 import unicodedata
 
 import trekgraph as tg
-from trekgraph.display import printable
+from trekgraph.display import figure_number, printable
 from trekgraph_plugins.renderers.graph import style
 from trekgraph_plugins.renderers.graph.content.notation import is_cut, typeset
 from trekgraph_plugins.renderers.graph.content.views import View
@@ -15,6 +15,8 @@ def heading(view: View, title: str | None, digits: int) -> tuple[Line, ...]:
     """The lines above a view. A trek is spelt in the colours that it has on the graph."""
     look = style.HEADING if view.alone else style.TITLE
     lines: list[Line] = [(look._replace(text=printable(title)),)] if title else []
+    if view.fit is not None:
+        lines.append(_fit(view.fit))
     if view.trek is not None:
         lines.append(_trek(view.trek))
         if view.term is not None:
@@ -28,6 +30,13 @@ def heading(view: View, title: str | None, digits: int) -> tuple[Line, ...]:
             parts += [_text(", correlation "), *_number(view.correlation, digits)]
         lines.append(joined(parts))
     return tuple(lines)
+
+
+def _fit(fit: tg.Fit) -> Line:
+    text = f"χ² = {figure_number(fit.chisq, decimals=2)} on {fit.df:,} df"
+    if (p := fit.pvalue) is not None:
+        text += ", p < 0.001" if p < 0.001 else f", p = {figure_number(p, decimals=3)}"
+    return (_text(text + ("" if fit.converged else f" ({fit.outcome})")),)
 
 
 def _name(node: tg.Node) -> str:

@@ -1,7 +1,7 @@
 """How one view looks: the colour, width and label of each of its nodes and edges."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
@@ -24,13 +24,14 @@ _LIGHTEST = 0.48
 class Painter:
     """Makes the marks of each view, under options in which nothing is left to choose.
 
-    `unstated` are self-loops that are drawn only where a trek needs them. `cut` collects the
-    formulas that were too long to show whole, and `hidden` the self-loops that were not drawn.
+    `unstated` has the default weights of self-loops that are drawn only where a trek needs them,
+    or a view has another weight. `cut` collects the formulas that were too long to show whole, and
+    `hidden` the self-loops that were not drawn.
     """
 
     nodes: Mapping[tg.Node, int]
     options: Options
-    unstated: frozenset[Link] = frozenset()
+    unstated: Mapping[Link, tg.Weight] = field(default_factory=dict)
     cut: set[str] = field(default_factory=set)
     hidden: set[Link] = field(default_factory=set)
 
@@ -117,7 +118,7 @@ class Painter:
             )
         return marks
 
-    def _shown(self, view: View, links: Iterable[Link], needed: set[Link]) -> set[Link]:
+    def _shown(self, view: View, links: Mapping[Link, tg.Weight], needed: set[Link]) -> set[Link]:
         """The links without the self-loops that the options or the model's silence leave out."""
         options = self.options
         shown = {
@@ -125,12 +126,13 @@ class Painter:
             for link in links
             if not link.is_loop or (options.loops and not (options.base and link.kind == "d"))
         }
-        if view.why and shown & self.unstated:
+        unstated = {x for x in shown & self.unstated.keys() if links[x] == self.unstated[x]}
+        if view.why and unstated:
             tops = tg.TrekSpace(view.model.graph, view.why.i, view.why.j).tops
             needed = needed | {self.link("b", a, b) for a, b in tops if a == b and a in self.nodes}
             used = {edge for term in view.why.terms for edge in term.trek.edges}
             needed |= {self.link("d", a, b) for a, b in used if a == b and a in self.nodes}
-        self.hidden |= (hidden := shown & self.unstated - needed)
+        self.hidden |= (hidden := unstated - needed)
         return shown - hidden
 
     @staticmethod

@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph.display import figure_number, printable
 from trekgraph_plugins.renderers.graph.text import Line, Span, joined
-
-#: The most characters of a formula. A longer one ends in an ellipsis.
-LONGEST_FORMULA = 90
 
 _TOKEN = re.compile(r"(?P<name>\.?[^\W\d][\w.]*)|\*\*(?P<power>\d+)|.")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "−0123456789")
@@ -32,7 +30,7 @@ def value_of(scalar: tg.Weight) -> Fraction | None:
 
 def is_cut(scalar: tg.Weight) -> bool:
     """Whether `typeset` has to cut this formula short."""
-    return value_of(scalar) is None and len(str(scalar)) > LONGEST_FORMULA
+    return value_of(scalar) is None and len(str(scalar)) > limits.DRAWN_FORMULA
 
 
 def typeset(scalar: tg.Weight, style: Span, digits: int) -> Line:
@@ -43,8 +41,8 @@ def typeset(scalar: tg.Weight, style: Span, digits: int) -> Line:
     is_exact = isinstance(scalar, numbers.Rational)
     if not (is_exact or isinstance(scalar, float)) and (value is None or len(str(scalar)) <= 12):
         text = printable(scalar)
-        if len(text) > LONGEST_FORMULA:
-            text = text[: LONGEST_FORMULA - 1].rsplit(" ", 1)[0] + " …"
+        if len(text) > limits.DRAWN_FORMULA:
+            text = text[: limits.DRAWN_FORMULA - 1].rsplit(" ", 1)[0] + " …"
         return joined(_formula(text, style))
     text = figure_number(value if is_exact and value is not None else float(scalar), digits)
     factor = text.rstrip("⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

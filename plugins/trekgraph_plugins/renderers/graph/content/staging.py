@@ -3,22 +3,14 @@
 from dataclasses import replace
 
 import trekgraph as tg
-from trekgraph.display import printable
+from trekgraph import limits
+from trekgraph.display import figure_number, printable
 from trekgraph_plugins.renderers.graph.content.headings import heading
 from trekgraph_plugins.renderers.graph.content.marks import Painter
-from trekgraph_plugins.renderers.graph.content.notation import LONGEST_FORMULA, is_cut
+from trekgraph_plugins.renderers.graph.content.notation import is_cut
 from trekgraph_plugins.renderers.graph.content.views import Story, View, with_shares
 from trekgraph_plugins.renderers.graph.options import Options
 from trekgraph_plugins.renderers.graph.scene import Link, Panel, Remarks, Scene
-
-#: The most that one panel may hold. Self-loops are not counted.
-MAX_NODES, MAX_EDGES = 500, 1000
-#: The most characters in a name or a title.
-MAX_TEXT = 500
-#: Past either, self-loops and labels are left out unless asked for.
-LARGE_NODES, LARGE_EDGES = 25, 50
-#: Past this many nodes, a result for a pair is drawn on that pair's treks alone.
-FOCUS_NODES = 12
 
 
 def stage(story: Story, options: Options, remarks: Remarks) -> Scene:
@@ -41,12 +33,12 @@ def stage(story: Story, options: Options, remarks: Remarks) -> Scene:
     edges = len({e for view in story.views for e in weights(view.model) if not e.is_loop})
     _require_size(len(nodes), edges)
     for text in map(printable, (*nodes, *(options.titles or ()))):
-        if len(text) > MAX_TEXT:
+        if len(text) > limits.DRAWN_TEXT:
             raise tg.LimitError(
-                f"A name or title in a drawing may have {MAX_TEXT:,} characters, but "
+                f"A name or title in a drawing may have {limits.DRAWN_TEXT:,} characters, but "
                 f"{text[:20]}… has {len(text):,}. Shorten it."
             )
-    large = len(nodes) > LARGE_NODES or edges > LARGE_EDGES
+    large = len(nodes) > limits.LABELLED_NODES or edges > limits.LABELLED_EDGES
     unlabelled = large and options.labels == "auto"
     dropped = {"self-loops": "`loops=True`"} if large and options.loops is None else {}
     if unlabelled and any(w is not None for (a, b), w in story.model.edges.items() if a != b):
@@ -56,7 +48,7 @@ def stage(story: Story, options: Options, remarks: Remarks) -> Scene:
             f"{' and '.join(dropped).capitalize()} are left out of this large graph.",
             f"To draw them, use {' and '.join(dropped.values())}.",
         )
-    unstated = frozenset() if options.loops else _unstated(story.model, everything)
+    unstated = {} if options.loops else _unstated(story.model, everything)
     # A trek alone is small, however large its graph.
     small = Painter(nodes, options)
     options = replace(
@@ -76,17 +68,20 @@ def stage(story: Story, options: Options, remarks: Remarks) -> Scene:
     )
     headed = (x for v in views for x in (v.term[1:] if v.term else (v.covariance,)))
     if painter.cut or small.cut or any(map(is_cut, headed)):
-        remarks.omit(f"Formulas of more than {LONGEST_FORMULA} characters are cut short.")
+        remarks.omit(f"Formulas of more than {limits.DRAWN_FORMULA} characters are cut short.")
     if painter.hidden:
-        remarks.caption.append("Self-loops that the model does not state are not drawn.")
+        kinds = {"d": "directed", "b": "blunt"}
+        lost = {f"{figure_number(unstated[x])} ({kinds[x.kind]})" for x in painter.hidden}
+        remarks.caption.append(f"Default self-loops are not drawn: {tg.some(sorted(lost))}.")
     remarks.caption[:0] = [*story.remarks, *_key(views, panels, options)]
     positions = {everything[node]: complex(*xy) for node, xy in story.model.positions.items()}
     return Scene(panels, positions)
 
 
-def _unstated(model: tg.Model, number: dict[tg.Node, int]) -> frozenset[Link]:
-    directed = {Link("d", number[node], number[node]) for node in model.unstated_loops}
-    return frozenset(directed | {Link("b", number[x], number[x]) for x in model.unstated_noise})
+def _unstated(model: tg.Model, number: dict[tg.Node, int]) -> dict[Link, tg.Weight]:
+    loops = {Link("d", number[x], number[x]): model.edges.get((x, x)) for x in model.unstated_loops}
+    noise = {Link("b", number[x], number[x]): model.blunt.get((x, x)) for x in model.unstated_noise}
+    return loops | noise
 
 
 def _panel(view: View, title: str | None, painter: Painter) -> Panel:
@@ -104,7 +99,7 @@ def _focus(story: Story, options: Options) -> tg.Edge | None:
         return i, j
     if options.focus and story.pair is None:
         raise tg.ArgumentError("There is no pair to focus on: name one with `focus`.")
-    automatic = options.focus is None and len(story.model.nodes) > FOCUS_NODES
+    automatic = options.focus is None and len(story.model.nodes) > limits.FOCUS_NODES
     return story.pair if options.focus or automatic else None
 
 
@@ -118,15 +113,16 @@ def _on_treks(views: list[View], pair: tg.Edge) -> set[tg.Node]:
 
 def _with_variances(view: View, nodes: list[tg.Node]) -> View:
     covariance = view.solve(nodes)
-    return replace(view, variances={node: covariance[node, node] for node in covariance.nodes})
+    variances = {node: covariance[node, node] for node in covariance.nodes}
+    return replace(view, variances={k: x for k, x in variances.items() if x == x})  # NaN: unknown
 
 
 def _require_size(nodes: int, edges: int) -> None:
-    if nodes > MAX_NODES or edges > MAX_EDGES:
+    if nodes > limits.DRAWN_NODES or edges > limits.DRAWN_EDGES:
         raise tg.LimitError(
             f"A graph of {nodes:,} nodes and {edges:,} edges is past the limit for a drawing, "
-            f"{MAX_NODES:,} nodes and {MAX_EDGES:,} edges. Draw the part for one pair with "
-            "`focus`, or a subgraph."
+            f"{limits.DRAWN_NODES:,} nodes and {limits.DRAWN_EDGES:,} edges. Draw the part for one "
+            "pair with `focus`, or a subgraph."
         )
 
 

@@ -9,11 +9,12 @@ from functools import partial
 from typing import TypeAlias
 
 import trekgraph as tg
+from trekgraph.display import figure_number
 from trekgraph_plugins.renderers.graph.content import captions
 from trekgraph_plugins.renderers.graph.content.notation import value_of
 from trekgraph_plugins.renderers.graph.options import Options
 from trekgraph_plugins.renderers.graph.scene import Remarks
-from trekgraph_plugins.renderers.wording import pairing_notes, skipped_notes
+from trekgraph_plugins.renderers.wording import entry_name, pairing_notes, skipped_notes
 
 #: How many leading treks stand beside an explanation's overview, unless told.
 GALLERY = 5
@@ -28,7 +29,7 @@ class View:
     `solve` gives the covariance of some nodes, and `variances` holds those that are shown.
     `shares` are the sums of the terms of `why` by directed edge and by top. Both variances and
     shares cost a solve, so they are left for `stage` to add, once the size is known to be fit.
-    In a gallery, the `trek` is drawn `alone`.
+    In a gallery, the `trek` is drawn `alone`. `fit` is the fit that gave the model its weights.
     """
 
     model: tg.Model
@@ -45,6 +46,7 @@ class View:
     trek: tg.Trek | None = None
     term: tg.Term | None = None
     alone: bool = False
+    fit: tg.Fit | None = None
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,13 @@ def tell(subject: object, options: Options, remarks: Remarks) -> Story:
         raise tg.ArgumentError("`rules` is for a model: a result has its own rules.")
     elif isinstance(subject, tg.Explanation):
         story = _of_explanation(subject, options)
-    else:
-        assert isinstance(subject, tg.Comparison)
+    elif isinstance(subject, tg.Comparison):
         story = _of_comparison(subject, options, remarks)
+    elif isinstance(subject, tg.Fits):
+        story = _of_fits(subject, options, remarks)
+    else:
+        assert isinstance(subject, tg.Fit)
+        story = Story(subject.model, [_fitted(subject)], remarks=(_estimated(subject.n),))
     about_treks = options.trek is not None or options.gallery or options.labels == "shares"
     if about_treks and story.pair is None and not any(view.trek for view in story.views):
         raise tg.ArgumentError(
@@ -163,7 +169,7 @@ def _with_treks(
 
 def _of_comparison(both: tg.Comparison, options: Options, remarks: Remarks) -> Story:
     remarks.notes += skipped_notes(both)
-    said = (*(f"The rule {label} does not apply." for label in both.skipped), *pairing_notes(both))
+    said = (*_not_applying(both), *pairing_notes(both))
     views = [
         replace(_view(both.models[rule.label], rule), solve=partial(_known, both[rule.label]))
         for rule in both.rules
@@ -183,6 +189,33 @@ def _of_comparison(both: tg.Comparison, options: Options, remarks: Remarks) -> S
             for view, r in zip(views, correlations, strict=True)
         ]
     return _with_treks(replace(story, views=views), whys, options.gallery or 0, options, both.treks)
+
+
+def _of_fits(fits: tg.Fits, options: Options, remarks: Remarks) -> Story:
+    remarks.notes += skipped_notes(fits)
+    said = [_estimated(fits.n), fits.verdict, *_not_applying(fits)]
+    views = {label: _fitted(fit) for label, fit in fits.fits.items()}
+    if fits.pair is None or fits.explanations.keys() != views.keys():
+        return Story(fits.model, [*views.values()], remarks=tuple(said))
+    if set(fits.pair) <= set(fits.nodes):
+        value = fits.sample.item(*map(fits.nodes.index, fits.pair))
+        entry = entry_name(*fits.pair)
+        said.insert(1, f"In the sample, {entry} = {figure_number(value, options.digits + 1)}.")
+    story = Story(fits.model, [*views.values()], remarks=tuple(said))
+    whys = [fits.explanations[label] for label in views]
+    return _with_treks(story, whys, options.gallery or 0, options)
+
+
+def _fitted(fit: tg.Fit) -> View:
+    return replace(_view(fit.model, fit.rule), fit=fit)
+
+
+def _estimated(cases: int) -> str:
+    return f"The weights that are not fixed are estimated from {cases:,} cases."
+
+
+def _not_applying(result: tg.Comparison | tg.Fits) -> list[str]:
+    return [f"The rule {label} does not apply." for label in result.skipped]
 
 
 def _known(covariance: tg.Covariance, _: Sequence[tg.Node]) -> tg.Covariance:

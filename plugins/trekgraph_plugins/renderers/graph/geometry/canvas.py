@@ -11,6 +11,7 @@ from trekgraph_plugins.renderers.graph.geometry.shapes import (
     Oval,
     Points,
     Reals,
+    reach,
     trace,
     unit,
 )
@@ -20,8 +21,8 @@ from trekgraph_plugins.renderers.graph.scene import Link
 NEAR = 16.0
 #: Half the width of the band that a curve claims.
 BAND = 3.0
-#: An edge leaves ink 1, and a self-loop far more: it must not be crossed.
-LOOP_INK = 40
+#: An edge leaves ink 1, and a self-loop far more: it must not be crossed. Nor should its label.
+LOOP_INK, LABEL_INK = 40, 4
 _MOST_CELLS = 3e6
 
 
@@ -106,6 +107,13 @@ class Canvas:
             short = self.PORT_DISTANCE - self.ovals[node].distance(end[0])
             port = end[0] + short * unit(end[1] - end[0])
             self._ports[node][link, k] = port, link.kind == "b" or k == 1
+
+    def reserve(self, loop: Curve, label: complex) -> None:
+        """Ink the room for a label of this size beyond a self-loop, so that edges avoid it."""
+        outward = unit(loop[3] - (loop[0] + loop[-1]) / 2)
+        centre = loop[3] + outward * (2 + reach(label / 2, outward))
+        cells = self._cells(centre + self._patch(label / 2 + (5 + 5j)))
+        self._ink[cells[cells > 0]] += LABEL_INK
 
     def erase(self, link: Link) -> None:
         """Take a curve off the canvas."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trekgraph_plugins.renderers.graph.geometry.canvas import Canvas, corners
 from trekgraph_plugins.renderers.graph.geometry.shapes import (
@@ -22,7 +23,7 @@ _ALONG_LOOP = np.array([0.5, *(0.5 + s * k * 0.05 for k in range(1, 7) for s in 
 _BESIDE, _WITHIN, _AT_LOOP = 11.0, 3.5, 4.0
 #: Within this distance of its ends, a curve counts as wider, for its arrowhead or tee.
 _END, _END_WIDTH = 11.0, 2.0
-_COMFORT = 20.0
+_COMFORT, _SHELTER = 20.0, 5.0
 
 
 class Spot(NamedTuple):
@@ -36,7 +37,7 @@ class _Choices(NamedTuple):
     """The places where one label is plainly its edge's, whatever other labels do."""
 
     centres: Points
-    within: Reals
+    within: NDArray[np.bool_]
     costs: Reals
 
 
@@ -73,15 +74,20 @@ def _widths(points: Points, link: Link) -> Reals:
 def _choices(
     link: Link, own: Points, half: complex, ink: Points, widths: Reals, canvas: Canvas
 ) -> _Choices:
-    centres, within, costs = _candidates(own, half, link.is_loop, canvas.centres.mean())
+    feet, offsets, costs = _candidates(own, half, link.is_loop, canvas.centres.mean())
+    centres, within = feet + offsets, offsets == 0
     low, high = corners(centres)
     near = separation(ink - (low + high) / 2, (high - low) / 2 + half) < _COMFORT
     ways = centres[:, None] - ink[near]
-    to_others = (separation(ways, half) - widths[near]).min(axis=1, initial=_COMFORT)
+    # An edge on the far side of the label's own cannot be mistaken for it.
+    is_behind = ((ink[near] - feet[:, None]) * offsets[:, None].conjugate()).real < 0
+    apart = separation(ways, half) - widths[near]
+    to_others = apart.min(axis=1, initial=_COMFORT)
+    to_rivals = (apart + _SHELTER * is_behind).min(axis=1, initial=_COMFORT)
     to_own = separation(centres[:, None] - own, half)
     is_nearest = np.abs(centres[:, None] - own).min(axis=1) < np.abs(ways).min(axis=1, initial=1e9)
     beside = (to_own - _widths(own, link)).min(axis=1) >= 1.5
-    beside &= to_others >= (_AT_LOOP if link.is_loop else _BESIDE)
+    beside &= to_others >= _AT_LOOP if link.is_loop else to_rivals >= _BESIDE
     # A broken edge keeps a stub at its tail and its whole arrowhead, and is broken only once.
     breaks = np.abs(np.diff((to_own < 2.5).astype(int))).sum(axis=1)
     stubs = np.minimum(to_own[:, 0] + 4, to_own[:, -1]) >= 13
@@ -96,8 +102,8 @@ def _choices(
 
 def _candidates(
     points: Points, half: complex, is_loop: bool, middle: complex
-) -> tuple[Points, Reals, Reals]:
-    """Places on the curve and just off it, with a cost that is least midway and on the outside."""
+) -> tuple[Points, Points, Reals]:
+    """Points of the curve, steps from them to a label, and costs: least midway and outside."""
     along = _ALONG_LOOP if is_loop else _ALONG_EDGE
     walked = np.concatenate([[0], np.abs(np.diff(points)).cumsum()])
     before, here, after = (
@@ -111,16 +117,13 @@ def _candidates(
     offset = slide + left * (needed - (slide * left.conjugate()).real)
     costs = (14 if is_loop else 30) * np.abs(along - 0.5)
     if is_loop:
-        return here + offset, np.zeros(len(along)), costs
+        return here, offset, costs
     bulge = here[0] - (points[0] + points[-1]) / 2
     outward, liking = (bulge, 7.0) if abs(bulge) > 2 else (here[0] - middle + 0.1j - 0.01, 1.0)
     if (outward * left[0].conjugate()).real < 0:
         offset = -offset
-    return (
-        np.concatenate([here + offset, here - offset, here]),
-        np.repeat([0.0, 0.0, 1.0], len(along)),
-        np.concatenate([costs, costs + liking, costs]),
-    )
+    offsets = np.concatenate([offset, -offset, 0 * offset])
+    return np.tile(here, 3), offsets, np.concatenate([costs, costs + liking, costs])
 
 
 def _assign(

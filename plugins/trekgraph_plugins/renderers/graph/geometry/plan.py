@@ -181,6 +181,8 @@ def _attempt(
     loops = place_loops(wanted, canvas, layout.tops_up)
     for link, curve in loops.items():
         canvas.draw(link, curve)
+        if links[link].real:
+            canvas.reserve(curve, links[link])
     if router.thorough:
         route_all()  # now each edge sees all the others, and the loops
     if edges:
