@@ -49,6 +49,7 @@ class Part:
         self.text = "".join(piece for text in self.texts for piece in text.itertext())
         self.hint = group.findtext(f"{SVG}title")
         self.paths = group.findall(f"{SVG}path")
+        self.controls = _points(" ".join(path.get("d") for path in self.paths[:1]))
         self.strokes = [_sampled(_points(path.get("d"))) for path in self.paths]
         self.heads = [_points(head.get("points")) for head in group.findall(f"{SVG}polygon")]
         self.outline = group.find(f"{SVG}ellipse")

@@ -25,10 +25,10 @@ def test_names_are_as_typed_in_svg(chain, variances):
     drawing = Drawing(chain, variances=variances, titles=["<i>&amp;\\G"], loops=False)
     for k, name in enumerate(ODD[:-1]):
         assert drawing[f"p0-n{k}"].texts[0].text == drawing[f"p0-n{k}"].hint == name
-    assert drawing[f"p0-n{len(ODD) - 1}"].text[:1].strip() == ""
+    assert len(drawing[f"p0-n{len(ODD) - 1}"].texts) == variances
     assert drawing.lines("p0-heading") == ["<i>&amp;\\G"]
     tags = {element.tag.removeprefix(SVG) for element in drawing.root.iter()}
-    assert tags <= {"svg", "g", "title", "text", "ellipse", "path", "polygon"}
+    assert tags <= {"svg", "g", "title", "text", "ellipse", "path", "polygon", "style"}
 
 
 def test_names_are_as_typed_in_a_trek():
@@ -55,7 +55,7 @@ def test_every_kind_of_weight():
     expected = {
         -0.123456: "−0.123",
         12345.6: "12346",
-        0.99999: "1",
+        0.99999: "1.00",
         -2.5e-7: "−2.5×10−7",
         Fraction(1, 3): "1/3",
         Fraction(10**400, 3): "3.33×10399",

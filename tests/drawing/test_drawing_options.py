@@ -18,9 +18,8 @@ def test_the_default_drawing():
     drawing = Drawing(MODEL)
     labels = {name[3:]: part.text for name, part in drawing.matching(r"p0-[db].*").items()}
     assert labels == {
-        **{"d0-1": "2", "d1-2": "−0.5", "d0-3": "1", "b1-2": "0.25"},
-        **{"d0-0": "−1", "d1-1": "−1", "d2-2": "−3", "d3-3": "−1"},
-        **{f"b{k}-{k}": "" for k in range(4)},
+        "d0-1": "2", "d1-2": "−0.5", "d0-3": "1", "b1-2": "0.25",
+        "d2-2": "−3",
     }
     assert [drawing[f"p0-n{k}"].dashed for k in range(4)] == [True, False, False, False]
     blue, red = (bytes.fromhex(drawing[name].colour[1:]) for name in ("p0-d0-1", "p0-b1-2"))
@@ -29,7 +28,7 @@ def test_the_default_drawing():
 
 
 def test_widths_signs_symbols_and_the_base_graph():
-    drawing = Drawing(MODEL, widths=True, signs=True, labels="symbols", base=True)
+    drawing = Drawing(MODEL, widths=True, signs=True, labels="symbols", base=True, loops=True)
     edges = [drawing[name] for name in ("p0-d1-2", "p0-d0-3", "p0-d0-1")]
     assert edges[0].pen < edges[1].pen < edges[2].pen
     assert [edge.dashed for edge in edges] == [True, False, False]
@@ -43,7 +42,7 @@ def test_panels_for_rules_with_their_variances():
     drawing = Drawing(MODEL, rules=["lan", "lyapunov"], variances=True, bidirected=True)
     # Var(b) is 1 + 2² under LAN, and 1/2 + 2²/4 under Lyapunov.
     assert [drawing[f"p{k}-n1"].texts[1].text for k in (0, 1)] == ["5", "1.5"]
-    assert [f"p{k}-d0-0" in drawing for k in (0, 1)] == [False, True]
+    assert [f"p{k}-d2-2" in drawing for k in (0, 1)] == [False, True]
     assert [len(drawing[f"p{k}-b1-2"].heads) for k in (0, 1)] == [2, 0]
 
 

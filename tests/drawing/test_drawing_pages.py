@@ -63,7 +63,7 @@ def test_unstated_self_loops_are_drawn_on_request_or_where_a_trek_needs_them():
         return set(drawing.matching(r"p0-[db](\d)-\1"))
 
     assert loops(plain := Drawing(PAIR)) == set()
-    assert "are not drawn: 1 (blunt), −1 (directed)" in plain.caption
+    assert "blunt self-loops of 1 and directed self-loops of −1 are not drawn" in plain.caption
     assert loops(Drawing(PAIR, loops=True)) == {"p0-d0-0", "p0-d1-1", "p0-b0-0", "p0-b1-1"}
     assert loops(Drawing(tg.explain(PAIR, "a", "b"), highlight=False)) == {"p0-b0-0"}
 

@@ -54,7 +54,7 @@ def test_a_cut_gallery_says_how_much_it_shows(why):
     [
         ({"trek": 4}, "no trek 4: 3 are listed"),
         ({"trek": tg.Trek(("a",), ("a", "b"))}, "does not run from b to c"),
-        ({"trek": 1, "gallery": 2}, "Choose trek"),
+        ({"trek": 1, "gallery": 2}, "Choose `trek`"),
         ({"rules": ["lan"]}, "its own rules"),
     ],
 )
@@ -82,7 +82,7 @@ def test_a_comparison_has_a_panel_for_each_rule_and_nothing_moves():
         variance = float(drawing[f"p1-n{k}"].texts[1].text)
         assert variance == pytest.approx(both["lyapunov"][node, node], rel=5e-3)
     for name, edge in drawing.matching(r"p0-b.*").items():
-        moved = drawing[name.replace("p0", "p1")].strokes[0] - edge.strokes[0]
+        moved = drawing[name.replace("p0", "p1")].controls - edge.controls
         assert np.abs(moved - shift).max() < 0.05
 
 
@@ -97,7 +97,7 @@ def test_a_rule_that_does_not_apply_is_named():
     drawing = Drawing(tg.compare(unstable))
     assert not drawing.matching("p1-.*")
     assert "No panel for lyapunov" in drawing.notes
-    assert "No panel for lyapunov" in drawing.caption
+    assert "The rule lyapunov does not apply" in drawing.caption
 
 
 def test_an_outside_rule_gets_its_panel():

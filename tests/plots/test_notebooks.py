@@ -23,7 +23,7 @@ def test_a_model_is_a_picture():
 def test_a_result_is_a_picture_and_tables_in_which_names_stay_text():
     page = tg.compare(AWKWARD, pair=("<b>x</b>", "</script>"))._repr_html_()
     assert "Lyapunov" in picture(page)
-    assert all(f">{html.escape(name)}</th>" in page for name in NAMES)
+    assert all(html.escape(name) in page for name in ("<b>x</b>", "</script>", "$x$"))
     assert "<b>" not in page
     assert "</script>" not in page
 

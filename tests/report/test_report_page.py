@@ -5,7 +5,8 @@ import pytest
 
 import trekgraph as tg
 from plot_tools import SPIRAL
-from trekgraph_plugins.renderers.report import explorer, figures
+from trekgraph import limits
+from trekgraph_plugins.renderers.report import figures
 
 PATH = tg.examples.path(3)
 
@@ -31,7 +32,7 @@ def prose(page):
 
 def test_the_command_writes_one_page_that_refers_to_nothing(cli, tmp_path):
     run = cli("compare", "example:five-node", 1, 3, "-o", tmp_path / "r.html", "--labels", "none")
-    assert (run.status, run.err) == (0, f"Note: Saved {tmp_path / 'r.html'}.\n")
+    assert (run.status, run.err) == (0, f"Saved {tmp_path / 'r.html'}\n")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "default-src 'none'" in page
     assert not re.search(r'https?:|(?:src|href)="(?!#|data:)|url\((?!#|data:)|@import', page)
@@ -40,22 +41,22 @@ def test_the_command_writes_one_page_that_refers_to_nothing(cli, tmp_path):
     assert set(re.findall(r'(?:href="|url\()#([^")]*)', page)) <= set(ids)
     assert page.count("<svg") == 4
     assert "<text" not in re.search(r'id="p0-d0-1".*?</g>', page, flags=re.S)[0]
-    for words in ("Pairing: same", "20 largest of infinitely many", "Covariance 1.4667 0.1227"):
+    for words in ("the same weights", "20 largest of infinitely many", "Covariance 1.4667 0.1227"):
         assert words in prose(page)
 
 
 def test_terms_totals_and_remainder(no_pictures):
     page, _ = no_pictures(tg.compare(PATH, pair=(2, 3), arithmetic="exact", top=1, max_length=1))
     text = prose(page)
-    assert "2 ⊢⊣ 2 → 3 1 1 1/4 Listed terms 1 1/4 Remainder 1 3/16 Covariance 2 7/16" in text
+    assert "2 ⊢⊣ 2 → 3 1 1 1/4 Covariance 2 7/16 Listed terms 1 1/4 Remainder 1 3/16" in text
     assert 'data-product="1/4 × 1"' in page
 
 
 def test_a_cut_table_says_so_and_keeps_its_totals(no_pictures, monkeypatch):
-    monkeypatch.setattr(explorer, "MAX_ROWS", 2)
+    monkeypatch.setattr(limits, "REPORT_TREKS", 2)
     page, _ = no_pictures(tg.explain(PATH, 3, 3, "lan"))
     assert page.count("data-top=") == 2
-    assert "first 2 of the 3 listed treks have rows here. Listed terms 3" in prose(page)
+    assert "first 2 of the 3 listed treks have rows here. Covariance 3 Listed terms 3" in prose(page)
 
 
 def test_skipped_rules_notes_and_verdicts(no_pictures):
@@ -115,4 +116,4 @@ def test_bad_options_leave_the_file_alone(option, error, message, tmp_path):
 def test_pairs_without_a_correlation_are_not_said_to_agree(no_pictures):
     model = tg.Model.from_edges({(1, 2): -1}, blunt={(1, 2): 1})
     page, _ = no_pictures(tg.compare(model, arithmetic="exact"))
-    assert "Pairs with 2 have no correlation to compare. The other correlations" in prose(page)
+    assert "other correlations agree. No pair changes sign. Pairs with 2 are not" in prose(page)

@@ -101,7 +101,7 @@ def lay_out_trek(skeleton: Skeleton, walks: Walks) -> Layout:
     widest = max(size.real for size in skeleton.links.values())
     step = complex(2 * radii.real.max() + max(widest + 14, 40), 2 * radii.imag.max() + 34)
     centres = {k: complex(step.real * x.real, step.imag * x.imag) for k, x in places.items()}
-    return Layout(centres, tops_up=True)
+    return Layout(centres, is_trek=True)
 
 
 def _spaced(points: Points, skeleton: Skeleton) -> Layout:

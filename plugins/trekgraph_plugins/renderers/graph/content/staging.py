@@ -71,8 +71,8 @@ def stage(story: Story, options: Options, remarks: Remarks) -> Scene:
         remarks.omit(f"Formulas of more than {limits.DRAWN_FORMULA} characters are cut short.")
     if painter.hidden:
         kinds = {"d": "directed", "b": "blunt"}
-        lost = {f"{figure_number(unstated[x])} ({kinds[x.kind]})" for x in painter.hidden}
-        remarks.caption.append(f"Default self-loops are not drawn: {tg.some(sorted(lost))}.")
+        lost = {f"{kinds[x.kind]} self-loops of {figure_number(unstated[x])}" for x in painter.hidden}
+        remarks.caption.append(f"The default {' and '.join(sorted(lost))} are not drawn.")
     remarks.caption[:0] = [*story.remarks, *_key(views, panels, options)]
     positions = {everything[node]: complex(*xy) for node, xy in story.model.positions.items()}
     return Scene(panels, positions)

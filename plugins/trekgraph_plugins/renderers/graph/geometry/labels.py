@@ -61,7 +61,7 @@ def place_labels(
     choices = {link: choices[link] for link in sizes}
     spots, crowding = _assign(choices, sizes, within_cost=40)
     awkward = len(sizes) - sum(not spot.within for spot in spots.values())
-    if awkward > max(2, len(sizes) / 10):  # then it is tidier to treat all edges alike
+    if awkward > 2:  # then it is tidier to treat all edges alike
         spots, crowding = _assign(choices, sizes, within_cost=-25)
     return spots, crowding
 

@@ -86,8 +86,8 @@ class Layout:
     guides: Mapping[Link, Curve] = field(default_factory=dict)
     #: The direction in which the layers follow each other, or zero.
     flow: complex = 0
-    #: Whether blunt self-loops should point up, as at the top of a trek.
-    tops_up: bool = False
+    #: A trek in a gallery has its blunt self-loop pointing up, and shares its page with others.
+    is_trek: bool = False
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def arrange(
     It outgrows the `room` only to get edges round nodes, not to keep labels and self-loops.
     """
     low, high = corners(np.array(list(layout.centres.values())))
-    span = max((high - low).real, (high - low).imag, 100)
+    span = max((high - low).real, (high - low).imag, 100) * (4 if layout.is_trek else 1)
 
     def price(round_: int) -> float:
         """Growth is cheap while the drawing fits a page, and then it shrinks the type."""
@@ -178,7 +178,7 @@ def _attempt(
     edges = sorted((e for e in links if not e.is_loop), key=lambda e: (e.kind == "b", length(e)))
     route_all()
     wanted = {link: size for link, size in links.items() if link.is_loop}
-    loops = place_loops(wanted, canvas, layout.tops_up)
+    loops = place_loops(wanted, canvas, layout.is_trek)
     for link, curve in loops.items():
         canvas.draw(link, curve)
         if links[link].real:
