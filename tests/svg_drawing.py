@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 from fontTools.ttLib import TTFont
+from scipy.spatial import KDTree
 
 import trekgraph as tg
 
@@ -156,7 +157,8 @@ class Drawing(dict):
                 f"the label of {name} could be {k}'s" for k, x in apart.items() if x < own + 1
             ]
         for name, loop in loops.items():
-            near = (k for k in edges.keys() - loops.keys() if gap(loop.ink[:1], inks[k]) < 60)
+            foot = loop.strokes[0][0]
+            near = (k for k in edges.keys() - loops.keys() if np.abs(inks[k] - foot).min() < 60)
             found += [f"{k} crosses {name}" for k in near if gap(loop.strokes[0], inks[k]) < 1]
         boxes = {name: list(part.boxes()) for name, part in labelled.items()}
         for (a, first), (b, second) in combinations(boxes.items(), 2):
@@ -175,7 +177,8 @@ class Drawing(dict):
 
 
 def gap(points, others):
-    return np.abs(points[:, None] - others).min()
+    tree = KDTree(np.column_stack([others.real, others.imag]))
+    return tree.query(np.column_stack([points.real, points.imag]))[0].min()
 
 
 def _ends(name):

@@ -147,7 +147,9 @@ GALLERY = 48
 DRAWING_SECONDS, NOTEBOOK_SECONDS = 30, 5
 #: The most pixels in a PNG, and along one side of it. Past them its resolution is lowered.
 PNG_PIXELS, PNG_SIDE = 25_000_000, 16_000
-#: The most nodes of a heat map that get numbers in their cells, names, and cells of their own.
-HEATMAP_VALUES, HEATMAP_NAMES, HEATMAP_CELLS = 40, 60, 400
+#: The most nodes that are all named in a plot.
+PLOT_NAMES = 60
+#: The most nodes of a heat map with numbers in its cells, and with a cell for each entry.
+HEATMAP_VALUES, HEATMAP_CELLS = 40, 400
 #: The most pairs in a report, rows in a table of treks, and rows in another table.
-REPORT_PAIRS, REPORT_TREKS, REPORT_NODES = 50, 1000, 30
+REPORT_PAIRS, REPORT_TREKS, REPORT_ROWS = 50, 1000, 30

@@ -64,7 +64,7 @@ def test_a_graph_past_the_size_limit_can_still_be_drawn_in_part():
 
 def test_the_size_is_checked_before_shares_are_worked_out(monkeypatch):
     why = tg.explain(tg.examples.path(6), 1, 6)
-    monkeypatch.setattr("trekgraph_plugins.renderers.graph.content.staging.MAX_NODES", 5)
+    monkeypatch.setattr("trekgraph.limits.DRAWN_NODES", 5)
     monkeypatch.setattr(tg.Explanation, "by_edge", lambda _: pytest.fail("worked out in vain"))
     with pytest.raises(tg.LimitError, match="6 nodes"):
         tg.render(why)

@@ -25,7 +25,7 @@ def test_names_are_as_typed_in_svg(chain, variances):
     drawing = Drawing(chain, variances=variances, titles=["<i>&amp;\\G"], loops=False)
     for k, name in enumerate(ODD[:-1]):
         assert drawing[f"p0-n{k}"].texts[0].text == drawing[f"p0-n{k}"].hint == name
-    assert len(drawing[f"p0-n{len(ODD) - 1}"].texts) == variances
+    assert not drawing[f"p0-n{len(ODD) - 1}"].texts[0].text
     assert drawing.lines("p0-heading") == ["<i>&amp;\\G"]
     tags = {element.tag.removeprefix(SVG) for element in drawing.root.iter()}
     assert tags <= {"svg", "g", "title", "text", "ellipse", "path", "polygon", "style"}
@@ -34,7 +34,7 @@ def test_names_are_as_typed_in_svg(chain, variances):
 def test_names_are_as_typed_in_a_trek():
     model = tg.Model.from_edges({("<b>x</b>", "a\\"): 1, ("<b>x</b>", "&alpha;"): 1})
     drawing = Drawing(tg.explain(model, "a\\", "&alpha;"))
-    assert drawing.lines("p1-heading")[0] == "a\\ ← <b>x</b> ⊢⊣ <b>x</b> → &alpha;"
+    assert " ".join(drawing.lines("p1-heading")[:-1]) == "a\\ ← <b>x</b> ⊢⊣ <b>x</b> → &alpha;"
 
 
 @pytest.mark.poppler

@@ -18,7 +18,10 @@ def test_the_default_drawing():
     drawing = Drawing(MODEL)
     labels = {name[3:]: part.text for name, part in drawing.matching(r"p0-[db].*").items()}
     assert labels == {
-        "d0-1": "2", "d1-2": "−0.5", "d0-3": "1", "b1-2": "0.25",
+        "d0-1": "2",
+        "d1-2": "−0.5",
+        "d0-3": "1",
+        "b1-2": "0.25",
         "d2-2": "−3",
     }
     assert [drawing[f"p0-n{k}"].dashed for k in range(4)] == [True, False, False, False]

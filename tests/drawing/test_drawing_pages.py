@@ -90,7 +90,7 @@ def test_a_caption_names_a_diverging_series_and_claims_no_share_of_it():
 
 
 def test_a_dense_graph_counts_the_weights_that_it_leaves_out():
-    drawing = Drawing(complete(7, positions={k: divmod(k, 3) for k in range(7)}))
+    drawing = Drawing(complete(5, positions={k: (k**2, 0) for k in range(5)}))
     assert drawing.faults() == []
     bare = sum(not edge.text for edge in drawing.matching(r"p0-d.*").values())
     assert 0 < bare < 14

@@ -56,7 +56,9 @@ def test_a_cut_table_says_so_and_keeps_its_totals(no_pictures, monkeypatch):
     monkeypatch.setattr(limits, "REPORT_TREKS", 2)
     page, _ = no_pictures(tg.explain(PATH, 3, 3, "lan"))
     assert page.count("data-top=") == 2
-    assert "first 2 of the 3 listed treks have rows here. Covariance 3 Listed terms 3" in prose(page)
+    assert "first 2 of the 3 listed treks have rows here. Covariance 3 Listed terms 3" in prose(
+        page
+    )
 
 
 def test_skipped_rules_notes_and_verdicts(no_pictures):

@@ -111,3 +111,10 @@ def note(message: str, kind: str = "Note") -> None:
     clear_progress()
     lines = "\n".join(map(printable, with_flags(message).split("\n")))
     print(f"{kind}: {for_console(lines)}", file=sys.stderr)
+
+
+def saved(*files: object) -> None:
+    """Name on standard error each file that was written. None stands for no file."""
+    clear_progress()
+    for file in filter(None, files):
+        print(for_console(f"Saved {printable(file)}"), file=sys.stderr)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import trekgraph as tg
-from trekgraph.cli.output import note
+from trekgraph.cli.output import saved
 from trekgraph.errors import ArgumentError
 
 
@@ -51,4 +51,4 @@ class Picture:
         """Render the subject if a file was asked for, and name the file."""
         if self.file is not None:
             tg.render(subject, **self.keywords(subject), **more)
-            note(f"Saved {self.file}.")
+            saved(self.file)

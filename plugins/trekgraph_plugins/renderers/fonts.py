@@ -86,7 +86,7 @@ def _advance(letter: str, style: Style) -> int:
         return round(float(source.glyphs[source.names[ord(letter)]].width) * source.scale)
     if unicodedata.category(letter) in ("Mn", "Cf"):
         return 0
-    return 850 if unicodedata.bidirectional(letter) in ("R", "AL") else 1250
+    return 1000 if unicodedata.bidirectional(letter) in ("R", "AL") else 1250
 
 
 def font_file(text: str, style: Style, flavor: str | None = None) -> bytes:

@@ -7,6 +7,7 @@ import typer
 
 import trekgraph as tg
 from trekgraph.cli.options import Numbers
+from trekgraph.cli.output import saved
 from trekgraph.cli.source import ModelSource
 
 
@@ -39,3 +40,4 @@ def convert(
         raise tg.ArgumentError("A NumPy file is not text. Give OUT a name that ends in .npz.")
     else:
         tg.write(model, sys.stdout.buffer, to or "json", noise=noise_out)
+    saved(None if out == "-" else out, noise_out)

@@ -10,7 +10,7 @@ from trekgraph import limits
 from trekgraph.cli.commands.identify import Unknowns, load_for_fitting
 from trekgraph.cli.drawing import Drawing
 from trekgraph.cli.options import RuleNames, Top, find_node, split
-from trekgraph.cli.output import Output, note
+from trekgraph.cli.output import Output, note, saved
 from trekgraph.cli.source import ModelSource
 
 #: How many cases are simulated unless told.
@@ -87,10 +87,13 @@ def fit(
         raise type(error)(str(error).replace("`sheet`", "`data_sheet`")) from None
     output.show(fits)
     for label in fits if save is not None else ():
-        tg.write(fits[label].model, str(save).replace("{rule}", label.replace(":", "-")))
+        file = str(save).replace("{rule}", label.replace(":", "-"))
+        tg.write(fits[label].model, file)
+        saved(file)
     drawing.save(fits)
     if residuals is not None:
         tg.render(fits, residuals, renderer="residuals")
+        saved(residuals)
 
 
 def _simulated(model: "tg.Model", rule: str, cases: int, seed: int) -> Any:

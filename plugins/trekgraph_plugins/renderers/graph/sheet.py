@@ -12,7 +12,7 @@ from trekgraph_plugins.renderers.graph.scene import Panel
 from trekgraph_plugins.renderers.graph.text import Line, extent, wrap
 
 _GUTTER, _BELOW_HEADING, _ABOVE_CAPTION, _LEADING = 28.0, 8.0, 14.0, 2.0
-_LEAST_TEXT_WIDTH = 240.0
+_LEAST_TEXT_WIDTH = 200.0
 #: A sheet up to this wide is printed without shrinking its type much.
 _EASY_WIDTH = 760.0
 

@@ -194,7 +194,7 @@ def _colours(
 def _side(panels: list[Panel], spell: Spell | None) -> float:
     count, title = len(panels[0].matrix), max(fonts.width(x.title, style.TITLE) for x in panels)
     if spell is None:
-        return max(title / 72, 4.0 if count > limits.HEATMAP_NAMES else max(2.6, 0.115 * count))
+        return max(title / 72, 4.0 if count > limits.PLOT_NAMES else max(2.6, 0.115 * count))
     texts = {spell(x) for panel in panels for x in panel.matrix.flat}
     widest = max(fonts.width(text, _VALUE_SIZE) for text in texts)
     return max(title / 72, 1.7, count * max(0.38, (widest + 5) / 72))
@@ -272,9 +272,7 @@ def _thinned(matrix: NDArray[np.float64]) -> tuple[NDArray[np.float64], int]:
 def _name(axes: Axes, grid: Grid, *, rows: bool, columns: bool) -> None:
     count = len(grid.nodes)
     numbered = all(isinstance(node, int) for node in grid.nodes)
-    places = lettering.every(
-        count, count if count <= limits.HEATMAP_NAMES else 8 if numbered else 25
-    )
+    places = lettering.every(count, count if count <= limits.PLOT_NAMES else 8 if numbered else 25)
     names = [printable(grid.nodes[k]) for k in places]
     room = 72 * grid.side * places.step / count
     axes.tick_params(length=0 if places.step == 1 else 2.5, pad=3)
@@ -308,7 +306,7 @@ def _key(matrices: list[NDArray[np.float64]], linear: float | None) -> list[str]
         "Grey marks what is unknown, or a correlation with a node that has no variance.": any(
             np.isnan(matrix).any() for matrix in matrices
         ),
-        f"Only some of the {count:,} nodes are named.": count > limits.HEATMAP_NAMES,
+        f"Only some of the {count:,} nodes are named.": count > limits.PLOT_NAMES,
         f"Each cell shows the entry of largest size in a block of {step} × {step}.": step > 1,
     }
     return [sentence for sentence, used in conventions.items() if used]

@@ -8,13 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph.display import printable
 from trekgraph_plugins.renderers import fonts
 from trekgraph_plugins.renderers.plots import lettering, style
 from trekgraph_plugins.renderers.plots.subjects import floats, rule_title
 
-#: Up to this many nodes get a marker and a name each.
-MAX_NAMES = 60
 #: A variance this many times the least calls for a logarithmic scale.
 LOPSIDED = 300
 
@@ -27,16 +26,16 @@ def draw(figure: Figure, result: tg.Variances, *, log: bool | None = None) -> li
     if not (count := len(result.nodes)):
         raise tg.ArgumentError("A plot of variances needs at least one node.")
     axes, caption, drawn = figure.subplots(), list(result.notes), []
-    alone = len(result.splits) == 1
+    alone, few = len(result.splits) == 1, count <= limits.PLOT_NAMES
     for k, (label, splits) in enumerate(result.splits.items()):
         title = rule_title(label)
         variances, bounds = floats([(s.variance, s.bound) for s in splits.values()]).T
         look: dict[str, Any] = {"color": style.INK, "marker": "o"} if alone else style.look(k)
-        look["markevery"] = None if count <= MAX_NAMES else _isolated(variances)
+        look["markevery"] = None if few else _isolated(variances)
         axes.plot(variances, **look, markersize=3.5, label="Variance" if alone else title, zorder=3)
         if not np.isnan(bounds).all():
             look |= {"color": style.BLUE} if alone else {}
-            look |= {"markevery": None if count <= MAX_NAMES else _isolated(bounds)}
+            look |= {"markevery": None if few else _isolated(bounds)}
             name = "Lower bound" if alone else f"{title}: lower bound"
             axes.plot(bounds, **look, label=name, linestyle="--", linewidth=1, **_RING)
         caption += _unbounded(title, splits)
@@ -60,7 +59,7 @@ def draw(figure: Figure, result: tg.Variances, *, log: bool | None = None) -> li
 
     # Of 1, 2, 3, … a few stand for all; other names are each needed.
     counted = result.nodes == tuple(range(1, count + 1))
-    places = lettering.every(count, 12 if counted else MAX_NAMES if count <= MAX_NAMES else 30)
+    places = lettering.every(count, 12 if counted else count if few else 30)
     names = [printable(result.nodes[k]) for k in places]
     width = max(5.6, 0.9 + 0.14 * len(places))
     room = 72 * (width - 0.9) * places.step / (count + 1)

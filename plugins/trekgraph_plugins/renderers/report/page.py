@@ -163,7 +163,7 @@ def _tables(parts: Sequence[Table | str]) -> Markup:
     shown = (
         tag("p", part)
         if isinstance(part, str)
-        else tag("div.scroll", Markup(part.head(limits.REPORT_NODES).to_html()))
+        else tag("div.scroll", Markup(part.head(limits.REPORT_ROWS).to_html()))
         for part in parts
     )
     return tag("div.tables", *shown)

@@ -71,8 +71,11 @@ def stage(story: Story, options: Options, remarks: Remarks) -> Scene:
         remarks.omit(f"Formulas of more than {limits.DRAWN_FORMULA} characters are cut short.")
     if painter.hidden:
         kinds = {"d": "directed", "b": "blunt"}
-        lost = {f"{kinds[x.kind]} self-loops of {figure_number(unstated[x])}" for x in painter.hidden}
-        remarks.caption.append(f"The default {' and '.join(sorted(lost))} are not drawn.")
+        lost = {
+            f"{kinds[x.kind]} self-loops of {figure_number(unstated[x])}" for x in painter.hidden
+        }
+        but = ", except on treks" if story.pair else ""
+        remarks.caption.append(f"The default {' and '.join(sorted(lost))} are not drawn{but}.")
     remarks.caption[:0] = [*story.remarks, *_key(views, panels, options)]
     positions = {everything[node]: complex(*xy) for node, xy in story.model.positions.items()}
     return Scene(panels, positions)

@@ -19,8 +19,9 @@ from trekgraph_plugins.renderers.graph.scene import Link
 
 _ALONG_EDGE = np.array([0.5, *(0.5 + s * k * 0.025 for k in range(1, 18) for s in (-1, 1))])
 _ALONG_LOOP = np.array([0.5, *(0.5 + s * k * 0.05 for k in range(1, 7) for s in (-1, 1))])
-#: The least room from a label to another edge: beside its own edge, in it, and at a self-loop.
-_BESIDE, _WITHIN, _AT_LOOP = 11.0, 3.5, 4.0
+#: The least room from a label to another edge: beside its own edge, and in it. At a self-loop,
+#: how much further off another edge must be.
+_BESIDE, _WITHIN, _AT_LOOP = 11.0, 3.5, 2.5
 #: Within this distance of its ends, a curve counts as wider, for its arrowhead or tee.
 _END, _END_WIDTH = 11.0, 2.0
 _COMFORT, _SHELTER = 20.0, 5.0
@@ -50,7 +51,7 @@ def place_labels(
     traces = {link: trace(curve, 2.0) for link, curve in curves.items()}
     ink = np.concatenate(list(traces.values()))
     owner = np.repeat(np.arange(len(traces)), [*map(len, traces.values())])
-    widths = np.concatenate([_widths(points, link) for link, points in traces.items()])
+    widths = np.concatenate([end_widths(points, link) for link, points in traces.items()])
     choices = {
         link: _choices(
             link, traces[link], sizes[link] / 2, ink[owner != k], widths[owner != k], canvas
@@ -66,7 +67,8 @@ def place_labels(
     return spots, crowding
 
 
-def _widths(points: Points, link: Link) -> Reals:
+def end_widths(points: Points, link: Link) -> Reals:
+    """How far its arrowhead or tees stand out at each point of a curve."""
     ends = points[[-1] if link.kind == "d" else [0, -1]]
     return np.asarray(_END_WIDTH * (np.abs(points[:, None] - ends).min(axis=1) < _END))
 
@@ -86,8 +88,8 @@ def _choices(
     to_rivals = (apart + _SHELTER * is_behind).min(axis=1, initial=_COMFORT)
     to_own = separation(centres[:, None] - own, half)
     is_nearest = np.abs(centres[:, None] - own).min(axis=1) < np.abs(ways).min(axis=1, initial=1e9)
-    beside = (to_own - _widths(own, link)).min(axis=1) >= 1.5
-    beside &= to_others >= _AT_LOOP if link.is_loop else to_rivals >= _BESIDE
+    beside = (to_own - end_widths(own, link)).min(axis=1) >= 1.5
+    beside &= to_others >= to_own.min(axis=1) + _AT_LOOP if link.is_loop else to_rivals >= _BESIDE
     # A broken edge keeps a stub at its tail and its whole arrowhead, and is broken only once.
     breaks = np.abs(np.diff((to_own < 2.5).astype(int))).sum(axis=1)
     stubs = np.minimum(to_own[:, 0] + 4, to_own[:, -1]) >= 13

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from trekgraph_plugins.renderers.graph.geometry.canvas import Canvas, corners
-from trekgraph_plugins.renderers.graph.geometry.labels import Spot, place_labels
+from trekgraph_plugins.renderers.graph.geometry.labels import Spot, end_widths, place_labels
 from trekgraph_plugins.renderers.graph.geometry.loops import HEIGHT, place_loops
 from trekgraph_plugins.renderers.graph.geometry.routes import Router
-from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, Points, trace
+from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, Points, Reals, trace
 from trekgraph_plugins.renderers.graph.scene import Link, Panel
 from trekgraph_plugins.renderers.graph.text import Line, extent
 
@@ -186,8 +186,10 @@ def _attempt(
     if router.thorough:
         route_all()  # now each edge sees all the others, and the loops
     if edges:
-        ink = np.concatenate([trace(curve, 2.0) for curve in curves.values()])
-        loops = {link: curve for link, curve in loops.items() if _is_clear(curve, ink)}
+        traces = {link: trace(curve, 2.0) for link, curve in curves.items()}
+        ink = np.concatenate([*traces.values()])
+        widths = np.concatenate([end_widths(points, link) for link, points in traces.items()])
+        loops = {link: curve for link, curve in loops.items() if _is_clear(curve, ink, widths)}
     curves |= loops
     check_time()
     sizes = {link: links[link] for link in skeleton.labelled if link in curves}
@@ -201,6 +203,6 @@ def _attempt(
     return Plan(ovals, curves, labels, box, len(blocked), *lost, crowding)
 
 
-def _is_clear(loop: Curve, ink: Points) -> bool:
-    near = ink[np.abs(ink - loop[3]) < 2 * HEIGHT]
-    return bool(np.abs(near[:, None] - trace(loop, 2.0)).min(initial=np.inf) > 2)
+def _is_clear(loop: Curve, ink: Points, widths: Reals) -> bool:
+    near = np.abs(ink - loop[3]) < 2 * HEIGHT
+    return bool((np.abs(ink[near] - trace(loop, 2.0)[:, None]) > 2 + widths[near]).all())
