@@ -153,3 +153,15 @@ PLOT_NAMES = 60
 HEATMAP_VALUES, HEATMAP_CELLS = 40, 400
 #: The most pairs in a report, rows in a table of treks, and rows in another table.
 REPORT_PAIRS, REPORT_TREKS, REPORT_ROWS = 50, 1000, 30
+
+# Series
+
+#: The most pairs of a left and a right node that sums by length keep a number for.
+LENGTH_PAIRS = 100_000_000
+#: Where the terms do not sum absolutely and the rates differ, the most such pairs for a verdict.
+VERDICT_PAIRS = 40_000
+#: The most pairs, or under LAN the most nodes on both sides, on which terms of mixed signs can be
+#: proved to diverge. Where both sides have the same nodes, (a, b) and (b, a) are one pair.
+VERDICT_STATES = 1000
+#: The multiplications spent on showing that sums by length converge, but at least 300 steps.
+VERDICT_WORK = 300_000_000

@@ -84,7 +84,7 @@ def by_length(terms: Terms, max_length: int) -> Iterator[Scalar]:
             f"In {terms.arithmetic} arithmetic, sums by length go up to {most:,} at most, not "
             f"{max_length:,}."
         )
-    sums = terms.entry.by_length()
+    sums = terms.entry.first_lengths(max_length)
     if sums is None:
         if (reach := terms.space.reach(terms.most)) is not None and reach < max_length:
             raise LimitError(

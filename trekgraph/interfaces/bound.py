@@ -167,6 +167,10 @@ class Entry:
         """The sums of the terms of length 0, 1, 2, …; it may end when the rest are zero."""
         return None
 
+    def first_lengths(self, last: int) -> Iterator[Scalar] | None:
+        """The same, for a rule that gains by knowing that none past `last` will be read."""
+        return self.by_length()
+
     def bound(self) -> TermBound | None:
         """A bound on the coefficients, in floats, for the search. It is not used if `folded`."""
         return None

@@ -24,7 +24,7 @@ class _Entry(tg.Entry):
         from trekgraph_plugins.series.steps import Step
 
         model, s = self.owner.model, tg.in_arithmetic(self.owner.rule.time, self.owner.arithmetic)
-        step = Step.of(model, self.space, model.drift.diagonal())
+        step = Step.of(self.space, model.drift.diagonal())
         return step.sums(length / s for length in count(1))
 
     def bound(self) -> tg.TermBound | None:

@@ -89,7 +89,7 @@ class Loops(Stationary):
         return replace(model, drift=drift.with_diagonal(drift.diagonal() + 1), noise=noise)
 
     def remarks(self, model: tg.Model) -> tuple[str, ...]:
-        from trekgraph_plugins.series.spectra import shifted_radius
+        from trekgraph_plugins.series.scale import shifted_radius
 
         s = self._scale(model)
         said = f"The weights are those of Λ = sM + I and sC, with s = {number_text(s)}"
@@ -100,6 +100,6 @@ class Loops(Stationary):
 
 
 def _best_scale(model: tg.Model) -> float:
-    from trekgraph_plugins.series.spectra import best_scale
+    from trekgraph_plugins.series.scale import best_scale
 
     return best_scale(model.drift)

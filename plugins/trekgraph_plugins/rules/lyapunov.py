@@ -19,6 +19,9 @@ from trekgraph_plugins.solvers import Solver, known_stability, lyapunov_solver
 if TYPE_CHECKING:
     from trekgraph_plugins.series.steps import Step
 
+#: Up to this many pairs of a left and a right node, sums by length keep a number for each.
+_FEW_PAIRS = 160_000
+
 
 class Stationary(tg.Rule):
     """What the rules share that sum to the Σ of MΣ + ΣMᵀ + C = 0."""
@@ -54,7 +57,7 @@ class StepEntry(tg.Entry):
     def step(self) -> Step:
         from trekgraph_plugins.series.steps import Step
 
-        return Step.of(self.owner.reading, self.space, self.rates())
+        return Step.of(self.space, self.rates())
 
     def judge(self) -> tg.Series | None:
         if self.space.finite:
@@ -67,6 +70,13 @@ class StepEntry(tg.Entry):
 
     def by_length(self) -> Iterator[tg.Scalar]:
         return self.step.sums()
+
+    def first_lengths(self, last: int) -> Iterator[tg.Scalar] | None:
+        if self.owner.arithmetic != "float" or math.prod(self.step.shape) <= _FEW_PAIRS:
+            return self.by_length()
+        from trekgraph_plugins.series import frequencies
+
+        return frequencies.sums(self.step, last)
 
     def bound(self) -> tg.TermBound | None:
         from trekgraph_plugins.series.bounds import lyapunov_bound

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.special import gammaln
 
 import trekgraph as tg
 from trekgraph_plugins.series.steps import Step
@@ -28,20 +27,20 @@ def lyapunov_bound(step: Step) -> tg.TermBound | None:
     if not low < high:
         return None
     shifts = [low + share * (high - low) for share in SHIFTS]
-    if not step.space.finite:
+    if not step.space.finite and step.settled[0] and low < step.settled[1] < high:
         # When the series converges absolutely, every cycle shrinks the bound at this shift.
-        up, down = (side.abscissas[1].max() for side in (left, right))
-        shifts += [(up - down) / 2] if low < (up - down) / 2 < high else []
+        shifts.append(step.settled[1])
     sigma = np.array(shifts)[:, None]
     fastest = max(left.rates.max() + high, right.rates.max() - low)
     omega = np.append(0, np.geomspace((high - low) / 40, 4 * fastest, FREQUENCIES - 1))
     # Beyond the last frequency, the factors of the top's two nodes alone bound the rest.
     tail = omega[-1] + fastest * (fastest / omega[-1])
     widths = np.append(np.diff(omega), tail) / math.pi
+    above_i, above_j = (side.nodes for side in step.space.sides)
     return tg.TermBound(
         np.tile(widths, (len(shifts), 1)),
-        {a: 1 / np.hypot(r + sigma, omega) for a, r in zip(left.nodes, left.rates, strict=True)},
-        {b: 1 / np.hypot(r - sigma, omega) for b, r in zip(right.nodes, right.rates, strict=True)},
+        {a: 1 / np.hypot(r + sigma, omega) for a, r in zip(above_i, left.rates, strict=True)},
+        {b: 1 / np.hypot(r - sigma, omega) for b, r in zip(above_j, right.rates, strict=True)},
     )
 
 
@@ -54,7 +53,7 @@ def horizon_bound(model: tg.Model, space: tg.TrekSpace, s: float) -> tg.TermBoun
     if largest > 300:  # the terms would be past the range of floats
         return None
     n = np.unique(np.geomspace(1, min(max(2 * largest, 16), 340), 14).round()) - 1
-    log_f, log_next = (-gammaln(k + 1) - np.log(k + 0.5) / 2 for k in (n, n + 1))
+    log_f, log_next = (-np.vectorize(math.lgamma)(k + 1) - np.log(k + 0.5) / 2 for k in (n, n + 1))
     ratio = s * np.exp(log_next - log_f)
     start = np.exp(log_f - n * (log_next - log_f)) / ratio  # the top's node is no step
     x, y = (grid.reshape(-1, 1) for grid in np.meshgrid(ratio, ratio))

@@ -1,9 +1,9 @@
-"""The step from the treks of one length to the next, and other parts that the rules share."""
+"""The step from the treks of one length to the next, and its two sides."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
 from typing import Any
@@ -12,21 +12,51 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
-from trekgraph_plugins.series import spectra
+from trekgraph import limits
+
+#: Rates this near, as a share, to making a side unstable are too near to tell: the weights may
+#: have been rounded to floats.
+MARGIN = 1e-12
 
 
 @dataclass(frozen=True)
 class Side:
-    """The nodes of one side of some treks, with the weights between them and their rates."""
+    """The weights N between the nodes on one side of some treks, and the rates of those."""
 
-    nodes: list[tg.Node]
     weights: tg.Weights
     rates: NDArray[Any]
 
-    @cached_property
-    def abscissas(self) -> tuple[list[Any], NDArray[np.float64]]:
-        """The components, and for each the largest eigenvalue of |weights| − diag(rates) on it."""
-        return spectra.abscissas(self.weights.sparse(), self.rates)
+    def take(self, places: NDArray[np.intp]) -> Side:
+        """The part on these places."""
+        return Side(self.weights.take(places), self.rates[places])
+
+    def stability(self, shift: float = 0) -> tg.Stability:
+        """The verdict on |N| − diag(rates + shift). It is stable if its walks sum absolutely."""
+        sizes = replace(self.weights, values=np.abs(self.weights.values))
+        diagonal, margin = sizes.diagonal() - self.rates - shift, MARGIN * np.abs(self.rates)
+        found = tg.stability(sizes.with_diagonal(diagonal + margin), thorough=False)
+        if found.holds is not False:
+            return found
+        surely = tg.stability(sizes.with_diagonal(diagonal - margin), thorough=False)
+        return surely if surely.holds is False else replace(found, holds=None)
+
+
+def settle(left: Side, right: Side) -> tuple[bool | None, float]:
+    """Whether the rightmost eigenvalues of two sides, without signs, have a negative sum.
+
+    The proof is a shift of the rates, up on the left and down on the right, that makes both sides
+    stable or both unstable. It comes with the verdict.
+    """
+    low, high = -float(left.rates.min()), float(right.rates.min())
+    low, high, shift = 2 * low - high, 2 * high - low, 0.0
+    rank = {False: 0, None: 1, True: 2}
+    for _ in range(40):
+        first = left.stability(shift).holds
+        if right is left or first == (second := right.stability(-shift).holds):
+            return first, shift
+        low, high = (shift, high) if rank[first] < rank[second] else (low, shift)
+        shift = (low + high) / 2
+    return None, shift
 
 
 @dataclass(frozen=True)
@@ -39,27 +69,39 @@ class Step:
     space: tg.TrekSpace
     left: Side
     right: Side
-    model: tg.Model
 
     @classmethod
-    def of(cls, model: tg.Model, space: tg.TrekSpace, rates: NDArray[Any]) -> Step:
-        """The step with the model's C and the space's edges, for the rates of all the nodes."""
-        left, right = (Side(s.nodes, s.weights, rates[s.places]) for s in space.sides)
-        # Sides on the same nodes are one, so that their eigenvalues are computed once.
-        return cls(space, left, left if left.weights is right.weights else right, model)
+    def of(cls, space: tg.TrekSpace, rates: NDArray[Any]) -> Step:
+        """The step with the space's weights, for the rates of all the model's nodes."""
+        left, right = (Side(side.weights, rates[side.places]) for side in space.sides)
+        # Sides on the same nodes are one, so that they are judged once.
+        return cls(space, left, left if left.weights is right.weights else right)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """That of T."""
+        return len(self.left.rates), len(self.right.rates)
 
     @property
     def entry(self) -> tuple[int, int]:
         """The place of the pair i, j in T."""
-        return self.left.nodes.index(self.space.i), self.right.nodes.index(self.space.j)
+        return self.space.sides[0].end, self.space.sides[1].end
+
+    @cached_property
+    def settled(self) -> tuple[bool | None, float]:
+        """What `settle` finds for the whole sides, which the verdict and the bound share."""
+        return settle(self.left, self.right)
 
     def tops(self) -> NDArray[Any]:
         """The block of C."""
-        row, column = ({a: k for k, a in enumerate(s.nodes)} for s in (self.left, self.right))
-        noise = self.model.noise
-        block = np.full((len(row), len(column)), noise.zero, dtype=noise.values.dtype)
-        for a, b in self.space.tops:
-            block[row[a], column[b]] = self.model.top_weight((a, b))
+        if (pairs := self.shape[0] * self.shape[1]) > limits.LENGTH_PAIRS:
+            raise tg.LimitError(
+                f"These sums by length need a number for each of {pairs:,} pairs of nodes, past "
+                f"the limit of {limits.LENGTH_PAIRS:,}. The sums by source and by edge do not."
+            )
+        across = self.space.steps[1]
+        block = np.full(self.shape, across.zero, dtype=across.values.dtype)
+        block[across.rows, across.columns] = across.values
         return block
 
     def divisors(self) -> NDArray[Any]:
@@ -73,7 +115,7 @@ class Step:
 
     def sums(self, divisors: Iterable[Any] | None = None) -> Iterator[tg.Scalar]:
         """The entry i, j of T₀, T₁, …, with E or with these divisors in turn."""
-        if not self.space.tops:
+        if self.space.empty:
             return
         T, entry = self.tops(), self.entry
         for E in repeat(self.divisors()) if divisors is None else divisors:

@@ -1,179 +1,196 @@
-"""Judge an infinite sum over treks by the spectral radius of the step from length to length."""
+"""Judge an infinite sum over treks. Every verdict but `unknown` has a certificate.
 
-import math
-from collections.abc import Callable
-from typing import Any
+Whether the terms sum absolutely is a question of stability, once the signs are dropped. Where they
+do not, the powers of the step from one length to the next decide on the sums by length.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import block_array, csr_array
-from scipy.sparse.csgraph import dijkstra
-from scipy.sparse.linalg import LinearOperator
 
 import trekgraph as tg
-from trekgraph_plugins.series import spectra
-from trekgraph_plugins.series.spectra import MARGIN, Floats
-from trekgraph_plugins.series.steps import Side, Step
+from trekgraph import limits
+from trekgraph_plugins.series.powers import EPS, Floats, dies_out, growth, shrinks
+from trekgraph_plugins.series.steps import Side, Step, settle
 
-CONVERGES = tg.Series("converges", "The terms sum absolutely, in any order.")
-_NO_NUMBERS = tg.Series("unknown", "Whether the sum converges depends on the parameters' values.")
-_NO_FLOATS = tg.Series("unknown", "The series is judged in floats, which cannot hold its weights.")
-#: A relative error far above that of rounding, and far below the numbers themselves.
-COARSE = 1e-11
-#: The most pairs of nodes in two components with unequal rates whose radius is looked for.
-MAX_PAIRS = 40_000
+Indices = NDArray[np.intp]
 
-
-def judge_lan(floats: tg.Model, space: tg.TrekSpace) -> tg.Series:
-    """The verdict on the sum of the weights of these treks, in floats."""
-    step = Step.of(floats, space, np.ones(len(floats.nodes)))
-    left, right = step.left.weights.sparse(), step.right.weights.sparse()
-    absolute, signed = [], []
-    for side, matrix in ((step.left, left), (step.right, right)):
-        for members, excess in zip(*side.abscissas, strict=True):
-            absolute.append(excess)
-            if not excess < -MARGIN:
-                signed.append(spectra.radius(spectra.block(matrix, members)))
-
-    # One walk rises from i, crosses a top and falls to j.
-    row, column = ({a: k for k, a in enumerate(s.nodes)} for s in (step.left, step.right))
-    places = [column[b] for _, b in space.tops], [row[a] for a, _ in space.tops]
-    weights = [floats.top_weight(top) for top in space.tops]
-    across = csr_array((weights, places), shape=(len(column), len(row)))
-    blocks: list[list[Any]] = [[left.T, None], [across @ left.T, right]]
-    walk = csr_array(block_array(blocks))
-    rising = np.eye(1, len(row), row[space.i])[0]
-    start = np.concatenate([rising, across @ rising])
-    end = len(row) + column[space.j]
-    return _verdict(
-        float(np.max(absolute)),
-        float(np.max(signed, initial=0)),
-        lambda rate: _one_sign(step) or _grows(lambda x: walk @ x, start, end, rate),
-    )
+_CONVERGES = tg.Series("converges", "The terms sum absolutely, in any order.")
+_ONE_SIGN = tg.Series("diverges", "The sums by length grow: no terms of one length cancel.")
 
 
 def unjudged(model: tg.Model) -> tg.Series:
     """The verdict for a model that has no form in floats."""
-    return _NO_NUMBERS if model.parameters else _NO_FLOATS
+    if model.parameters:
+        return tg.Series("unknown", "Whether the sum converges depends on the parameters' values.")
+    return tg.Series("unknown", "The series is judged in floats, which cannot hold its weights.")
+
+
+def judge_lan(floats: tg.Model, space: tg.TrekSpace) -> tg.Series:
+    """The verdict on the sum of the weights of these treks, in floats."""
+    step = Step.of(space, np.ones(len(floats.nodes)))
+    found = {side.stability().holds for side in _distinct(step)}
+    absolute = False if False in found else None if None in found else True
+    if verdict := _by_sides(step, absolute):
+        return verdict
+    if sum(step.shape) > limits.VERDICT_STATES:
+        return _unknown(absolute, too_large=True)
+    # One walk rises from i, crosses a top and falls to j.
+    up, across, down = step.left.weights.dense().T, step.tops().T, step.right.weights.dense()
+    S, sizes = (
+        np.block([[f(up), np.zeros(step.shape)], [f(across) @ f(up), f(down)]])
+        for f in (np.positive, np.abs)
+    )
+    i, j = step.entry
+    start = np.concatenate([np.eye(1, len(up), i)[0], across[:, i]])
+    return _diverges(S, (len(S) + 4) * EPS * sizes, start, len(up) + j) or _unknown(absolute)
 
 
 def judge_lyapunov(step: Step) -> tg.Series:
     """The verdict on the sum that a `Step` in floats makes."""
-    shared = _on_one_trek(step)
-    rates = np.add.outer(step.left.rates, step.right.rates)
-    for a, b in np.argwhere(shared & (rates <= 0)):
-        a, b = step.left.nodes[a], step.right.nodes[b]
+    if pair := next(_without_coefficient(step), None):
+        a, b = (side.nodes[k] for side, k in zip(step.space.sides, pair, strict=True))
         entries = f"entry at {a} is" if a == b else f"entries at {a} and {b} have a sum that is"
         reason = f"Some base treks have no coefficient: the diagonal {entries} not negative."
         return tg.Series("diverges", reason, has_terms=False)
+    absolute = _sums_absolutely(step)
+    if verdict := _by_sides(step, absolute):
+        return verdict
+    if step.shape[0] * step.shape[1] > limits.VERDICT_PAIRS:
+        return _unknown(absolute, too_large=True)
 
-    # The step is block triangular, with a block for each pair of components. With |N|, a block's
-    # radius is below 1 just when the largest eigenvalues of its two sides have a negative sum.
-    (rows, ups), (columns, downs) = step.left.abscissas, step.right.abscissas
-    firsts = np.ix_([members[0] for members in rows], [members[0] for members in columns])
-    slowest = np.add.outer(
-        [step.left.rates[members].min() for members in rows],
-        [step.right.rates[members].min() for members in columns],
-    )
-    excess = np.where(shared[firsts], np.add.outer(ups, downs) / np.where(slowest, slowest, 1), -1)
-    signed = 0.0
-    for p, q in np.argwhere(~(excess < -MARGIN)):
-        part = _radius(_part(step.left, rows[p]), _part(step.right, columns[q]))
-        signed = float(np.max([signed, part]))
-    E = step.divisors()
-    end = int(np.ravel_multi_index(step.entry, E.shape))
-    return _verdict(
-        float(excess.max()),
-        signed,
-        lambda rate: (
-            _one_sign(step) or _grows(lambda T: step.spread(T) / E, step.tops() / E, end, rate)
-        ),
-    )
+    E, shared = step.divisors(), _on_one_trek(step)
+    cost = step.space.size * max(step.shape)
+    if dies_out(lambda T: step.spread(T) / E, shared, cost):
+        return _by_length_only(absolute)
+    is_symmetric = step.left is step.right
+    a, b = np.nonzero(np.triu(shared) if is_symmetric else shared)
+    if len(a) > limits.VERDICT_STATES:
+        return _unknown(absolute, too_large=True)
+    S, error = _as_matrix(step, a, b)
+    if shrinks(S, error):
+        return _by_length_only(absolute)
+    i, j = sorted(step.entry) if is_symmetric else step.entry
+    end = int(np.flatnonzero((a == i) & (b == j))[0])
+    return _diverges(S, error, (step.tops() / E)[a, b], end) or _unknown(absolute)
 
 
-def _verdict(excess: float, radius: float, grows: Callable[[float], bool]) -> tg.Series:
-    """`excess` has the sign of the radius without signs, less 1. `radius` is that with signs."""
-    if excess < -MARGIN:
-        return CONVERGES
-    digits = 10 if abs(radius - 1) < 1e-3 else 4
-    step = f"the step from one length to the next has spectral radius {radius:.{digits}g}"
-    if math.isnan(excess) or math.isnan(radius):
-        reason = "The spectral radius of the step from one length to the next was not found."
-    elif radius < 1 - MARGIN and excess > MARGIN:
-        reason = f"Only the sums by length converge: {step}, but above 1 without the signs."
-        return tg.Series("conditional", reason)
-    elif radius < 1 - MARGIN:
-        reason = (
-            "The sums by length converge; whether the terms do absolutely is too close to tell."
-        )
-    elif radius < 1 + MARGIN:
-        reason = f"It is too close to tell: {step}."
-    elif grows(radius):
-        return tg.Series("diverges", f"The sums by length grow: {step}.")
-    else:
-        reason = f"Although {step}, the growing mode does not show in this entry."
-    return tg.Series("unknown", reason)
+def _by_sides(step: Step, absolute: bool | None) -> tg.Series | None:
+    """The verdict, where it needs no look at pairs of nodes."""
+    if absolute:
+        return _CONVERGES
+    up, across, down = (matrix.values > 0 for matrix in step.space.steps)
+    if absolute is False and all(x.all() or not x.any() for x in (np.append(up, down), across)):
+        return _ONE_SIGN
+    return _by_length_only(absolute) if all(map(_walks_shrink, _distinct(step))) else None
+
+
+def _by_length_only(absolute: bool | None) -> tg.Series:
+    if absolute is None:
+        reason = "The sums by length converge; whether the terms do absolutely is not settled."
+        return tg.Series("unknown", reason)
+    reason = "Only the sums by length converge: without their signs, the terms would not."
+    return tg.Series("conditional", reason)
+
+
+def _diverges(S: Floats, error: Floats, start: Floats, end: int) -> tg.Series | None:
+    if (factor := growth(S, error, start, end)) is None:
+        return None
+    pace = f"by a factor of about {factor:.2g} a length" if factor > 1.05 else "slowly"
+    return tg.Series("diverges", f"The sums by length grow {pace}.")
+
+
+def _unknown(absolute: bool | None, *, too_large: bool = False) -> tg.Series:
+    if absolute is None:
+        return tg.Series("unknown", "It is too close to tell.")
+    cause = "are too large to tell" if too_large else "may cancel in this entry; it is not settled"
+    reason = f"the cycles {cause} whether the sums by length converge"
+    return tg.Series("unknown", f"The terms do not sum absolutely, and {reason}.")
+
+
+def _distinct(step: Step) -> list[Side]:
+    return [step.left] if step.left is step.right else [step.left, step.right]
+
+
+def _partners(step: Step, side: Side, places: Indices) -> tuple[Side, Indices]:
+    """The other side, and its nodes that share a trek with these: those below the same tops."""
+    across = step.space.steps[1]
+    near, far, other = across.rows, across.columns, step.right
+    if side is not step.left:
+        near, far, other = far, near, step.left
+    return other, np.flatnonzero(other.weights.T.reach(far[side.weights.reach(places)[near]]))
+
+
+def _without_coefficient(step: Step) -> Iterator[tuple[int, int]]:
+    """Places on the left and the right of one trek, whose rates have no positive sum."""
+    for side in _distinct(step):
+        for a in sorted(np.flatnonzero(side.rates <= 0), key=side.rates.__getitem__):
+            other, places = _partners(step, side, np.array([a]))
+            b = places[other.rates[places].argmin()]
+            if side.rates[a] + other.rates[b] <= 0:
+                yield (a, b) if side is step.left else (b, a)
+
+
+def _sums_absolutely(step: Step) -> bool | None:
+    """Whether each component that is not stable by itself is made up for on the other side."""
+    holds = step.settled[0]
+    if holds or step.left is step.right:
+        return holds
+    holds = True
+    for side in (step.left, step.right):
+        rest = np.arange(len(side.rates))
+        while len(rest) and not (found := side.take(rest).stability()).holds:
+            part, rest = rest[list(found.nodes)], np.delete(rest, found.nodes)
+            other, places = _partners(step, side, part)
+            if (settled := settle(side.take(part), other.take(places))[0]) is False:
+                return False
+            holds = holds and settled
+    return holds
+
+
+def _walks_shrink(side: Side) -> bool:
+    """Whether zN − diag(rates) is shown to be stable for all |z| ≤ 1, as the sums by length need.
+
+    That is so if N / rates has a radius below 1 on each component, where the signs may be kept
+    only if the component has one rate.
+    """
+    N, rates, parts = side.weights, side.rates, side.weights.components
+    if rates.min() <= 0:
+        return False
+    label = np.searchsorted(parts.bounds, parts.place, "right")
+    kept = label[N.rows] == label[N.columns]
+    if not kept.any():
+        return True
+    rows, columns, values = N.rows[kept], N.columns[kept], N.values[kept]
+    uneven = np.isin(label[rows], label[rows[rates[rows] != rates[columns]]])
+    if uneven.all():
+        return bool(side.stability().holds)
+    values = np.where(uneven, np.abs(values), values) / rates[rows]
+    Z = replace(N, rows=rows, columns=columns, values=values).take(np.unique(rows))
+    if dies_out(Z.__matmul__, np.ones(Z.size, bool), len(values)):
+        return True
+    return Z.size <= limits.VERDICT_STATES and shrinks(S := Z.dense(), 4 * EPS * np.abs(S))
 
 
 def _on_one_trek(step: Step) -> NDArray[np.bool_]:
-    """Which pairs of a left and a right node lie on one trek: those below the ends of a top."""
-    left, right = (
-        np.isfinite(dijkstra(side.weights.pattern(), unweighted=True)).astype(np.float32)
-        for side in (step.left, step.right)
-    )
-    return np.asarray(left @ (step.tops() != 0) @ right.T > 0)
+    """Which pairs of a left and a right node lie on one trek."""
+    left, right = step.left.weights.pattern(), step.right.weights.pattern()
+    shared = step.tops() != 0
+    while (more := ~shared & (left @ shared + (right @ shared.T).T > 0)).any():
+        shared |= more
+    return np.asarray(shared)
 
 
-def _part(side: Side, members: NDArray[np.intp]) -> tuple[Floats, Floats]:
-    return side.weights.take(members).dense(), side.rates[members]
-
-
-def _radius(left: tuple[Floats, Floats], right: tuple[Floats, Floats]) -> float:
-    """The spectral radius of T ↦ (A T + T Bᵀ) ⊘ E on one pair of components."""
-    (A, left_rates), (B, right_rates) = left, right
-    E = np.add.outer(left_rates, right_rates)
-    if E.min() == E.max():
-        return float(np.abs(np.add.outer(spectra.eigvals(A), spectra.eigvals(B))).max() / E.min())
-    if E.size > MAX_PAIRS:
-        return math.nan
-
-    def apply(flat: Floats) -> Floats:
-        T = flat.reshape(E.shape)
-        return ((A @ T + T @ B.T) / E).ravel()
-
-    return spectra.radius(LinearOperator((E.size, E.size), apply, dtype=float))
-
-
-def _one_sign(step: Step) -> bool:
-    """Whether no two terms can cancel."""
-    edges = np.concatenate([step.left.weights.values, step.right.weights.values])
-    tops = {step.model.top_weight(top) > 0 for top in step.space.tops}
-    return bool((edges > 0).all()) and len(tops) == 1
-
-
-def _grows(apply: Callable[[Floats], Floats], start: Floats, end: int, radius: float) -> bool:
-    """Whether the fastest mode shows in one entry of the iterates.
-
-    Rounding seeds a mode that should cancel. So a twin is iterated with far coarser rounding:
-    only growth that the two agree on is real.
-    """
-    draw = np.random.default_rng(0)
-    settling = 3 * sum(start.shape)
-    least, most = (
-        int(settling + min(growth / math.log(radius), 10_000, 1e8 / start.size))
-        for growth in (60, 700)
-    )
-    state = twin = start
-    scale, sizes, gaps = 0.0, [], []
-    with np.errstate(divide="ignore"):
-        for step in range(1, most + 1):
-            norm = np.abs(twin).max() or 1.0
-            state, twin, scale = state / norm, twin / norm, scale + math.log(norm)
-            sizes.append(scale + np.log(abs(state.flat[end])))
-            gaps.append(scale + np.log(abs(state.flat[end] - twin.flat[end])))
-            if step % least == 0 or step == most:
-                size, gap = (max(logs[-step // 4 :]) for logs in (sizes, gaps))
-                if size > max(sizes[: step // 2]) and gap < size - 5:
-                    return True
-            state, twin = apply(state), apply(twin * draw.normal(1, COARSE, twin.shape))
-    return False
+def _as_matrix(step: Step, a: Indices, b: Indices) -> tuple[Floats, Floats]:
+    """The step on the entries (a, b) of T, which may be half of a symmetric T, and its rounding."""
+    left, right = step.left.weights.dense(), step.right.weights.dense()
+    parts = [left[a][:, a] * (b[:, None] == b), right[b][:, b] * (a[:, None] == a)]
+    if step.left is step.right:
+        parts += [left[a][:, b] * (b[:, None] == a), right[b][:, a] * (a[:, None] == b)]
+        parts[2:] = [part * (a != b) for part in parts[2:]]
+    first, second = step.left.rates[a, None], step.right.rates[b, None]
+    E = first + second
+    rounding = 8 * EPS * (np.abs(first) + np.abs(second)) / E
+    return np.sum(parts, axis=0) / E, np.abs(parts).sum(axis=0) / E * rounding
