@@ -154,6 +154,14 @@ HEATMAP_VALUES, HEATMAP_CELLS = 40, 400
 #: The most pairs in a report, rows in a table of treks, and rows in another table.
 REPORT_PAIRS, REPORT_TREKS, REPORT_ROWS = 50, 1000, 30
 
+# Large models
+
+#: The most work of iteration for one question, in entries of M read; but a model of any size gets
+#: this many products with a vector.
+ITERATION_WORK, ITERATION_PRODUCTS = 4e10, 10_000
+#: The most vectors that iteration keeps for one node, and the most floats in all of them: 4 GB.
+ITERATION_STEPS, ITERATION_FLOATS = 1000, 500_000_000
+
 # Series
 
 #: The most pairs of a left and a right node that sums by length keep a number for.

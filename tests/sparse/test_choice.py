@@ -19,13 +19,9 @@ SOLVERS = pytest.mark.parametrize("solver_of", [lan_solver, lyapunov_solver])
 @pytest.fixture(autouse=True)
 def low_limits(monkeypatch):
     """Models of `HUGE` nodes are past the limit of a dense solve, and get less patience."""
-    for name, value in {
-        "choice.MAX_NODES": 2000,
-        "iteration.MAX_NODES": 2000,
-        "choice.MAX_WORK": 0,
-        "choice.MAX_PRODUCTS": 3000,
-    }.items():
-        monkeypatch.setattr(f"trekgraph_plugins.solvers.sparse.{name}", value)
+    monkeypatch.setattr("trekgraph.limits.DENSE_NODES", 2000)
+    monkeypatch.setattr("trekgraph.limits.ITERATION_WORK", 0)
+    monkeypatch.setattr("trekgraph.limits.ITERATION_PRODUCTS", 3000)
 
 
 def entry(size, i, j):

@@ -79,13 +79,13 @@ def test_lyapunov_entries_and_gradients_are_within_their_estimates(name, monkeyp
 
 @pytest.mark.parametrize("M", [uneven(SIZE, 2), oscillating(SIZE, 2)], ids=["stiff", "oscillating"])
 def test_poles_without_factors(M, monkeypatch):
-    monkeypatch.setattr("trekgraph_plugins.solvers.sparse.products.MAX_FACTORING", 0)
+    monkeypatch.setattr("trekgraph.limits.LU_WORK", 0)
     check_lyapunov(M, EYE)
 
 
 @pytest.mark.parametrize("name", [*list(MODELS)[:4], "oscillating"])
 def test_lan_entries_and_gradients_are_within_their_estimates(name, monkeypatch):
-    monkeypatch.setattr("trekgraph_plugins.solvers.sparse.products.MAX_FACTORING", 0)
+    monkeypatch.setattr("trekgraph.limits.LU_WORK", 0)
     M, C = MODELS[name]
     hollow = 1 - np.eye(SIZE)
     A = np.linalg.inv(np.eye(SIZE) - M.toarray() * hollow)

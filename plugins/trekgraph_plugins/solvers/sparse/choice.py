@@ -9,6 +9,7 @@ from typing import Literal, TypeVar
 import numpy as np
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.solvers import refusals
 from trekgraph_plugins.solvers.entries import indices
 from trekgraph_plugins.solvers.floats.accuracy import (
@@ -19,7 +20,7 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     quietly,
     warn,
 )
-from trekgraph_plugins.solvers.floats.arrays import MAX_NODES, Floats
+from trekgraph_plugins.solvers.floats.arrays import Floats
 from trekgraph_plugins.solvers.solver import OnDemand, Solver, require_weights, support
 from trekgraph_plugins.solvers.sparse.iteration import Block, Iteration, Slopes
 from trekgraph_plugins.solvers.sparse.lan import IterativeLan
@@ -28,9 +29,6 @@ from trekgraph_plugins.solvers.sparse.products import Stalled, cost
 
 T = TypeVar("T", Block, Slopes)
 
-#: The most work for one question where there is no direct solver, in entries of M read: about a
-#: minute. A model of any size gets `MAX_PRODUCTS` products with a vector.
-MAX_WORK, MAX_PRODUCTS = 4e10, 10_000
 #: About the products that a mild model takes for the probe, and for each node in question.
 _PROBE, _NODE = 120, 80
 #: The most floats in the rows of (I − B)⁻¹ that are iterated on together.
@@ -44,7 +42,7 @@ class Cheaper:
         self.model, self._direct, self._is_lan = model, direct, kind == "lan"
         self._size, self._cost = len(model.nodes), cost(model.drift)
         #: Whether the direct solver takes a model of this size, and whether it has been turned to.
-        self._fits, self._is_direct = self._is_lan or self._size <= MAX_NODES, False
+        self._fits, self._is_direct = self._is_lan or self._size <= limits.DENSE_NODES, False
 
     @property
     def factored(self) -> bool:
@@ -85,11 +83,11 @@ class Cheaper:
 
     def _allowance(self, count: int) -> float:
         """The work that iteration may take for so many nodes; none if it is not worth a try."""
-        most = max(MAX_WORK, MAX_PRODUCTS * self._cost)
+        most = max(limits.ITERATION_WORK, limits.ITERATION_PRODUCTS * self._cost)
         needed = self._cost * (_PROBE + _NODE * count) + 10 * self._size * count**2
         if self._is_direct or (self._is_lan and count * self._size > _MAX_ROWS):
             return 0
-        if self._size > MAX_NODES:
+        if self._size > limits.DENSE_NODES:
             return most * (needed < most)
         if not needed < self._size**3:
             return 0
@@ -132,6 +130,6 @@ class Cheaper:
             return refusals.unstable(self.model, verdict)
         return tg.LimitError(
             f"These nodes and their ancestors are {self._size:,} in all, past the limit of "
-            f"{MAX_NODES:,} for a dense solve, and iteration fails: {cause}. Ask for `nodes` "
+            f"{limits.DENSE_NODES:,} for a dense solve, and iteration fails: {cause}. Ask for `nodes` "
             "with fewer ancestors."
         )

@@ -14,15 +14,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import diags_array
 
+from trekgraph import limits
 from trekgraph_plugins.solvers.floats.accuracy import EPS, TINY, norm
 from trekgraph_plugins.solvers.floats.arrays import Floats
 from trekgraph_plugins.solvers.sparse.probe import SAFETY, Probe, draw, largest
 from trekgraph_plugins.solvers.sparse.products import Matrix, Resolvent, Stalled
 
-#: The most floats that the vectors of an expansion may take: 4 GB.
-MAX_FLOATS = 500_000_000
-#: The most steps of an expansion. 2 to this power must be within the range of floats.
-MAX_STEPS = 1000
 #: The ratio of one pole to the next. Factors cost far more than solves, so the poles are few.
 _RATIO = 8.0
 
@@ -43,7 +40,7 @@ class Expansion(ABC):
 
     def _keep(self, vector: Floats) -> None:
         if self.steps == len(self._store):
-            if self.steps >= min(MAX_STEPS, MAX_FLOATS / vector.size):
+            if self.steps >= min(limits.ITERATION_STEPS, limits.ITERATION_FLOATS / vector.size):
                 raise Stalled(f"it has not converged in {self.steps:,} steps")
             self._store.resize((self.steps + 4, *vector.shape), refcheck=False)
         self._store[self.steps] = vector
@@ -198,7 +195,7 @@ class Poles:
     def _apply(self, pole: Resolvent) -> tuple[float, float]:
         """Take a step with the probe. Returns the logarithm of its shrinking, and its work."""
         x, y, allowance = self._x, self.probe.draws, self.M.allowance
-        if len(self.schedule) >= MAX_STEPS or not (size := norm(x)) < 1e100 * self._start:
+        if len(self.schedule) >= limits.ITERATION_STEPS or not (size := norm(x)) < 1e100 * self._start:
             raise Stalled("it converges too slowly")
         self._z = pole.solve(x, max(self._gone / 300 / max(size, self._gone), 1e-8))
         self.M.spend(self.M.cost)

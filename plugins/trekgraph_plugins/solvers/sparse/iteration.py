@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.solvers.entries import Indices
 from trekgraph_plugins.solvers.floats.accuracy import EPS, TINY, reached
-from trekgraph_plugins.solvers.floats.arrays import MAX_NODES, Floats
+from trekgraph_plugins.solvers.floats.arrays import Floats
 from trekgraph_plugins.solvers.sparse.probe import Probe, noise_bound
 from trekgraph_plugins.solvers.sparse.products import Matrix, Stalled
 
@@ -54,7 +55,7 @@ class Iteration(ABC):
     @cached_property
     def stability(self) -> tg.Stability:
         """The verdict on M, which is thorough where no dense solver is left to give one."""
-        return tg.stability(self.model.drift, thorough=self.M.size > MAX_NODES)
+        return tg.stability(self.model.drift, thorough=self.M.size > limits.DENSE_NODES)
 
     @abstractmethod
     def doubt(self) -> str:

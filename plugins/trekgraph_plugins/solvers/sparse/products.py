@@ -12,11 +12,10 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph_plugins.solvers.floats.accuracy import norm
 from trekgraph_plugins.solvers.floats.arrays import Floats
 
-#: The most multiplications that one sparse factorisation may need.
-MAX_FACTORING = 1e11
 #: A factorisation is cheap at this many multiplications for each entry of the matrix.
 _CHEAP = 1e4
 
@@ -60,7 +59,7 @@ class Matrix:
     @property
     def factors_cheaply(self) -> bool:
         """Whether a sparse factorisation beats iteration, as on a ring or a grid."""
-        return self.factoring <= min(_CHEAP * self.csr.nnz, self.size**3 / 100, MAX_FACTORING)
+        return self.factoring <= min(_CHEAP * self.csr.nnz, self.size**3 / 100, limits.LU_WORK)
 
 
 class Resolvent:
@@ -112,6 +111,8 @@ class Resolvent:
             self.M.spend(20 * len(x) + 50_000)  # for keeping the basis orthogonal
             return self.times(x.reshape(-1, 1) / self._pivots, transposed=transposed)
 
+        if self.M.factors_cheaply:
+            return None
         operator, X = LinearOperator(self.M.csr.shape, apply, dtype=float), np.zeros_like(right)
         for k in np.flatnonzero(right.any(axis=0)):
             scale = np.abs(right[:, k]).max()
@@ -129,11 +130,14 @@ class Resolvent:
 
     @cached_property
     def _factors(self) -> Any:
-        if self.M.factoring > MAX_FACTORING:
+        if self.M.factoring > limits.LU_WORK:
             raise Stalled("its feedback is too strong, and its graph too entangled to factorise")
         self.M.spend(self.M.factoring / 5)
-        shifted = diags_array(np.full(self.M.size, self.p)) - self.M.csr
+        shifted = (diags_array(np.full(self.M.size, self.p)) - self.M.csr).tocsc()
         try:
-            return splu(shifted.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
+            # The symmetric order is quicker, but fills in without end if pivots leave the diagonal.
+            if (abs(shifted).sum(axis=0) > 5 * np.abs(shifted.diagonal())).any():
+                return splu(shifted)
+            return splu(shifted, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
         except RuntimeError:
             raise Stalled("it meets a singular matrix") from None
