@@ -20,6 +20,8 @@ from trekgraph.model.trek import Edge, Node, Term, Trek
 from trekgraph.numerics.arithmetic import add, as_result
 from trekgraph.progress import track
 
+#: Past this many sums, a rule's own complete table of them is handed on without a copy.
+_MANY = 5000
 _WAY_OUT = (
     "Its terms up to a `max_length` can still be listed. To sum them all, the rule needs a "
     "solver, or can be a LengthRule or a rule over path treks."
@@ -102,24 +104,26 @@ def by_length(terms: Terms, max_length: int) -> Iterator[Scalar]:
 
 def by_source(terms: Terms) -> Shares:
     """The sum of the terms with each top."""
-    return _shares(terms, terms.space.tops, terms.entry.by_source, lambda trek: [trek.top])
+    tops = terms.space.tops
+    return _shares(terms, tops, len(tops), terms.entry.by_source, lambda trek: [trek.top])
 
 
 def by_edge(terms: Terms) -> Shares:
     """For each edge on a trek, the sum of the terms, each as often as it uses the edge."""
-    nodes = terms.entry.owner.reading.nodes
-    edges = [(nodes[a], nodes[b]) for a, b, _ in terms.space.along.T]
-    return _shares(terms, edges, terms.entry.by_edge, lambda trek: trek.edges)
+    nodes, along = terms.entry.owner.reading.nodes, terms.space.along.T
+    edges = ((nodes[a], nodes[b]) for a, b in zip(along.rows, along.columns, strict=True))
+    return _shares(terms, edges, len(along.values), terms.entry.by_edge, lambda trek: trek.edges)
 
 
 def _shares(
     terms: Terms,
-    keys: Sequence[Edge],
+    keys: Iterable[Edge],
+    count: int,
     ask: Callable[[], dict[Edge, Scalar] | None],
     keys_of: Callable[[Trek], Iterable[Edge]],
 ) -> Shares:
     rounded = terms.arithmetic == "float"
-    if not keys:
+    if not count:
         return Shares(error=0.0 if rounded else None)
     try:
         found = ask()
@@ -137,10 +141,12 @@ def _shares(
             share = 1e-14 if terms.space.finite else 100 * endless.TOLERANCE
             found.error = share * sum(abs(x) for values in listed.values() for x in values)
         return found
-    sums = {key: as_result(found.get(key, 0), terms.arithmetic) for key in keys}
-    shares = Shares(sums, getattr(found, "error", None))
-    if rounded and not all(map(math.isfinite, sums.values())):
+    if not (rounded and isinstance(found, Shares) and len(found) == count > _MANY):
+        sums = ((key, as_result(found.get(key, 0), terms.arithmetic)) for key in keys)
+        found = Shares(dict(sums), getattr(found, "error", None))
+    shares = found
+    if rounded and not all(map(math.isfinite, shares.values())):
         raise AccuracyError("These sums are beyond the range of floats; use exact arithmetic.")
-    if shares.error and shares.error > 1e-6 * max(map(abs, sums.values())) > 0:
+    if shares.error and shares.error > 1e-6 * max(map(abs, shares.values())) > 0:
         warn(f"These sums lost digits: each may be off by {shares.error:.0e}.", AccuracyWarning)
     return shares

@@ -204,6 +204,8 @@ class Entry:
         if (found := self._sources) is None:
             return None
         across, (sums, error) = self.space.across, found
+        if across.is_diagonal:  # the tops are in the same order
+            return Shares(zip(self.space.tops, sums.tolist(), strict=True), error)
         known = dict(zip(self._pairs(across.rows, across.columns), sums.tolist(), strict=True))
         return Shares(((top, known[top]) for top in self.space.tops), error)
 
