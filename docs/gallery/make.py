@@ -11,6 +11,9 @@ def pictures():
     """Each file's name, with its subject and the options of `tg.render`."""
     five_node = tg.examples.five_node()
     both = tg.compare(five_node, pair=(1, 3))
+    paths = tg.compare(five_node, pair=(1, 3), paths=True)
+    data = tg.sample(five_node, 5000, "lyapunov", seed=0)
+    fits = tg.fit(five_node, data, free="edges")
     nodes = range(1, 5)
     acyclic = tg.Model.from_edges(
         dict.fromkeys([*combinations(nodes, 2), *zip(nodes, nodes, strict=True)]),
@@ -22,14 +25,16 @@ def pictures():
         # The LAN rule reads a model without its directed self-loops, which is the base graph.
         "figure-1.svg": (five_node, {"rules": ["lyapunov", "lan"], "titles": ["(A)", "(B)"]}),
         # `with_values({})` names the edges that have no weight.
-        "figure-2a.svg": (acyclic.with_values({}), {"titles": ["(A)"]}),
+        "figure-2a.svg": (acyclic.with_values({}), {"titles": ["(A)"], "loops": True}),
         "figure-2b.svg": (tg.examples.path(4, "zeta", "gamma"), {"titles": ["(B)"]}),
         "figure-3.svg": (factor.with_values({}), {}),
         "figure-4.svg": (tg.variances(tg.examples.path(30), ["lyapunov"]), {"titles": [""]}),
-        "comparison.svg": (both, {}),
-        "treks.svg": (both.explanations["lyapunov"], {}),
+        "comparison.svg": (paths, {}),
+        "treks.svg": (paths.explanations["lyapunov-paths"], {"gallery": 6}),
         "correlations.svg": (both, {"renderer": "correlations"}),
         "partial-sums.svg": (both, {"renderer": "partial-sums", "max_length": 30}),
+        "fits.svg": (fits, {}),
+        "residuals.svg": (fits, {"renderer": "residuals"}),
         "diverging.svg": (
             tg.compare(spiral, ["lyapunov", "lyapunov-loops"], pair=(1, 3)),
             {"renderer": "partial-sums", "max_length": 30},
