@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import trekgraph as tg
-from trekgraph_plugins.renderers.plots.study import StudyPlot
+from trekgraph_plugins.renderers.plots.study import draw
 
 SMALL = ["study", "-d", "6,8", "--graph", "erdos-renyi,cyclic", "--models", 7, "--seed", 5]
 
@@ -125,7 +125,7 @@ def test_the_plot_puts_each_mean_in_its_place():
     from matplotlib.figure import Figure
 
     result, figure = small(), Figure()
-    StudyPlot().drawer()(figure, result)
+    draw(figure, result)
     for m, axes in enumerate(figure.axes):
         marks = [line.get_xdata() for line in axes.lines if line.get_marker() in ("s", "o")]
         assert np.array_equal(marks, result.means[:, :, m].T)

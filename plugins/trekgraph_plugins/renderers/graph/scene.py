@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from trekgraph_plugins.renderers.graph.text import Line, Span
+from trekgraph_plugins.renderers.text import Line, Span
 
 #: The left and the right side of a trek, each from its top.
 Walks: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]

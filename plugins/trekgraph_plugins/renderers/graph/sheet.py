@@ -9,7 +9,7 @@ from trekgraph.display import printable
 from trekgraph_plugins.renderers.graph import style
 from trekgraph_plugins.renderers.graph.geometry.plan import Plan
 from trekgraph_plugins.renderers.graph.scene import Panel
-from trekgraph_plugins.renderers.graph.text import Line, extent, wrap
+from trekgraph_plugins.renderers.text import Line, extent, wrap
 
 _GUTTER, _BELOW_HEADING, _ABOVE_CAPTION, _LEADING = 28.0, 8.0, 14.0, 2.0
 _LEAST_TEXT_WIDTH = 200.0

@@ -1,6 +1,6 @@
 """The colours and type sizes of every drawing, and the page that it should fit."""
 
-from trekgraph_plugins.renderers.graph.text import Span
+from trekgraph_plugins.renderers.text import Span
 
 DIRECTED, BLUNT = "#1440c8", "#d62020"
 #: The two sides of a trek. They differ in lightness too, so they survive printing in grey.

@@ -16,7 +16,8 @@ import trekgraph as tg
 from trekgraph.display import printable
 from trekgraph_plugins.renderers import fonts, svg
 from trekgraph_plugins.renderers.checks import resolution
-from trekgraph_plugins.renderers.plots import lettering, style
+from trekgraph_plugins.renderers.plots import style
+from trekgraph_plugins.renderers.text import Span, wrap
 
 _PAD, _LEAST_CAPTION_WIDTH = 0.06, 3.2  # inches
 _UNDATED: dict[str, dict[str, None]] = {
@@ -121,8 +122,8 @@ def _finish(figure: Figure, caption: Sequence[str], foreign: _Foreign) -> Bbox:
         # Remarks that do not fit on one line together each start their own.
         together = fonts.width(" ".join(caption), style.SMALL) <= width
         remarks = map(printable, [" ".join(caption)] if together else caption)
-        for line in (x for remark in remarks for x in lettering.wrap(remark, width, style.SMALL)):
-            text = figure.text(middle, top, line, size=style.SMALL, color=style.MUTED)
+        for (line,) in (x for remark in remarks for x in wrap((Span(remark, style.SMALL),), width)):
+            text = figure.text(middle, top, line.text, size=style.SMALL, color=style.MUTED)
             text.set(ha="center", va="top", transform=figure.dpi_scale_trans)
             foreign.settle(text)
             extent = text.get_window_extent().transformed(figure.dpi_scale_trans.inverted())

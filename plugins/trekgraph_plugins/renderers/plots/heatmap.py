@@ -95,6 +95,9 @@ def draw(
     return [*_key(matrices, linear), *caption]
 
 
+draw_correlations = partial(draw, correlation=True)
+
+
 def draw_residuals(
     figure: Figure, subject: "tg.Fits | tg.Fit", *, values: bool | None = None, digits: int = 2
 ) -> list[str]:

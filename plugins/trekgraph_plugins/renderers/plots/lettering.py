@@ -35,17 +35,6 @@ class EvenTicks(Formatter):
         return [figure_number(value, decimals=decimals) for value in values]
 
 
-def wrap(text: str, room: float, size: float) -> list[str]:
-    """Lines that fit so many points, if their words do."""
-    lines: list[str] = []
-    for word in text.split(" "):
-        if lines and width(f"{lines[-1]} {word}", size) <= room:
-            lines[-1] += f" {word}"
-        else:
-            lines.append(word)
-    return lines
-
-
 def every(count: int, most: int) -> range:
     """At most so many of the places 0 … count − 1: those whose ordinals are round.
 

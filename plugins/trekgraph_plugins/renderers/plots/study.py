@@ -1,38 +1,19 @@
 """The plot of a study: a panel for each measure, a band for each setting, a mark for each rule."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+import numpy as np
+from matplotlib.figure import Figure
 
 import trekgraph as tg
+from trekgraph.display import printable
 from trekgraph_plugins.renderers.plots import style
-from trekgraph_plugins.renderers.plots.base import Draw, Plot
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from trekgraph_plugins.renderers.plots.lettering import tick
 
 _TITLES = {"varsortability": "Varsortability", "r2_sortability": "R²-sortability"}
 _GRAPHS = {"erdos-renyi": "Erdős–Rényi"}
 
 
-class StudyPlot(Plot):
-    """Mean sortability with its standard error, over the spread of the single models."""
-
-    name = "study"
-
-    def accepts(self, subject: object) -> bool:
-        return isinstance(subject, tg.Study)
-
-    def drawer(self) -> Draw:
-        return _draw
-
-
-def _draw(figure: Figure, study: tg.Study) -> list[str]:
-    import numpy as np
-
-    from trekgraph.display import printable
-    from trekgraph_plugins.renderers.plots.lettering import tick
-
+def draw(figure: Figure, study: tg.Study) -> list[str]:
+    """Fill the figure, and return its caption."""
     rows, rules = np.arange(len(study.settings)), len(study.rules)
     figure.set_size_inches(8, 0.8 + len(rows) * (0.16 + 0.17 * max(rules, 2)))
     panels = figure.subplots(1, len(study.measures), sharex=True, sharey=True)

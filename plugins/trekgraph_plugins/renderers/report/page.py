@@ -1,6 +1,5 @@
 """What a report holds, and in which order."""
 
-import numbers
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 import trekgraph as tg
 from trekgraph import limits
 from trekgraph.display import Table, figure_number
-from trekgraph_plugins.renderers.checks import is_within
+from trekgraph_plugins.renderers.checks import check_options
 from trekgraph_plugins.renderers.report.explorer import Subject, explorer
 from trekgraph_plugins.renderers.report.figures import Figures
 from trekgraph_plugins.renderers.report.markup import Markup, document, join, tag
@@ -46,13 +45,8 @@ def _check(subject: Subject, pairs: int | None, options: dict[str, Any]) -> None
             raise tg.ArgumentError(
                 f"A report takes no `{name}`: its reader chooses among the treks."
             )
-    if pairs is None:
-        return
-    if not is_within(pairs, numbers.Integral, 0, most := limits.REPORT_PAIRS):
-        raise tg.ArgumentError(
-            f"The option `pairs` must be a whole number from 0 to {most}, not {pairs!r}."
-        )
-    if isinstance(subject, tg.Explanation) or subject.pair:
+    given = check_options({"pairs": pairs}, ["pairs"], "report")
+    if given and (isinstance(subject, tg.Explanation) or subject.pair):
         raise tg.ArgumentError("The option `pairs` is for a comparison that names no pair.")
 
 

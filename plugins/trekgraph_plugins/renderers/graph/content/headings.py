@@ -7,7 +7,7 @@ from trekgraph.display import figure_number, printable
 from trekgraph_plugins.renderers.graph import style
 from trekgraph_plugins.renderers.graph.content.notation import is_cut, typeset
 from trekgraph_plugins.renderers.graph.content.views import View
-from trekgraph_plugins.renderers.graph.text import Line, Span, joined
+from trekgraph_plugins.renderers.text import Line, Span, joined
 from trekgraph_plugins.renderers.wording import entry_name
 
 

@@ -14,7 +14,7 @@ from trekgraph_plugins.renderers.graph.content.notation import is_cut, typeset, 
 from trekgraph_plugins.renderers.graph.content.views import View
 from trekgraph_plugins.renderers.graph.options import Options
 from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark
-from trekgraph_plugins.renderers.graph.text import Line, Span, folded
+from trekgraph_plugins.renderers.text import Line, Span, folded
 
 _COLOURS = {"d": (style.DIRECTED, "black"), "b": (style.BLUNT, style.BLUNT_TEXT)}
 _LIGHTEST = 0.48

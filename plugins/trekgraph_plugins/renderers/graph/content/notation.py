@@ -9,7 +9,7 @@ from fractions import Fraction
 import trekgraph as tg
 from trekgraph import limits
 from trekgraph.display import figure_number, printable
-from trekgraph_plugins.renderers.graph.text import Line, Span, joined
+from trekgraph_plugins.renderers.text import Line, Span, joined
 
 _TOKEN = re.compile(r"(?P<name>\.?[^\W\d][\w.]*)|\*\*(?P<power>\d+)|.")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "−0123456789")

@@ -13,7 +13,7 @@ from trekgraph_plugins.renderers.graph.geometry.loops import HEIGHT, place_loops
 from trekgraph_plugins.renderers.graph.geometry.routes import Router
 from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, Points, Reals, trace
 from trekgraph_plugins.renderers.graph.scene import Link, Panel
-from trekgraph_plugins.renderers.graph.text import Line, extent
+from trekgraph_plugins.renderers.text import Line, extent
 
 _LEAST_RADIUS, _BUSY_RADIUS = 12.5, 17.0
 _GROWTH, _MOST_ROUNDS = 1.13, 10
@@ -46,8 +46,9 @@ class Skeleton:
                 size = extent(edge.label)
                 if size:
                     importance[link] = max(importance.get(link, 0), edge.importance)
-                # Digits and letters fill less than their line, unless they carry subscripts.
-                inked = size.imag * (1.3 if any(span.script for span in edge.label) else 0.8)
+                # Digits fill less than their line; letters reach below it, and subscripts further.
+                parts = (1.3 if x.script else 1.15 if x.italic else 0.8 for x in edge.label)
+                inked = size.imag * max(parts, default=0)
                 thickness = max(edge.pen * len(edge.colours) - 1, 0) * (1 + 1j) if size else 0
                 links[link] = _larger(links.get(link, 0), complex(size.real, inked) + thickness)
         # The ends of a node's edges need room on its outline.

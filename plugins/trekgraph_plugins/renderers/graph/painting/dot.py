@@ -18,7 +18,7 @@ from trekgraph_plugins.renderers.graph.geometry.shapes import (
 from trekgraph_plugins.renderers.graph.painting.quoting import anchor, label
 from trekgraph_plugins.renderers.graph.scene import EdgeMark, Link, NodeMark
 from trekgraph_plugins.renderers.graph.sheet import Sheet
-from trekgraph_plugins.renderers.graph.text import extent
+from trekgraph_plugins.renderers.text import extent
 
 #: The blank border, in points.
 PAD = 6.0

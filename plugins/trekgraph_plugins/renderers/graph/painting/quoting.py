@@ -4,7 +4,7 @@ import html
 
 import graphviz
 
-from trekgraph_plugins.renderers.graph.text import SCRIPT_SIZE, Line, Span
+from trekgraph_plugins.renderers.text import SCRIPT_SIZE, Line, Span
 
 
 def label(*lines: Line) -> dict[str, str]:

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement
 from trekgraph_plugins.renderers import fonts, svg
 from trekgraph_plugins.renderers.graph.painting.dot import edge_id, node_id
 from trekgraph_plugins.renderers.graph.sheet import Sheet
-from trekgraph_plugins.renderers.graph.text import SCRIPT_SIZE, Line, Span, extent
+from trekgraph_plugins.renderers.text import SCRIPT_SIZE, Line, Span, extent
 
 #: As fractions of the type size: from a line's middle down to its baseline, and on to a script's.
 _BASELINE, _SHIFTS = 0.33, {"": 0.0, "sub": 0.2, "sup": -0.38}
