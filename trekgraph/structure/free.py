@@ -137,9 +137,9 @@ def remarks(model: Model) -> list[str]:
     said = []
     implied = [(edge_text((kind, a, b)), weight) for kind, a, b, weight in model.implied]
     if fixed := [f"{edge} at {number_text(w)}" for edge, w in implied if w is not None]:
-        said.append(f"Fixed by default, as in lavaan's sem(): {some(fixed, 12)}.")
+        said.append(f"Fixed by default, as in lavaan or Mplus: {some(fixed, 12)}.")
     if added := [edge for edge, weight in implied if weight is None]:
-        said.append(f"Added by default, as in lavaan's sem(): {some(added, 12)}.")
+        said.append(f"Added by default, as in lavaan or Mplus: {some(added, 12)}.")
     edges = [weight for (a, b), weight in model.edges.items() if a != b]
     if edges and all(map(scalars.is_number, edges)):
         said.append(
