@@ -10,6 +10,7 @@ import trekgraph as tg
 edges = tg.Model.from_edges
 RULES = ("lan", "lyapunov")
 GRAPH = edges(list(FEEDBACK))
+INSTRUMENT = edges([("z", "x"), ("x", "y")], [("x", "y")])
 
 
 def feedback(rule="lyapunov", n=500):
@@ -83,7 +84,7 @@ def test_units_order_and_means_do_not_matter():
 
 @pytest.mark.parametrize("rule", RULES)
 def test_intervals_cover_and_verdicts_are_seldom_wrong(rule):
-    covered, right, wrong = simulate(ACYCLIC, rule, 1000, 100)
+    covered, right, wrong = simulate(ACYCLIC, rule, 3000, 100)
     assert 0.93 <= covered.mean() <= 0.97
     assert right > 0.5
     assert wrong <= 0.02
@@ -138,15 +139,24 @@ def test_equal_rates_cap_a_correlation_and_leave_a_variance_on_zero():
 def test_the_noise_stays_positive_semidefinite():
     """With a weak instrument, the unconstrained answer has a noise correlation past 1."""
     S = [[1, 0.05, 0.6], [0.05, 1, 0.3], [0.6, 0.3, 1]]
-    fit = tg.fit(edges([("z", "x"), ("x", "y")], [("x", "y")]), cov=S, n=200)["lyapunov"]
+    fit = tg.fit(INSTRUMENT, cov=S, n=200, rules="lyapunov")["lyapunov"]
     assert np.linalg.eigvalsh(fit.model.C)[0] >= -1e-9
     assert remarks(fit)["blunt", "x", "y"] == "on the boundary"
 
 
-def test_estimates_that_run_away_are_named():
+@pytest.mark.parametrize("strength", [0.4, 0.05, -0.02])
+def test_an_instrument_gives_the_ratio_of_covariances_however_weak(strength):
+    S = [[1, strength, 0.5], [strength, 1, 0.3], [0.5, 0.3, 1]]
+    fit = tg.fit(INSTRUMENT, cov=S, n=200, rules="lan")["lan"]
+    assert fit.converged
+    assert fit.model.edges["x", "y"] == pytest.approx(0.5 / strength, rel=1e-3)
+
+
+def test_estimates_that_run_away_are_named(monkeypatch):
     """An instrument that is uncorrelated with x, and yet correlated with y."""
+    monkeypatch.setattr("trekgraph.limits.FIT_STARTS", 4)
     S = [[1, 0, 0.4], [0, 1, 0.3], [0.4, 0.3, 1]]
-    fits = tg.fit(edges([("z", "x"), ("x", "y")], [("x", "y")]), cov=S, n=200, rules="lan")
+    fits = tg.fit(INSTRUMENT, cov=S, n=200, rules="lan")
     fit = fits["lan"]
     assert (fit.converged, fit.outcome) == (False, "ran away")
     assert remarks(fit)["directed", "x", "y"] == "runs away"

@@ -8,7 +8,7 @@ from fit_tools import FEEDBACK, draws
 
 import trekgraph as tg
 
-DATA = draws(FEEDBACK, "lyapunov", 3000, np.random.default_rng(1))
+DATA = draws(FEEDBACK, "lyapunov", 8000, np.random.default_rng(1))
 
 
 @pytest.fixture(autouse=True)
@@ -49,6 +49,13 @@ def test_each_fitted_model_is_saved(cli):
     assert cli("fit", "graph.csv", "data.csv", "--save", "fit-{rule}.json").status == 0
     assert tg.read("fit-lyapunov.json").edges["a", "c"] == pytest.approx(0.7, abs=0.1)
     assert cli("explain", "fit-lan.json", "a", "e", "--rule", "lan").status == 0
+
+
+def test_the_fits_are_drawn_and_their_residuals_plotted(cli, tmp_path):
+    run = cli("fit", "graph.csv", "data.csv", "-o", "fits.svg", "--residuals", "residuals.svg")
+    assert run.status == 0
+    assert "Linear additive noise" in (tmp_path / "fits.svg").read_text(encoding="utf-8")
+    assert (tmp_path / "residuals.svg").stat().st_size
 
 
 def test_simulated_data_need_no_file(cli):

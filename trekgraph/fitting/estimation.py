@@ -12,7 +12,7 @@ from trekgraph.fitting.coordinates import Mask
 from trekgraph.fitting.data import Sample
 from trekgraph.fitting.likelihood import Likelihood, Point
 from trekgraph.fitting.results import Estimate, Fit, Outcome
-from trekgraph.fitting.scoring import SETTLE
+from trekgraph.fitting.scoring import LARGE, SETTLE
 from trekgraph.fitting.search import Optimum, maximize
 from trekgraph.interfaces.family import Floats
 from trekgraph.interfaces.rule import Rule
@@ -25,13 +25,11 @@ from trekgraph.structure.identify import TIMELESS
 
 #: With a unit diagonal, the information has no eigenvalue between 0 and this that can be trusted.
 FLAT = 1e-11
-#: A standardised parameter past this, at a point that is no proper maximum, has run away.
-LARGE = 20
 
 _HELD = "The other standard errors take that as known, and the p-value is approximate."
 #: Why a parameter has no standard error: its remark, and the note that names it.
 NOTES = {
-    "runs away": "These estimates run away, as the likelihood rises without a maximum: {}. "
+    "runs away": "These estimates run away, as the likelihood still rises far out: {}. "
     "χ² is near its limit, but the weights mean little.",
     "not converged": "The fit did not converge, so χ² may be too large. Still moving: {}.",
     "not identified": "These are not identified, so other values fit as well: {}.",
@@ -130,6 +128,9 @@ class _Doubts:
             self.outcome = "not converged"
             step = np.abs(optimum.best.step)
             self._say(step >= 0.3 * step.max(), "not converged")
+            downhill = -point.gradient / np.linalg.norm(point.gradient)
+            if likelihood.at(theta + 0.01 * downhill) is None:
+                self.notes.append("The search ended where the rule ceases to give a covariance.")
         self._say(loose, "not identified")
         self.notes += [TIMELESS] * parameters.timeless
         if self.outcome != "converged":

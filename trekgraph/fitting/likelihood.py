@@ -59,6 +59,17 @@ class Point:
             slopes[1] -= self.barrier * self._precision
         return self.likelihood.by_parameter(slopes)
 
+    def bend(self, move: Floats) -> Floats:
+        """What the curvature of Σ along a move adds to the gradient at its end."""
+        likelihood, h = self.likelihood, 0.05
+        weights = (likelihood.weights(likelihood.values(self.theta + s * move)) for s in (h, -h))
+        ahead, behind = (likelihood.family.at(x, likelihood.observed) for x in weights)
+        if ahead is None or behind is None:
+            return np.zeros_like(move)
+        curve = (ahead.covariance + behind.covariance - 2 * self.local.covariance) / (2 * h * h)
+        precision = self._L.T @ self._L
+        return likelihood.by_parameter(self.local.pullback(precision @ curve @ precision))
+
     @cached_property
     def information(self) -> Floats:
         """The expected second derivatives. Those of F are 2 / n times Fisher's information."""

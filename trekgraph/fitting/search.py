@@ -52,7 +52,8 @@ def maximize(likelihood: Likelihood, doing: str) -> Optimum:
         end = descend(start, ends)
         leads = all(other.point.F - SAME / likelihood.n > end.point.F for other in ends)
         least = likelihood.least_noise(end.point.theta)
-        if leads and least < 1e-4 and (inside := _within_cone(start)):
+        on_edge = least < (_ROUNDING if end.ran_away else 1e-4)
+        if leads and on_edge and (inside := _within_cone(start, ends)):
             end = inside
         elif least < _ROUNDING:
             end = Descent(start, False, end.step)
@@ -85,8 +86,10 @@ def _is_enough(likelihood: Likelihood, ends: list[Descent], cyclic: bool) -> boo
     count, plain = likelihood.parameters.count, not (cyclic or likelihood.parameters.model.latent)
     chisqs = [likelihood.n * end.point.F if end.stationary else math.inf for end in ends]
     agreed = max(chisqs) - min(chisqs) < SAME
-    if not count or (plain and agreed and not ends[0].step.any()):
+    if not count or (plain and agreed and not (ends[0].step.any() or likelihood.tied.size)):
         return True  # nothing is free, or the regressions are the answer
+    if not any(end.stationary or end.ran_away for end in ends):
+        return len(ends) >= 2 * FEW_STARTS  # all are stuck, and such descents cost the most
     df = max(math.comb(len(likelihood.S) + 1, 2) - count, 0)
     passes = df >= (100 if cyclic or not agreed else 10) and min(chisqs) < df + 3 * (2 * df) ** 0.5
     if passes or (plain and agreed):
@@ -94,7 +97,7 @@ def _is_enough(likelihood: Likelihood, ends: list[Descent], cyclic: bool) -> boo
     return agreed and len(ends) >= USUAL_STARTS
 
 
-def _within_cone(start: Point) -> Descent | None:
+def _within_cone(start: Point, known: list[Descent]) -> Descent | None:
     """Descend behind a fading barrier, where bounds on the variances are not enough."""
     likelihood, theta, end = start.likelihood, start.theta, None
     for barrier in np.logspace(0, -7, 8) / likelihood.n:
@@ -102,6 +105,9 @@ def _within_cone(start: Point) -> Descent | None:
             break
         end = descend(point)
         theta = end.point.theta
+        for other in known:
+            if other.point.F <= end.point.F and np.abs(other.point.theta - theta).max() < 0.01:
+                return other
     return end
 
 

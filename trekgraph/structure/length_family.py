@@ -24,7 +24,7 @@ class LengthFamily(Family):
     def __init__(self, rule: LengthRule) -> None:
         self.reads_loops = rule.self_loops
         self._coefficients = Coefficients(rule.of_lengths, "float", rule.label)
-        self._tables: dict[int, Floats] = {}
+        self._tables: dict[int, tuple[Floats, Floats]] = {}
 
     def at(self, weights: Floats, observed: Indices) -> Linearization | None:
         N, C = weights[0] * (1 - np.eye(len(weights[0])) * (not self.reads_loops)), weights[1]
@@ -35,7 +35,7 @@ class LengthFamily(Family):
         except AccuracyError:
             return None
         P = powers[:, observed]
-        Q = np.tensordot(self._table(len(P)), P, 1)
+        Q = np.tensordot(self._table(len(P))[0], P, 1)
         onward = C @ Q.swapaxes(1, 2)
         R = np.zeros_like(onward)
         for n in range(len(P) - 1, 0, -1):
@@ -58,14 +58,15 @@ class LengthFamily(Family):
 
         return Linearization((P @ onward).sum(axis=0), pullback, information)
 
-    def _table(self, size: int) -> Floats:
-        """c(n, m) for n + m below the size, and zeros past it."""
+    def _table(self, size: int) -> tuple[Floats, Floats]:
+        """c(n, m) for n + m below the size; and |c| in three layers, by thirds of n + m."""
         if size not in self._tables:
             table = np.zeros((size, size))
             for length in range(size):
                 n = np.arange(length + 1)
                 table[n, length - n] = np.ldexp(*self._coefficients.of_length(length))
-            self._tables[size] = table
+            thirds = 3 * np.add.outer(range(size), range(size)) // size
+            self._tables[size] = table, np.array([np.abs(table) * (thirds == k) for k in range(3)])
         return self._tables[size]
 
     def _powers(self, N: Floats) -> Floats | None:
@@ -77,15 +78,11 @@ class LengthFamily(Family):
             norms = np.abs(P).max(axis=(1, 2))
             if not norms.max() < 1e140:  # a coefficient that underflows might matter
                 return None
-            lengths, third = np.add.outer(range(size), range(size)), size // 3
-            sizes = np.bincount(
-                lengths.flat, (abs(self._table(size)) * np.outer(norms, norms)).flat
-            )
-            early, middle, late = sizes[:size].reshape(3, third).sum(axis=1)
+            early, middle, late = self._table(size)[1] @ norms @ norms
             if late == 0:
                 return P
             thirds = np.log(TOLERANCE * (early + middle) / late) / np.log(late / middle) - 1
-            needed = size + third * thirds if late < middle else np.inf
+            needed = size * (1 + thirds / 3) if late < middle else np.inf
             if needed <= size:
                 return P
             if size >= limits.FITTED_LENGTH or (size > 200 and needed > limits.FITTED_LENGTH):
