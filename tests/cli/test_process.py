@@ -1,6 +1,7 @@
 """The command as a process: full disks, narrow consoles, workers and Ctrl-C."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -108,3 +109,22 @@ def test_a_study_that_is_stopped_leaves_no_workers(ending):
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(study.pid, signal.SIGKILL)
+
+
+def test_no_source_file_changes_the_warning_filters():
+    root = Path(tg.__file__).parents[1]
+    files = [*root.glob("trekgraph/**/*.py"), *root.glob("plugins/trekgraph_plugins/**/*.py")]
+    calls = re.compile(r"\b(catch_warnings|simplefilter|filterwarnings)\(")
+    assert len(files) > 100
+    assert [file.name for file in files if calls.search(file.read_text("utf-8"))] == []
+
+
+def test_the_main_command_imports_only_what_it_needs():
+    script = (
+        "import sys; from trekgraph.cli import main\n"
+        "assert main('compare example:five-node 1 3'.split()) == 0\n"
+        "print(*sys.modules, file=sys.stderr)"
+    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    heavy = {"scipy.optimize", "scipy.sparse.csgraph", "networkx", "sympy", "matplotlib", "pandas"}
+    assert not heavy.intersection(run.stderr.split())
