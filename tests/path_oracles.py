@@ -6,26 +6,10 @@ from functools import cache
 import networkx as nx
 import numpy as np
 import sympy
-from solver_oracles import eliminate, fractions
 from sympy.polys.matrices import DomainMatrix
 
 import trekgraph as tg
-
-
-class Wright(tg.Rule):
-    """The sides share only their top, which counts with its variance."""
-
-    name = "wright"
-    paths = True
-
-    def admits(self, trek):
-        return set(trek.left) & set(trek.right) <= {trek.left[0]} & {trek.right[0]}
-
-    def coefficient(self, model, trek):
-        a, b = trek.top
-        if a != b:
-            return 1
-        return tg.covariance(model, "lan", model.arithmetic, nodes=[a])[a, a] / model.blunt[a, a]
+from solver_oracles import eliminate, fractions
 
 
 def path_treks(model, i, j):
@@ -91,7 +75,3 @@ def dense(d, coupling, decades=0.0, seed=0):
     M = np.random.default_rng(seed).normal(size=(d, d)) * coupling / np.sqrt(d)
     np.fill_diagonal(M, -1)
     return tg.Model.from_lyapunov(np.logspace(0, decades, d)[:, None] * M)
-
-
-def tridiagonal(d, below, on, above):
-    return np.diag([below] * (d - 1), -1) + on * np.eye(d) + np.diag([above] * (d - 1), 1)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from itertools import combinations_with_replacement
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,10 @@ def _drift(name):
 def reactor():
     if (model := _drift("reactor")) is None:
         return
-    pair = "x4", "x5"
+    pair = max(
+        combinations_with_replacement(model.nodes, 2),
+        key=lambda ends: tg.count_treks(model, *ends, paths=True),
+    )
 
     def ours():
         return [term.value for term in tg.terms(model, *pair, "lyapunov-paths")]
@@ -29,7 +33,7 @@ def reactor():
     if not np.isclose(sum(values), tg.covariance(model)[pair], rtol=1e-9, atol=0):
         raise RuntimeError("the terms do not add up to the covariance")
     checks = [(f"{len(values):,} terms", "≤ 0.5 s", seconds <= 0.5)]
-    yield Row("all path terms of an entry, reactor", seconds, peak(ours), checks)
+    yield Row("all path terms of the entry with the most, reactor", seconds, peak(ours), checks)
 
 
 def _largest(work, model, pair, most_seconds):
@@ -44,8 +48,9 @@ def _largest(work, model, pair, most_seconds):
 
 def chesapeake():
     if (model := _drift("chesapeake")) is not None:
-        pair = model.nodes[25], model.nodes[32]
-        yield _largest("20 largest path terms, Chesapeake Bay", model, pair, 2)
+        for entry, i, j in (("a usual entry", 14, 30), ("one of the largest entries", 25, 32)):
+            pair = model.nodes[i], model.nodes[j]
+            yield _largest(f"20 largest path terms, Chesapeake Bay, {entry}", model, pair, 2)
 
 
 def stiff_component(d=30):

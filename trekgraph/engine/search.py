@@ -36,7 +36,7 @@ def largest(terms: Terms, k: int, max_length: int | None) -> tuple[list[Term], s
     if (floats := entry.in_floats()) is None:
         raise AccuracyError("The search for the largest terms needs the weights to fit in floats.")
     scanned = limits.SCANNED_TREKS
-    if not space.finite and space.size > limits.SEARCH_EDGES:
+    if (entry.folded or not space.finite) and space.size > limits.SEARCH_EDGES:
         fault, scanned = "The treks run through too many edges to be searched", scanned // 20
     elif entry.folded:
         fault = f"The rule {terms.rule.label} has no search among these path treks"

@@ -8,13 +8,16 @@ from trekgraph.model.trek import Trek
 
 
 class Enumerator(ABC):
-    """A way to list the treks of a `TrekSpace`.
+    """A way to list the treks of a `TrekSpace`. A subclass needs a `name` and `treks`.
+
+    Test one with `trekgraph.testing.check_enumerator`.
 
     Attributes
     ----------
     name : str
+        What the argument `enumerator` calls it.
     paths : bool
-        Whether it lists path treks. It is then given only spaces of those, and else none.
+        Whether it lists path treks. If so it is given only a `PathSpace`, and otherwise never one.
 
     Examples
     --------
@@ -35,9 +38,24 @@ class Enumerator(ABC):
 
     @abstractmethod
     def treks(self, space: TrekSpace, max_length: int | None) -> Iterator[Trek]:
-        """Every trek up to this length, once, lazily; raise NotApplicableError to refuse.
+        """Every trek up to a length, once, lazily.
 
-        They must come shortest first when there is a `max_length`, or no end to them.
+        Parameters
+        ----------
+        space : TrekSpace
+            The treks between two nodes.
+        max_length : int or None
+            The most edges in a trek, if there is a limit.
+
+        Returns
+        -------
+        iterator of Trek
+            Shortest first when there is a `max_length`, or no end to them.
+
+        Raises
+        ------
+        NotApplicableError
+            To refuse the job.
         """
 
     def suits(self, space: TrekSpace, max_length: int | None) -> bool:

@@ -48,6 +48,7 @@ def verdicts(whys: Sequence[Explanation]) -> list[str]:
         alike.setdefault(f"{why.series}. {why.reason}", []).append(why.rule.label)
     under = " under {}" if len(alike) > 1 else ""
     lines = [f"Series{under.format(some(labels))}: {text}" for text, labels in alike.items()]
-    if not all(why._all.space.finite for why in whys) and all(w.rule.over_paths() for w in whys):
+    folded = {rule.label for why in whys if (rule := why.rule.over_paths())}
+    if len(folded) == len(whys) and not all(why._all.space.finite for why in whys):
         lines.append("For finitely many terms that add up exactly, use `paths=True`.")
     return lines

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Complexes: TypeAlias = NDArray[np.complex128]
 
-#: The most panels of one quadrature. Stiffness takes two a decade, and so does each side of a peak.
-MAX_PANELS = 600
+#: The most panels of one quadrature. Stiffness takes two a decade, as does each side of a peak.
+_PANELS = 600
 #: The points on a panel, in the rule and in its twin.
 _ORDERS = (16, 14)
 
@@ -56,7 +56,7 @@ def along_the_axis(poles: Complexes, pieces: int) -> Grid | None:
     damping, frequency = math.sqrt(3) * poles.real, np.abs(poles.imag)
     ends, far = [0.0], 4 * np.abs(poles).max()
     while ends[-1] < far:
-        if len(ends) * pieces > MAX_PANELS:
+        if len(ends) * pieces > _PANELS:
             return None
         past = ends[-1] - frequency
         ends.append(ends[-1] + 2 / 3 * (past + np.hypot(2 * past, damping)).min())
