@@ -107,7 +107,7 @@ def explain_entry(
 ) -> Explanation:
     """The same for a rule that is bound, and whose `block` with this entry may be known."""
     terms = Terms(entry)
-    covariance, spread, notes = _value(terms, block)
+    covariance, spread, error, notes = _value(terms, block)
     if enumerator is not None:  # it may refuse these treks, whichever of them are then listed
         list_treks(entry.space, max_length, enumerator)
     if tol is not None and covariance is None:
@@ -132,6 +132,7 @@ def explain_entry(
         terms=tuple(choice.terms),
         total=add((term.value for term in choice.terms), terms.arithmetic),
         covariance=covariance,
+        error=error,
         selection=choice.selection,
         max_length=choice.max_length,
         notes=(*notes, *entry.owner.remarks(), *choice.notes, *cautions),
@@ -143,26 +144,29 @@ def explain_entry(
     return why
 
 
-def _value(terms: Terms, block: Covariance | None) -> tuple[Scalar | None, float, tuple[str, ...]]:
-    """The entry or None, in floats the product of its two standard deviations, and any notes."""
+def _value(
+    terms: Terms, block: Covariance | None
+) -> tuple[Scalar | None, float, float | None, tuple[str, ...]]:
+    """The entry or None, in floats √(ΣᵢᵢΣⱼⱼ) and the entry's error, and any notes."""
     entry, nodes = terms.entry, tuple(dict.fromkeys((terms.entry.i, terms.entry.j)))
     if block is None:
         try:
             if (value := entry.value()) is not None:
-                return value, 0.0, ()
+                return value, 0.0, None, ()
         except SeriesError as error:
-            return None, 0.0, (f"The covariance is unknown. {error}",)
+            return None, 0.0, None, (f"The covariance is unknown. {error}",)
         if (solution := entry.owner.solve(nodes)) is not None:
             block = checked(solution, entry.owner, nodes)
     if block is not None:
         variances = (block[node, node] for node in (entry.i, entry.j))
         spread = math.prod(math.sqrt(x) if isinstance(x, float) else 0 for x in variances)
-        return block[entry.i, entry.j], spread, block.notes
+        off = None if block.error is None else block.error * spread
+        return block[entry.i, entry.j], spread, off, block.notes
     try:
         value, notes = sums.whole(terms)
     except (SeriesError, LimitError) as error:
-        return None, 0.0, (f"The covariance is unknown. {error}",)
-    return value, 0.0, notes
+        return None, 0.0, None, (f"The covariance is unknown. {error}",)
+    return value, 0.0, None, notes
 
 
 def _check_total(why: Explanation, spread: float, tol: float | None) -> None:

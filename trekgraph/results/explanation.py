@@ -42,6 +42,8 @@ class Explanation(Result):
         Their sum.
     covariance : number or None
         The whole entry. It is None if the rule has no solver and its treks could not be summed.
+    error : float or None
+        In floats, the solver's estimate of the absolute error of `covariance`.
     selection : {"all", "shortest", "largest", "largest found", "none"}
         Which terms are listed. "largest found" means that they are not proved to be the largest.
     max_length : int or None
@@ -66,6 +68,7 @@ class Explanation(Result):
     selection: Selection
     max_length: int | None
     notes: tuple[str, ...]
+    error: float | None = None
     _all: Terms
     #: Whether the user chose how many terms to list, and so is shown them all.
     _asked: bool = True
@@ -182,5 +185,5 @@ class Explanation(Result):
             | {"weight": t.weight, "coefficient": t.coefficient, "value": t.value}
             for t in self.terms
         ]
-        known = {name: getattr(self, name) for name in (*names.split(), "notes")}
+        known = {name: getattr(self, name) for name in (*names.split(), "error", "notes")}
         return dict(to_json({"rule": self.rule.label, **known, "terms": terms}))

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+
+import numpy as np
 
 from trekgraph.arguments import require_count
 from trekgraph.display import Result, Table, number_text, to_json
@@ -54,24 +57,35 @@ class Summary(Result):
         return {label: getattr(shares, "error", None) for label, shares in self.sums.items()}
 
     def _keys(self) -> list[Any]:
-        keys = list(dict.fromkeys(key for shares in self.sums.values() for key in shares))
-        values = [value for shares in self.sums.values() for value in shares.values()]
-        if self.by != "length" and all(map(is_number, values)):
-            keys.sort(key=lambda key: -max(abs(s.get(key, 0)) for s in self.sums.values()))
-        return keys
+        first, *others = columns = self.sums.values()
+        keys = list(dict.fromkeys(chain(*columns)) if others else first)
+        values = chain.from_iterable(shares.values() for shares in columns)
+        if self.by == "length" or not all(type(x) is float or is_number(x) for x in values):
+            return keys
+        sizes = np.abs([list(map(shares.get, keys, repeat(0))) for shares in columns]).max(axis=0)
+        return [keys[k] for k in np.argsort(-sizes, kind="stable").tolist()]
 
     def table(self) -> Table:
+        return self._table(self._keys())
+
+    def _table(self, keys: list[Any]) -> Table:
         name = {"length": "{}", "source": "{0[0]} ⊢⊣ {0[1]}", "edge": "{0[0]} → {0[1]}"}[self.by]
         rows = [
             [key if self.by == "length" else name.format(key)]
             + [shares.get(key) for shares in self.sums.values()]
-            for key in self._keys()
+            for key in keys
         ]
         return Table([self.by, *self.sums], rows, symbols={"length": "$l$"})
 
     def sections(self) -> list[Table | str]:
         whys = list(self.explanations.values())
-        table = replace(self.table(), title=f"All treks, summed by {self.by}")
+        keys, title = self._keys(), f"All treks, summed by {self.by}"
+        if cut := self.by != "length" and self._brief and len(keys) > SHOWN_ROWS + 4:
+            keys, title = (
+                keys[:SHOWN_ROWS],
+                f"{title} (the first {SHOWN_ROWS} of {len(keys):,} rows)",
+            )
+        table = replace(self._table(keys), title=title)
         if self.by == "length":
             totals = [
                 add(self.sums.get(label, {}).values(), why._all.arithmetic)
@@ -82,9 +96,7 @@ class Summary(Result):
         lines *= self.by == "edge"
         if errors := [error for error in self.errors.values() if error]:
             lines.append(f"The error of each sum is estimated below {number_text(max(errors), 1)}.")
-        if self._brief and len(table.rows) > SHOWN_ROWS + 4:
-            table, lines = table.head(SHOWN_ROWS), [*lines, "For every row, use `whole()`."]
-        return [headline(whys), table, *lines]
+        return [headline(whys), table, *lines, *["For every row, use `whole()`."] * cut]
 
     def to_dict(self) -> dict[str, Any]:
         rows = [

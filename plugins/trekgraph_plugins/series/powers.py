@@ -67,9 +67,12 @@ def growth(S: Floats, error: Floats, start: Floats, end: int) -> float | None:
     for k, (P, off, scale) in enumerate(_squares(S, error)):
         least = np.abs(X @ P[end]) - 2 * (slack @ np.abs(P[end]) + (np.abs(X) + slack) @ off[end])
         lengths, logs = 2**k + np.arange(len(X)), np.log(least) + scale
-        proved = (least > 1e-200) & (logs > n * np.log(math.e * gain * lengths / n) + 1)
+        bounds = n * np.log(math.e * gain * lengths / n) + 1
+        proved = (least > 1e-200) & (logs > bounds)
         if 2**k >= max(n, 1000) and proved.any():
             return float(np.exp(logs / lengths)[proved][0])
+        if scale > 2 * abs(bounds[-1]) + 5000:  # the powers have long outgrown this entry
+            break
     return None
 
 

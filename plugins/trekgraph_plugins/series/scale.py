@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph import limits
+from trekgraph_plugins.series.steps import Side
 
 #: Eigenvalues, and whether they can be trusted.
 Spectrum = tuple[NDArray[np.complex128], bool]
@@ -29,6 +30,8 @@ def best_scale(drift: tg.Weights) -> float:
     if (found := _spectrum(drift)) is None:
         return 1.0
     spectrum = found[0]
+    if not found[1] and _is_small(drift):
+        return 1.0
     if spectrum.real.max() >= 0 or np.abs(spectrum + 1).max() < 1 - 1e-9:
         return 1.0
     limit = float((-2 * (spectrum.real / np.abs(spectrum)) / np.abs(spectrum)).min())
@@ -43,12 +46,22 @@ def best_scale(drift: tg.Weights) -> float:
     return float(Context(prec=4, rounding=ROUND_FLOOR).create_decimal(s))
 
 
+def _in_floats(M: tg.Weights) -> tg.Weights:
+    if M.arithmetic == "float":
+        return M
+    return M.map(lambda _, __, weight: tg.in_arithmetic(weight, "float"), "float")
+
+
+def _is_small(drift: tg.Weights) -> bool:
+    """Whether ρ(M + I) is proved to be below 1, even without the signs."""
+    M = _in_floats(drift)
+    return bool(Side(M.with_diagonal(M.diagonal() + 1), np.ones(M.size)).stability().holds)
+
+
 def _spectrum(drift: tg.Weights) -> Spectrum | None:
     if drift not in _known:
         try:
-            M = drift
-            if M.arithmetic != "float":
-                M = M.map(lambda _, __, weight: tg.in_arithmetic(weight, "float"), "float")
+            M = _in_floats(drift)
         except (TypeError, tg.TrekgraphError):  # a parameter, or a weight out of range
             return None
         _known[drift] = _eigenvalues(M)

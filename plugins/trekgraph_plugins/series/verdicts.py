@@ -105,9 +105,12 @@ def _diverges(S: Floats, error: Floats, start: Floats, end: int) -> tg.Series | 
 def _unknown(absolute: bool | None, *, too_large: bool = False) -> tg.Series:
     if absolute is None:
         return tg.Series("unknown", "It is too close to tell.")
-    cause = "are too large to tell" if too_large else "may cancel in this entry; it is not settled"
-    reason = f"the cycles {cause} whether the sums by length converge"
-    return tg.Series("unknown", f"The terms do not sum absolutely, and {reason}.")
+    cause = "a radius is near 1, or a growing mode cancels in this entry"
+    return tg.Series(
+        "unknown",
+        "The terms do not sum absolutely. Whether the sums by length converge is not settled: "
+        f"{'the treks run through too many nodes' if too_large else cause}.",
+    )
 
 
 def _distinct(step: Step) -> list[Side]:
