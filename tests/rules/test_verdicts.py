@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -125,3 +127,60 @@ def test_verdicts_do_not_change_with_the_unit_of_time(scale):
         assert verdict(tg.Model.from_lyapunov(model.M * scale, model.C), 0, 0) == expected
     calm = tg.Model.from_lyapunov(np.array([[-1, 0.5], [0.5, -1]]) * scale)
     assert verdict(calm, 0, 1) == verdict(calm, 0, 1, "lyapunov-loops") == "converges"
+
+
+def chain(size, below, on, above):
+    return below * np.eye(size, k=-1) + on * np.eye(size) + above * np.eye(size, k=1)
+
+
+@pytest.mark.parametrize("rule", ["lan", "lyapunov", "lyapunov-loops"])
+@pytest.mark.parametrize("above", [0.1, -0.1])
+def test_eigenvalues_that_mislead_do_not_decide(rule, above):
+    model = tg.Model.from_lyapunov(chain(60, 2, -1, above))
+    why = tg.explain(model, 0, 1, rule, top=0)
+    assert (why.series, tg.stability(model.drift).holds) == ("converges", True)
+    assert sum(why.by_length(300)) == pytest.approx(why.covariance, abs=1e-9)
+    assert getattr(why.rule, "s", 1) == 1
+    if rule != "lan" and above > 0:
+        assert why.covariance == pytest.approx(0.75067990, abs=1e-8)
+
+
+def test_growth_that_passes_is_not_called_diverging():
+    """The sums grow by 1e40 on their way down the chain, and its cycles have the radius 0.98."""
+    M = chain(40, 10, -1, -0.024)
+    why = tg.explain(tg.Model.from_lyapunov(M), 39, 39, "lan", top=0)
+    assert (why.series, max(np.abs(why.by_length(100))) > 1e40) == ("converges", True)
+
+
+def test_growth_is_proved_only_where_it_lasts():
+    from trekgraph_plugins.series.powers import growth, shrinks
+
+    error, start = np.zeros((30, 30)), np.eye(30)[0]
+    for radius, grows in ((0.999, False), (1, False), (1.001, True)):
+        jordan = chain(30, 5, -radius, 0)
+        assert (growth(jordan, error, start, 29) is not None) == grows
+        assert shrinks(jordan / 2, error)
+    assert not shrinks(np.array([[0.6, 0.8], [-0.8, 0.6]]), np.zeros((2, 2)))
+
+
+@pytest.mark.parametrize(("rate", "expected"), [(1.01, "converges"), (0.99, "diverges")])
+def test_a_fast_node_on_one_side_makes_up_for_a_cycle_on_the_other(rate, expected):
+    """Without signs, the cycle has the eigenvalue 1. Its slow neighbour shares no trek with it."""
+    edges = {(1, 2): 2, (2, 1): -2, ("top", 1): 1, ("top", "top"): -rate}
+    assert verdict(tg.Model.from_edges(edges), 1, "top") == expected
+    more = {("slow", "slow"): -0.1, ("slow", "i"): 1, ("slow", "j"): 1, (1, "i"): 1}
+    more |= {("top", "j"): 1, ("j", "j"): -5}
+    assert verdict(tg.Model.from_edges(edges | more), "i", "j") == expected
+
+
+def test_a_radius_of_one_is_not_lost_in_rounding_to_floats():
+    edges = {(1, 2): Fraction(1, 3), (2, 1): -3}
+    assert tg.explain(
+        tg.Model.from_edges(edges), 1, 1, "lan", top=0, arithmetic="exact"
+    ).series == ("unknown")
+
+
+def test_past_the_limit_of_proof_the_verdict_is_unknown(monkeypatch):
+    monkeypatch.setattr("trekgraph.limits.VERDICT_STATES", 2)
+    why = tg.explain(DIVERGING, 1, 1, top=0)
+    assert (why.series, "too many nodes" in why.reason) == ("unknown", True)

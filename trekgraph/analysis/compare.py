@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -16,11 +16,13 @@ from trekgraph.analysis.setup import prepare, require_model, require_nodes, requ
 from trekgraph.arguments import require_count
 from trekgraph.errors import (
     AccuracyError,
+    AccuracyWarning,
     ArgumentError,
     LimitError,
     NotApplicableError,
     SeriesError,
     UnknownNameError,
+    warn,
 )
 from trekgraph.interfaces.bound import BoundRule
 from trekgraph.interfaces.rule import Rule
@@ -31,6 +33,9 @@ from trekgraph.model.weights import require_dense
 from trekgraph.results.comparison import PAIRINGS, Comparison, Pairing
 from trekgraph.results.covariance import Covariance
 from trekgraph.results.explanation import Explanation
+
+#: With a pair and more nodes than this, the full matrices are computed only if they are read.
+_EAGER = 1000
 
 
 def compare(
@@ -55,6 +60,7 @@ def compare(
     *misplaced
         Nothing. Two nodes go in `pair`.
     pair : (node, node), optional
+        With a pair of a large model, the full matrices are computed only if they are read.
     nodes : iterable of labels, optional
         Compute only their block, from only their ancestors.
     pairing : {"same", "steady"}
@@ -95,11 +101,14 @@ def compare(
     if pair is None and (max_length is not None or top is not None):
         raise ArgumentError("`max_length` and `top` choose among a pair's treks: name the pair.")
     labels, notes = require_nodes(require_model(model), nodes), []
+    is_lazy = False
     if pair is not None:
         pair = _require_pair(model, pair)
         if nodes is None and len(labels) > limits.DENSE_NODES:
             labels = ()
             notes.append("The model is too large for full matrices; these are the pair's alone.")
+        elif is_lazy := nodes is None and len(labels) > _EAGER and arithmetic == "float":
+            labels = ()
         if labels is not model.nodes:
             labels = tuple(dict.fromkeys([*labels, *pair]))
     require_dense(len(labels))
@@ -140,7 +149,7 @@ def compare(
         model=model,
         rules=tuple(applied.values()),
         models=models,
-        covariances=covariances,
+        covariances=_OnDemand(applied, models, explanations) if is_lazy else covariances,
         skipped=skipped,
         pairing=pairing,
         pair=pair,
@@ -149,6 +158,37 @@ def compare(
         _explain=_of_pairs,
         _aliases={a.label: b.label for a, b in zip(asked, chosen, strict=True)},
     )
+
+
+class _OnDemand(Mapping[str, Covariance]):
+    """The full matrix under each rule, computed when it is first read."""
+
+    def __init__(
+        self, rules: dict[str, Rule], models: dict[str, Model], whys: dict[str, Explanation]
+    ) -> None:
+        self._rules, self._models, self._whys = rules, models, whys
+        self._known: dict[str, Covariance] = {}
+
+    def __getitem__(self, label: str) -> Covariance:
+        if label not in self._known:
+            rule, model = self._rules[label], self._models[label]
+            try:
+                found = solve(rule.bind(prepare(model, rule, model.nodes, "float")), model.nodes)
+            except (NotApplicableError, SeriesError, AccuracyError, LimitError) as error:
+                note = f"Under {label}, only the pair's entry is known. {error}"
+                warn(note, AccuracyWarning)
+                found = replace(_one_entry(self._whys[label], model.nodes), notes=(note,))
+            self._known[label] = found
+        return self._known[label]
+
+    def __contains__(self, label: object) -> bool:
+        return label in self._rules
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rules)
+
+    def __len__(self) -> int:
+        return len(self._rules)
 
 
 def _require_pair(model: Model, pair: Any) -> Edge:

@@ -43,18 +43,24 @@ def rows_of(matrix: Weights) -> Mapping[int, dict[int, Scalar]]:
 class Side:
     """The nodes and edges that lie on one side of the treks between two nodes.
 
-    Attributes
+    Take the two from `TrekSpace.sides`.
+
+    Parameters
     ----------
+    model : Model
     places : ndarray
-        The side's nodes, as their places in the model.
-    nodes : list
-        Their labels.
+        The side's nodes, as their places in the model, in rising order.
     weights : Weights
         The edges among them, with a row for each target and a column for each source.
+    end : node
+        Where the side's walks end.
+
+    Attributes
+    ----------
+    places, weights
+        As given.
     end : int
-        Where in `nodes` the side's walks end.
-    parents, children : mapping
-        The neighbours of each node on this side, by label.
+        The place of the end in `nodes`.
 
     Examples
     --------
@@ -70,14 +76,17 @@ class Side:
 
     @cached_property
     def nodes(self) -> list[Node]:
+        """The labels of the side's nodes."""
         return [self._model.nodes[k] for k in self.places.tolist()]
 
     @cached_property
     def parents(self) -> Mapping[Node, list[Node]]:
+        """The parents of each node on this side, by label. Only look-ups fill it."""
         return self._neighbours(self.weights)
 
     @cached_property
     def children(self) -> Mapping[Node, list[Node]]:
+        """The same for children."""
         return self._neighbours(self.weights.T)
 
     def _neighbours(self, matrix: Weights) -> Mapping[Node, list[Node]]:
@@ -93,7 +102,19 @@ class Side:
         return not len(weights.values) or len(weights.components.bounds) > weights.size
 
     def digraph(self) -> nx.DiGraph[Node]:
-        """The side as a new networkx graph."""
+        """The side as a graph.
+
+        Returns
+        -------
+        networkx.DiGraph
+            A new one, without weights.
+
+        Examples
+        --------
+        >>> import trekgraph as tg
+        >>> list(tg.TrekSpace(tg.examples.path(3), 1, 3, self_loops=False).sides[1].digraph().edges)
+        [(1, 2), (2, 3)]
+        """
         import networkx as nx
 
         digraph: nx.DiGraph[Node] = nx.DiGraph()
@@ -102,7 +123,20 @@ class Side:
         return digraph
 
     def count_paths(self) -> list[int]:
-        """How many paths lead from each node of an acyclic side to its end."""
+        """Count the paths to the end of an acyclic side.
+
+        Returns
+        -------
+        list of int
+            How many lead from each of `nodes`.
+
+        Examples
+        --------
+        >>> import trekgraph as tg
+        >>> diamond = tg.Model.from_edges({(1, 2): 1, (2, 3): 1, (1, 3): 1})
+        >>> tg.TrekSpace(diamond, 3, 3, self_loops=False).sides[0].count_paths()
+        [2, 1, 1]
+        """
         paths, parents = [0] * len(self.places), rows_of(self.weights)
         paths[self.end] = 1
         for child in self.weights.components.order.tolist():

@@ -48,6 +48,7 @@ class TrekSpace:
 
     Attributes
     ----------
+    i, j : node
     sides : (Side, Side)
         The left and the right side. `left` and `right` are the same as networkx digraphs.
     across : Weights
@@ -128,10 +129,12 @@ class TrekSpace:
 
     @cached_property
     def left(self) -> nx.DiGraph[Node]:
+        """The left side as a networkx graph."""
         return self.sides[0].digraph()
 
     @cached_property
     def right(self) -> nx.DiGraph[Node]:
+        """The right side as a networkx graph."""
         return self.sides[1].digraph()
 
     @property
@@ -160,7 +163,24 @@ class TrekSpace:
         )
 
     def factors(self, trek: Trek) -> list[Scalar]:
-        """The weights of the top and of each edge of one of the treks."""
+        """The weights along one of the treks.
+
+        Parameters
+        ----------
+        trek : Trek
+            It must be in the space, which ``trek in space`` tells.
+
+        Returns
+        -------
+        list
+            The weight of the top, then those of the left walk's edges, then of the right's.
+
+        Examples
+        --------
+        >>> import trekgraph as tg
+        >>> tg.TrekSpace(tg.examples.path(2), 1, 2).factors(tg.Trek((1,), (1, 2)))
+        [1.0, 1.0]
+        """
         (left, right), (tops, edges) = trek, self._factors
         of = edges.__getitem__
         return [tops[left[0], right[0]], *map(of, pairwise(left)), *map(of, pairwise(right))]
@@ -173,7 +193,30 @@ class TrekSpace:
         return (trek.left[-1], trek.right[-1]) == (self.i, self.j)
 
     def count(self, max_length: int | None = None) -> int | float:
-        """How many treks there are up to this length: an exact int, or math.inf."""
+        """How many treks there are.
+
+        Parameters
+        ----------
+        max_length : int, optional
+            Count only those up to this length.
+
+        Returns
+        -------
+        int or float
+            The exact number, or ``math.inf``.
+
+        Raises
+        ------
+        LimitError
+            If the treks are endless and `max_length` is past the limit of lengths.
+
+        Examples
+        --------
+        >>> import trekgraph as tg
+        >>> space = tg.TrekSpace(tg.examples.five_node(), 1, 3, self_loops=False)
+        >>> space.count(), space.count(5)
+        (inf, 12)
+        """
         if max_length is not None:
             if not self.finite and max_length > (most := limits.LENGTH["float"]):
                 raise LimitError(f"Endless treks are counted up to length {most:,} at most.")
@@ -193,9 +236,23 @@ class TrekSpace:
         return reach is None or max_length <= reach
 
     def reach(self, treks: int) -> int | None:
-        """The greatest length up to which there are about this many treks; None if all are fewer.
+        """How far a list of so many treks can go.
 
-        Long treks cost more to list, so one counts for more past 50 edges.
+        Parameters
+        ----------
+        treks : int
+            The budget. Long treks cost more to list, so one counts for more past 50 edges.
+
+        Returns
+        -------
+        int or None
+            The greatest length up to which the treks fit the budget, or None if all do.
+
+        Examples
+        --------
+        >>> import trekgraph as tg
+        >>> tg.TrekSpace(tg.examples.five_node(), 1, 3, self_loops=False).reach(13)
+        5
         """
         spent = 0.0
         for length, count in enumerate(self.count_by_length()):
@@ -205,7 +262,19 @@ class TrekSpace:
         return None
 
     def count_by_length(self) -> Iterator[int]:
-        """The number of treks of length 0, 1, …, ending when no longer one exists."""
+        """Count the treks of each length, without listing them.
+
+        Yields
+        ------
+        int
+            The number of length 0, 1, …, ending when no longer trek exists.
+
+        Examples
+        --------
+        >>> import trekgraph as tg
+        >>> list(tg.TrekSpace(tg.examples.path(2), 2, 2, self_loops=False).count_by_length())
+        [1, 0, 1]
+        """
         done = 0
         if self._is_wide:
             for total, largest in self._walk_arrays(*(m.pattern() for m in self.steps)):
@@ -217,7 +286,20 @@ class TrekSpace:
         yield from islice(self._walk(*ones), done, None)
 
     def sum_by_length(self) -> Iterator[Scalar]:
-        """For each length, the sum of the weights of its treks."""
+        """Sum the weights of the treks of each length, without listing them.
+
+        Yields
+        ------
+        number
+            The sum for length 0, 1, …, with no coefficients. It may end when the rest are zero.
+
+        Examples
+        --------
+        >>> import trekgraph as tg
+        >>> model = tg.Model.from_edges({(1, 2): 0.5})
+        >>> list(tg.TrekSpace(model, 2, 2, self_loops=False).sum_by_length())
+        [1.0, 0, 0.25]
+        """
         if self._is_wide and self._model.arithmetic == "float":
             return (total for total, _ in self._walk_arrays(*(m.sparse() for m in self.steps)))
         return self._walk(*self.steps)
@@ -225,7 +307,27 @@ class TrekSpace:
     def weigh_by_length(
         self, of_top: Callable[[Edge], Scalar], of_edge: Callable[[Edge], Scalar]
     ) -> Iterator[Scalar]:
-        """For each length, the sum over its treks of the product of these weights along them."""
+        """As `sum_by_length`, with other weights.
+
+        Parameters
+        ----------
+        of_top : callable
+            The weight of a top (left end, right end).
+        of_edge : callable
+            The weight of a directed edge (source, target).
+
+        Yields
+        ------
+        number
+            For length 0, 1, …, the sum over its treks of the product of their weights.
+
+        Examples
+        --------
+        >>> import trekgraph as tg
+        >>> space = tg.TrekSpace(tg.examples.path(2), 2, 2, self_loops=False)
+        >>> list(space.weigh_by_length(lambda top: 1, lambda edge: 3))
+        [1, 0, 9]
+        """
         (up, across, down), (left, right) = self.steps, (side.nodes for side in self.sides)
         return self._walk(
             up.map(lambda b, a, _: of_edge((left[a], left[b])), None),
@@ -234,7 +336,24 @@ class TrekSpace:
         )
 
     def within(self, max_length: int) -> TrekSpace:
-        """A space that holds all of the treks up to this length, and in a huge graph few others."""
+        """Cut a huge graph to the part that short treks use.
+
+        Parameters
+        ----------
+        max_length : int
+            The length up to which every trek is kept.
+
+        Returns
+        -------
+        TrekSpace
+            It may hold longer treks too. A small space is returned as it is.
+
+        Examples
+        --------
+        >>> import trekgraph as tg
+        >>> tg.TrekSpace(tg.examples.five_node(), 1, 3, self_loops=False).within(5).count(5)
+        12
+        """
         if not self._is_wide:
             return self
         from scipy.sparse import block_array

@@ -6,6 +6,9 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from trekgraph import limits
 from trekgraph.display import Table
 from trekgraph.errors import some
 from trekgraph.model.scalars import Scalar
@@ -48,7 +51,9 @@ def verdicts(whys: Sequence[Explanation]) -> list[str]:
         alike.setdefault(f"{why.series}. {why.reason}", []).append(why.rule.label)
     under = " under {}" if len(alike) > 1 else ""
     lines = [f"Series{under.format(some(labels))}: {text}" for text, labels in alike.items()]
+    endless = [side for w in whys if not w._all.space.finite for side in w._all.space.sides]
+    largest = max((np.diff(side.weights.components.bounds).max() for side in endless), default=0)
     folded = {rule.label for why in whys if (rule := why.rule.over_paths())}
-    if len(folded) == len(whys) and not all(why._all.space.finite for why in whys):
+    if 0 < largest <= limits.PATH_COMPONENT and len(folded) == len(whys):
         lines.append("For finitely many terms that add up exactly, use `paths=True`.")
     return lines

@@ -195,7 +195,10 @@ class Poles:
     def _apply(self, pole: Resolvent) -> tuple[float, float]:
         """Take a step with the probe. Returns the logarithm of its shrinking, and its work."""
         x, y, allowance = self._x, self.probe.draws, self.M.allowance
-        if len(self.schedule) >= limits.ITERATION_STEPS or not (size := norm(x)) < 1e100 * self._start:
+        if (
+            len(self.schedule) >= limits.ITERATION_STEPS
+            or not (size := norm(x)) < 1e100 * self._start
+        ):
             raise Stalled("it converges too slowly")
         self._z = pole.solve(x, max(self._gone / 300 / max(size, self._gone), 1e-8))
         self.M.spend(self.M.cost)
