@@ -40,15 +40,45 @@ def read(
     orientation: str | None = None,
     **options: Any,
 ) -> Model:
-    """The model in a file, given by its path or open. Its `notes` say how it was read.
+    """Read the model in a file.
 
-    The format is told by the content and the extension, unless it is named. `noise` is a second
-    file, with the matrix C. `orientation` is "row-target" (assumed) or "row-source", for a matrix.
-    Other options go to the format: `sheet` for a workbook, `group` for a lavaan model.
+    Parameters
+    ----------
+    path : str, path or open file
+        The file. An open one may give text or bytes.
+    format : str or Format, optional
+        The format. By default the content decides, and the extension breaks a tie.
+    noise : str, path or open file, optional
+        A second file with the noise matrix C, for a matrix or an edge list.
+    orientation : {"row-target", "row-source"}, optional
+        What the rows of a matrix are. By default they are the targets, unless the cell above the
+        row labels says otherwise, as ``from/to`` does.
+    **options
+        Options of the format: `sheet` for a workbook, `model` for a script with several models,
+        and `group` for a model with several groups or levels.
 
+    Returns
+    -------
+    Model
+        Its `notes` say how the file was read, with each default and guess.
+
+    Raises
+    ------
+    FormatError
+        If the file is malformed, or can be read in two ways. The message names the line.
+    FileError
+        If the file cannot be opened.
+    LimitError
+        If it is past a limit of size or nesting.
+    ArgumentError
+        If the format does not take one of the options.
+
+    Examples
+    --------
     >>> import io
-    >>> model = read(io.StringIO("dag { a -> b [beta=0.5] }"))
-    >>> model.edges["a", "b"]
+    >>> read(io.StringIO("dag { a -> b [beta=0.5] }")).edges["a", "b"]
+    0.5
+    >>> read(io.StringIO(",a,b\\na,-1,0.5\\nb,0,-1"), orientation="row-source").edges["a", "b"]
     0.5
     """
     document = open_document(path)

@@ -32,11 +32,31 @@ def write(
     *,
     noise: str | os.PathLike[str] | None = None,
 ) -> None:
-    """Save the model to a path, atomically, or to an open binary file.
+    """Save a model, and warn of anything that the file cannot hold.
 
-    The format is the one named, or that of the extension. A FormatWarning says what the file
-    cannot hold; a ``.json`` file holds everything. With a matrix, `noise` is a second file, for C.
+    A ``.json`` file holds everything. In any format, the result is read back and compared with
+    the model, and each difference is a `FormatWarning`.
 
+    Parameters
+    ----------
+    model : Model
+        The model to save.
+    path : str, path or open binary file
+        Where to write. A path is replaced in one step, or not at all.
+    format : str or Format, optional
+        The format. By default the extension decides, and ``.csv`` is an edge list.
+    noise : str or path, optional
+        With a matrix, a second file for the noise matrix C.
+
+    Raises
+    ------
+    FormatError
+        If no format is known for the name, or the file would not read back.
+    FileError
+        If the file is read-only or cannot be written. The old file is kept.
+
+    Examples
+    --------
     >>> import io
     >>> file = io.BytesIO()
     >>> write(Model.from_edges({("a", "b"): 0.5}), file, "edges")

@@ -38,8 +38,22 @@ class Assumption(str):
 
 
 class Document:
-    """A file being read: its `name`, its `content` as bytes, and the `notes` on its reading.
+    """A file being read, as a `Format` is handed it.
 
+    Parameters
+    ----------
+    name : str
+        The file's name, for messages and for its extension.
+    content : bytes
+        The whole file. `text` gives it decoded from UTF-8, UTF-16 or Windows-1252.
+
+    Attributes
+    ----------
+    notes : list of str
+        What `note` and `assume` have said. They become the notes of the model.
+
+    Examples
+    --------
     >>> document = Document("model.TXT", "a → b\\r\\n".encode("utf-16"))
     >>> document.extension, document.text
     ('txt', 'a → b\\n')
@@ -137,13 +151,37 @@ class Format(ABC):
 
     The keyword parameters that a subclass adds to `read` are the options of the format. A format
     need not list what it cannot hold: `trekgraph.write` reads the result back, and reports each
-    difference from the model.
+    difference from the model. To install a format, return it from the hook ``trekgraph_formats``.
+
+    Attributes
+    ----------
+    name : str
+        What `read` and ``--from`` call it.
+    extensions : tuple of str
+        The extensions of its files, in lower case and without the dot, the most usual first.
+    generic : bool
+        Whether its files have no mark of their own, so that it yields to another format that
+        recognises one.
+
+    Examples
+    --------
+    >>> import io
+    >>> import trekgraph as tg
+    >>> class Pairs(tg.Format):
+    ...     name, extensions = "pairs", ("pairs",)
+    ...
+    ...     def read(self, document):
+    ...         pairs = [text.split() for text in document.text.splitlines()]
+    ...         for line, pair in enumerate(pairs, 1):
+    ...             if len(pair) != 2:
+    ...                 raise document.error("Write a source and a target.", line)
+    ...         return tg.Model.from_edges(pairs)
+    >>> tg.read(io.StringIO("rain soil"), Pairs()).nodes
+    ('rain', 'soil')
     """
 
     name: str
-    #: The extensions of its files, in lower case and without the dot, the most usual first.
     extensions: tuple[str, ...] = ()
-    #: Whether its files have no mark of their own, so that it yields to others that recognise one.
     generic: bool = False
 
     def recognizes(self, document: Document) -> bool:

@@ -32,12 +32,30 @@ def check_format(
 ) -> None:
     """Raise AssertionError unless the format keeps to its interface.
 
-    `samples` maps the content of a file to its model; a format that is only read needs some.
-    Each must be recognised and give that model, with a byte-order mark, in UTF-16 and with other
-    line ends too. What the format writes must read back with each arrow the right way round, and
-    each weight either kept or left out. On `damaged` copies of all these files, and on files of
-    other kinds, only trekgraph's own errors may be raised.
+    Each sample must be recognised and give its model, also with a byte-order mark, in UTF-16 and
+    with other line ends. What the format writes must read back with each arrow the right way
+    round, and each weight either kept or left out. On damaged copies of all these files, and on
+    files of other kinds, only trekgraph's own errors may be raised.
 
+    Parameters
+    ----------
+    format : str or Format
+        The format, or the name of an installed one.
+    samples : mapping, optional
+        The content of a file, as text or bytes, and its model. A format that is only read needs
+        some.
+    damaged : int
+        How many damaged copies to try.
+    seed : int
+        The seed of the models that are written, and of the damage.
+
+    Raises
+    ------
+    AssertionError
+        With the first fault, and the file that shows it.
+
+    Examples
+    --------
     >>> check_format("dagitty", {"a -> b": Model.from_edges([("a", "b")])}, damaged=20)
     """
     format = find(Format, format)
