@@ -39,13 +39,13 @@ def _start(text: str) -> int | None:
 def read(document: tg.Document) -> list[tables.Row]:
     """The rows of a file that `fits`. Brackets mark them, so it does not matter how they wrap."""
     text = document.text
+    require(tables.fewest_cells(text, " ") - 2 * text.count("["), "cells in a table")
+    require(tables.fewest_cells(text, ","), "cells in a table")
     start = _start(text) or 0
     *titles, _ = text[:start].split("\n")
     text, line = tidy(text[start:]), len(titles) + 1
     if (gap := re.search(r"\.\.\.|…", text)) is not None:
         raise document.error(_ELIDED, line + text.count("\n", 0, gap.start()))
-    require(tables.fewest_cells(text, " ") - 2 * text.count("["), "cells in a table")
-    require(tables.fewest_cells(text, ","), "cells in a table")
     rows, place = [], 1
     while row := _ROW.match(text, place):
         line += text.count("\n", place, row.start(1))

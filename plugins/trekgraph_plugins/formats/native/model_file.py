@@ -11,6 +11,7 @@ import trekgraph as tg
 from trekgraph_plugins.formats.common import jsontext
 from trekgraph_plugins.formats.common.draft import SIGNS, Draft, Kind, stated_edges
 from trekgraph_plugins.formats.common.jsontext import Number
+from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import quoted, sentence
 from trekgraph_plugins.formats.native.values import (
     decode_label,
@@ -34,6 +35,7 @@ class Native(tg.Format):
         return jsontext.is_object(document) and bool(re.search(mark, document.text))
 
     def read(self, document: tg.Document) -> tg.Model:
+        require(document.text.count('"label":'), "nodes")  # before any is parsed
         content, draft = jsontext.load(document, document.text), Draft(document)
         _check_version(document, content)
         with _at(document, "the outer object"):

@@ -96,6 +96,7 @@ class Book:
     def read(self, sheet: str) -> tuple[Iterator[tuple[int, list[str]]], list[Merge]]:
         """The rows of a sheet with their numbers, as they are asked for, and its merged cells."""
         content = self._part(self._paths[sheet])
+        require(content.count(b"</row>"), "rows in a sheet")  # before any is parsed
         merges = [
             Merge(range(int(i), int(j) + 1), range(_place(a), _place(b) + 1), f"{a}{i}:{b}{j}")
             for a, i, b, j in (map(bytes.decode, m.groups()) for m in _MERGE.finditer(content))
