@@ -51,11 +51,17 @@ def test_matrices_state_their_diagonals_but_b_and_missing_noise_do_not():
 
 
 def test_a_format_that_cannot_keep_them_says_so_of_a_model_to_be_fitted():
-    assert "noise variances of a, so a fit keeps them fixed" in through(GRAPH, "m.xlsx")[2]
     said = through(GRAPH, "m.csv", "matrix")[2]
     assert "states the default self-loops of b" in said
     assert "does not state the noise variances of b" in said
-    assert through(GRAPH.with_values({"w": 0.5}), "m.xlsx")[2] == ""
+    assert through(GRAPH.with_values({"w": 0.5}), "m.csv", "matrix")[2] == ""
+
+
+def test_a_workbook_keeps_them_on_a_hidden_sheet():
+    back, content, said = through(GRAPH, "m.xlsx")
+    assert (back.unstated_loops, back.unstated_noise, said) == ({"b"}, {"a"}, "")
+    other = load(content, noise=named(",a,b\na,1,0\nb,0,1", "c"))
+    assert (other.unstated_loops, other.unstated_noise) == ({"b"}, set())
 
 
 def test_what_a_program_would_add_is_kept_or_its_loss_is_said():

@@ -2,17 +2,15 @@
 
 import io
 import math
-from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.draft import DEFAULTS
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import quoted
-from trekgraph_plugins.formats.matrices.meaning import matrix_model
+from trekgraph_plugins.formats.matrices.meaning import matrix_model, with_unstated
 from trekgraph_plugins.formats.matrices.square import FACTOR, Square, read_table, sheet_pairs
 from trekgraph_plugins.formats.tables.workbook import ZIP, require_small_archive, undamaged
 
@@ -46,7 +44,11 @@ class NumPy(tg.Format):
         if noise is not None and own is not None:
             raise document.error("The file has its own noise matrix, so it takes no `noise`.")
         model = matrix_model(drift, own if noise is None else read_noise(noise), orientation)
-        return model if marks is None or own is None else _with_marks(document, model, marks)
+        if marks is None or own is None:
+            return model
+        if marks.dtype != bool or marks.shape != (2, len(model.nodes)):
+            raise document.error("'unstated' must have two rows of booleans, for M and for C.")
+        return with_unstated(model, marks)
 
     def write(self, model: tg.Model, extension: str) -> bytes:
         if model.parameters:
@@ -67,19 +69,6 @@ class NumPy(tg.Format):
                 arrays["unstated"] = [[node in mark for node in model.nodes] for mark in marks]
             np.savez_compressed(content, **arrays)
         return content.getvalue()
-
-
-def _with_marks(document: tg.Document, model: tg.Model, marks: NDArray[Any]) -> tg.Model:
-    """The model with these self-loops not stated, unless they have been changed since."""
-    if marks.dtype != bool or marks.shape != (2, len(model.nodes)):
-        raise document.error("'unstated' must have two rows of booleans, for M and for C.")
-    drift, noise = (
-        replace(matrix, unstated=np.flatnonzero(row & (matrix.diagonal() == default)))
-        for matrix, row, default in zip(
-            (model.drift, model.noise), marks, DEFAULTS.values(), strict=True
-        )
-    )
-    return replace(model, drift=drift, noise=noise)
 
 
 def read_noise(document: tg.Document) -> Square:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 import trekgraph as tg
 from trekgraph_plugins.formats.common.cells import is_number, is_value
 from trekgraph_plugins.formats.common.limits import require
@@ -11,11 +13,14 @@ from trekgraph_plugins.formats.data.table import read_columns
 from trekgraph_plugins.formats.edges import edge_lines
 from trekgraph_plugins.formats.matrices import market, printed
 from trekgraph_plugins.formats.matrices.arrays import read_noise
-from trekgraph_plugins.formats.matrices.meaning import matrix_model
+from trekgraph_plugins.formats.matrices.meaning import matrix_model, with_unstated
 from trekgraph_plugins.formats.matrices.square import read_table, sheet_pairs
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables import headers, workbook
 from trekgraph_plugins.formats.tables.writer import label_cell, weight_cell, write_table
+
+#: The hidden sheet that lists the self-loops which were not stated: M or C, and a node.
+_UNSTATED = "unstated"
 
 
 class Matrix(tg.Format):
@@ -46,7 +51,14 @@ class Matrix(tg.Format):
         for drift, own in sheet_pairs(document):
             if sheet == drift or (sheet is None and len(workbook.sheets(document)) == 2):
                 sheet, second = drift, second or read_table(document, own, symmetric=True)
-        return matrix_model(read_table(document, sheet), second, orientation)
+        model = matrix_model(read_table(document, sheet), second, orientation)
+        if sheet != "M" or second is None or not workbook.is_hidden(document, _UNSTATED):
+            return model
+        listed = {tuple(cells) for _, cells in workbook.rows(document, _UNSTATED)}
+        if noise is not None:  # that file states its variances
+            listed = {row for row in listed if "C" not in row[:1]}
+        marks = [[(name, label_cell(node)) in listed for node in model.nodes] for name in "MC"]
+        return with_unstated(model, np.array(marks))
 
     def read_data(
         self, document: tg.Document, wanted: Sequence[str], sheet: str | None = None
@@ -57,8 +69,13 @@ class Matrix(tg.Format):
         require(len(model.nodes) ** 2, "cells in a table")
         model = model.with_values({})  # a cell cannot be an edge without having a name
         if extension == "xlsx":
-            matrices = {"M": model.drift, "C": model.noise}
-            return workbook.write_sheets({k: _rows(model, m) for k, m in matrices.items()})
+            sheets = {"M": _rows(model, model.drift), "C": _rows(model, model.noise)}
+            if model.unstated_loops or model.unstated_noise:
+                marks = {"M": model.unstated_loops, "C": model.unstated_noise}
+                sheets[_UNSTATED] = (
+                    [name, label_cell(a)] for name in marks for a in model.nodes if a in marks[name]
+                )
+            return workbook.write_sheets(sheets, hidden=_UNSTATED)
         return write_table(_rows(model, model.drift), extension)
 
 

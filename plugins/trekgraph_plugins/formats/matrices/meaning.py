@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.draft import default_text
+from trekgraph_plugins.formats.common.draft import DEFAULTS, default_text
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.matrices import endpoints
 from trekgraph_plugins.formats.matrices.square import FACTOR, Square, is_named_as_factor
@@ -121,3 +122,14 @@ def with_noise(model: tg.Model, noise: Square, *, by_position: bool) -> tg.Model
         raise tg.ModelError(f"In the noise from {document.name}: {error}") from None
     document.note("This gives the noise matrix C.")
     return replace(model, noise=checked.noise)
+
+
+def with_unstated(model: tg.Model, marks: NDArray[np.bool_]) -> tg.Model:
+    """The model with the marked self-loops of M and C not stated, unless they have been edited."""
+    drift, noise = (
+        replace(matrix, unstated=np.flatnonzero(row & (matrix.diagonal() == default)))
+        for matrix, row, default in zip(
+            (model.drift, model.noise), marks, DEFAULTS.values(), strict=True
+        )
+    )
+    return replace(model, drift=drift, noise=noise)

@@ -70,6 +70,11 @@ def sheets(document: tg.Document) -> list[str]:
     return tables or shown[:1]
 
 
+def is_hidden(document: tg.Document, sheet: str) -> bool:
+    """Whether the workbook has this sheet, and does not show it."""
+    return not _open(document).sheets.get(sheet, True)
+
+
 def choose(document: tg.Document, sheet: str | None) -> str:
     """The sheet asked for, or the only one with a table."""
     if sheet is not None:
@@ -137,7 +142,7 @@ def _unmerged(
         yield line, cells
 
 
-def write_sheets(tables: Mapping[str, Iterable[Sequence[str | float]]]) -> bytes:
+def write_sheets(tables: Mapping[str, Iterable[Sequence[str | float]]], hidden: str = "") -> bytes:
     """A workbook with these sheets. Text is stored as text, never as a formula."""
     import openpyxl
 
@@ -145,6 +150,7 @@ def write_sheets(tables: Mapping[str, Iterable[Sequence[str | float]]]) -> bytes
     book.remove(book.active)
     for title, table in tables.items():
         sheet = book.create_sheet(title)
+        sheet.sheet_state = "hidden" if title == hidden else "visible"
         for line, row in enumerate(table, 1):
             require(line, "rows in a sheet")
             for column, value in enumerate(row, 1):
