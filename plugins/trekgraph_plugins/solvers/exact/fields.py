@@ -5,6 +5,7 @@ steps run in the ring, where nothing needs cancelling and ``//`` divides exactly
 """
 
 import math
+import random
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +21,11 @@ from trekgraph import limits
 #: A member of a field or of its ring. The int 0 is the zero of each.
 Element: TypeAlias = Any
 Elements: TypeAlias = NDArray[np.object_]
+#: Groups of elements, each with the one that all of them are to be multiplied by.
+Products: TypeAlias = Iterable[tuple[Iterable[Element], Element]]
+
+#: The work after which the rest is forecast from a sample, and how far off that may be.
+PILOT, _MARGIN = 5e5, 1.5
 
 
 def elements(values: Iterable[Element]) -> Elements:
@@ -35,7 +41,8 @@ class Field(ABC):
 
     limit: float
     refusal: str
-    spent = 0.0
+    #: The work that is done, and that which is sure to come.
+    spent = owed = 0.0
 
     @contextmanager
     def question(self) -> Iterator[None]:
@@ -43,17 +50,38 @@ class Field(ABC):
         try:
             yield
         finally:
-            self.spent = 0.0
+            self.spent = self.owed = 0.0
 
     def expect(self, work: float) -> None:
         """Refuse now if this much more work would pass the limit."""
-        if self.spent + work > self.limit:
+        if self.spent + self.owed + work > self.limit:
             raise tg.LimitError(self.refusal)
 
     def spend(self, work: float) -> None:
         """Count work that is about to be done."""
         self.expect(work)
         self.spent += work
+
+    def guess(self, work: float) -> None:
+        """Refuse now if this forecast, even if it is well too high, passes the limit."""
+        self.expect(work / _MARGIN)
+
+    def paced(self, tasks: Sequence[int]) -> Iterator[int]:
+        """Independent tasks in a fixed random order, so that the first foretell the rest."""
+        start, largest = self.spent, 0.0
+        shuffled = random.Random(0).sample(tasks, len(tasks))
+        for done, task in enumerate(tg.track(shuffled, "Solving", len(tasks)), 1):
+            before = self.spent
+            yield task
+            largest = max(largest, self.spent - before)
+            if self.spent - start > PILOT:
+                self.guess((self.spent - start - largest) / done * (len(tasks) - done))
+
+    def promise(self, value: Element) -> None:  # noqa: B027
+        """Note that `results` will be asked for this value, so that its cost is known early."""
+
+    def expect_products(self, pairs: Products) -> None:  # noqa: B027
+        """Refuse now if these products in the ring would pass the limit."""
 
     @abstractmethod
     def element(self, weight: tg.Scalar) -> Element:

@@ -12,8 +12,8 @@ import sympy
 
 import trekgraph as tg
 from trekgraph import limits
-from trekgraph_plugins.solvers.exact.fields import Element, Field
-from trekgraph_plugins.solvers.exact.polynomials import Factors, Polynomial, Polynomials
+from trekgraph_plugins.solvers.exact.fields import Element, Field, Products
+from trekgraph_plugins.solvers.exact.polynomials import Factors, Polynomial, Polynomials, is_plain
 from trekgraph_plugins.solvers.exact.quotient import Quotient
 
 #: The digits to which a number such as √2 − 1 is evaluated, in order to tell its sign.
@@ -43,6 +43,8 @@ class Formulas(Field):
         self._opaque = [k for k, atom in enumerate(self._atoms) if not atom.is_Symbol]
         self._written: dict[Polynomial, Any] = {}
         self._nonzero: set[Polynomial] = set()
+        self._promised: dict[Element, list[Quotient]] = {}
+        self._to_write: set[Polynomial] = set()
 
     def element(self, weight: tg.Scalar) -> Element:
         if weight.is_Rational:
@@ -99,9 +101,22 @@ class Formulas(Field):
     def cost(self, factors: Iterable[Element], degree: float, other: float) -> float:
         return 0.5  # the products count themselves; this is for the zeros between them
 
+    def expect_products(self, pairs: Products) -> None:
+        self.expect(self._home.step * sum(sum(map(_terms, xs)) * _terms(y) for xs, y in pairs))
+
+    def promise(self, value: Element) -> None:
+        self._promised[value] = self._shares(value)
+        for share in self._promised[value]:
+            above = self._home.factor(share.top)[1] if is_plain(share.top) else ()
+            new = {top for top in above if top not in self._written} - self._to_write
+            self._to_write |= new
+            self.owed += _joining(len(above) + len(share.factors)) + sum(map(self._writing, new))
+        self.expect(0)
+
     def results(self, values: Iterable[Element]) -> list[tg.Scalar]:
         """Sums with one factored fraction for each symbol of the noise."""
-        sums = [self._shares(value) for value in values]
+        sums = [self._promised.get(value) or self._shares(value) for value in values]
+        self._promised, self._to_write, self.owed = {}, set(), 0.0
         # Writing is the slowest step, so it starts only if all of it can be paid for.
         tops = {top for shares in sums for x in shares for top in self._home.factor(x.top)[1]}
         self.expect(sum(map(self._writing, tops - self._written.keys())))
@@ -121,7 +136,7 @@ class Formulas(Field):
 
     def _fraction(self, value: Quotient) -> Any:
         constant, above = self._home.factor(value.top)
-        self.spend(60 + 15 * (len(above) + len(value.factors)))
+        self.spend(_joining(len(above) + len(value.factors)))
         powers = [*above.items(), *((factor, -n) for factor, n in value.factors.items())]
         number, rest = sympy.Mul(*(self._write(f) ** n for f, n in powers)).as_coeff_Mul()
         number *= sympy.Rational(constant, value.scale)
@@ -157,6 +172,14 @@ class Formulas(Field):
             return bool(self._write(polynomial).evalf(subs=point, maxn=_DIGITS, strict=True) == 0)
         except sympy.PrecisionExhausted:
             return True
+
+
+def _terms(value: Element) -> int:
+    return len(value.top) if isinstance(value, Quotient) else 0
+
+
+def _joining(factors: int) -> float:
+    return 60 + 15 * factors
 
 
 def _is_compound(expression: Any) -> bool:

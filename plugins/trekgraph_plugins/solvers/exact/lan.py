@@ -1,5 +1,7 @@
 """The LAN covariance in fractions or symbols, by substitution along the components."""
 
+from collections.abc import Container
+
 import numpy as np
 
 import trekgraph as tg
@@ -37,7 +39,9 @@ class ExactLan(System):
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
         note = f"The formulas hold where I − B is invertible on {names(self.model, self._assumed)}."
-        return self._solution(self._columns(at)[at], [note] if self._assumed else [])
+        return self._solution(
+            self._columns(at, as_results=True)[at], [note] if self._assumed else []
+        )
 
     def gradient(self, W: Entries) -> tuple[Lookup, Lookup]:
         """Aᵀ(W + Wᵀ)Σ, without its diagonal, and AᵀWA."""
@@ -54,45 +58,54 @@ class ExactLan(System):
 
     def _effects(self, at: Indices) -> Elements:
         """As columns, these rows of A = (I − B)⁻¹."""
-        if new := sorted(set(at.tolist()) - self._rows_of_A.keys()):
-            self.field.spend(2 * self.size * len(new))
-            units = np.zeros((self.size, len(new)), object)
-            units[new, np.arange(len(new))] = self.field.split([])[1]
-            self._rows_of_A.update(zip(new, self._solve(units, transposed=True).T, strict=True))
+        for k in self.field.paced(sorted(set(at.tolist()) - self._rows_of_A.keys())):
+            self._effect(k)
         return self._stack(self._rows_of_A, at)
 
-    def _columns(self, at: Indices) -> Elements:
-        """These columns of Σ."""
-        if new := sorted(set(at.tolist()) - self._rows_of_S.keys()):
-            effects = self._effects(np.array(new))
-            self.field.spend(len(self.noise) * len(new))
-            sources = np.zeros(effects.shape, object)
-            for a, b, value in self._noise_entries():
-                for k in np.flatnonzero(effects[b]):
-                    sources[a, k] = self.field.settle(sources[a, k] + effects[b, k] * value)
-            self._rows_of_S.update(zip(new, self._solve(sources, transposed=False).T, strict=True))
+    def _effect(self, k: int) -> Elements:
+        if k not in self._rows_of_A:
+            self.field.spend(2 * self.size)
+            unit: list[Element] = [0] * self.size
+            unit[k] = self.field.split([])[1]
+            self._rows_of_A[k] = self._solve(unit, transposed=True)
+        return self._rows_of_A[k]
+
+    def _columns(self, at: Indices, *, as_results: bool = False) -> Elements:
+        """These columns of Σ, whose upper triangle on the same nodes may be meant `as_results`."""
+        nodes, noise = at.tolist(), self._noise_entries()
+        for k in self.field.paced(sorted(set(nodes) - self._rows_of_S.keys())):
+            effects = self._effect(k)
+            self.field.spend(len(noise))
+            sources: list[Element] = [0] * self.size
+            for a, b, value in noise:
+                if effects[b]:
+                    sources[a] = self.field.settle(sources[a] + effects[b] * value)
+            wanted = set(nodes[: nodes.index(k) + 1] if as_results else ())
+            self._rows_of_S[k] = self._solve(sources, wanted, transposed=False)
         return self._stack(self._rows_of_S, at)
 
     def _stack(self, rows: dict[int, Elements], at: Indices) -> Elements:
         return np.array([rows[k] for k in at.tolist()], object).reshape(len(at), self.size).T
 
-    def _solve(self, X: Elements, *, transposed: bool) -> Elements:
+    def _solve(
+        self, x: list[Element], wanted: Container[int] = (), *, transposed: bool
+    ) -> Elements:
         field, links = self.field, self.children if transposed else self.parents
-        parts = self.members[::-1] if transposed else self.members
-        for column in tg.track(range(X.shape[1]), "Solving", X.shape[1]):
-            x = X[:, column].tolist()
-            for members in parts:
-                for a in members:
-                    if terms := [weight * x[k] for k, weight in links[a] if x[k]]:
-                        x[a] = field.settle(sum(terms, x[a]), len(terms))
-                if len(members) > 1 and any(right := [x[a] for a in members]):
-                    block, adjugate, factor = self._inverses[members[0]]
-                    cleared, unit = field.split(right)
-                    field.spend(
-                        block.size * sum(map(bool, right)) * block.cost(block.size, block.size)
-                    )
-                    solved = (adjugate.T if transposed else adjugate) @ elements(cleared)
-                    for a, value in zip(members, solved * (unit * factor), strict=True):
-                        x[a] = field.settle(value)
-            X[:, column] = elements(x)
-        return X
+        for members in self.members[::-1] if transposed else self.members:
+            for a in members:
+                if terms := [weight * x[k] for k, weight in links[a] if x[k]]:
+                    x[a] = field.settle(sum(terms, x[a]), len(terms))
+            if len(members) > 1 and any(right := [x[a] for a in members]):
+                block, adjugate, factor = self._inverses[members[0]]
+                cleared, unit = field.split(right)
+                field.spend(block.size * sum(map(bool, right)) * block.cost(block.size, block.size))
+                matrix = adjugate.T if transposed else adjugate
+                field.expect_products(zip(matrix.T, cleared, strict=True))
+                for a, value in zip(
+                    members, matrix @ elements(cleared) * (unit * factor), strict=True
+                ):
+                    x[a] = field.settle(value)
+            for a in members:
+                if a in wanted:
+                    field.promise(x[a])
+        return elements(x)

@@ -1,6 +1,5 @@
 """The Lyapunov equation in fractions or symbols, by substitution from the ancestors down."""
 
-from collections import deque
 from collections.abc import Iterable
 from functools import cache, cached_property
 from itertools import islice, product
@@ -12,6 +11,7 @@ from trekgraph_plugins.solvers import refusals
 from trekgraph_plugins.solvers.entries import Indices, names
 from trekgraph_plugins.solvers.exact.algebra import Block, Entries, hurwitz_minors
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements
+from trekgraph_plugins.solvers.exact.sweep import Sweep
 from trekgraph_plugins.solvers.exact.sylvester import sylvester, work
 from trekgraph_plugins.solvers.exact.system import Links, Lookup, System
 
@@ -46,7 +46,8 @@ class ExactLyapunov(System):
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
         note = f"The formulas hold where M is stable on {names(self.model, self._assumed)}."
-        return self._solution(self._stationary[np.ix_(at, at)], [note] if self._assumed else [])
+        block = self._stationary[np.ix_(at, at)]
+        return self._solution(block, [note] if self._assumed else [])
 
     def gradient(self, W: Entries) -> tuple[Lookup, Lookup]:
         """(G + Gᵀ) Σ and G, where MᵀG + GM + W = 0."""
@@ -111,21 +112,14 @@ class ExactLyapunov(System):
             terms += [weight * X[a][k] for k, weight in links[b] if X[a][k]]
             return field.settle(sum(terms, X[a][b]), len(terms)) if terms else X[a][b]
 
-        costs = deque([0.0], maxlen=4)
-        for done, first in enumerate(tg.track(parts, "Solving", len(parts)), 1):
-            rows, before = first[0], field.spent
-            for second in parts[:done] if symmetric else parts:
-                columns = second[0]
-                Q = [known(a, b) for a in rows for b in columns]
-                solved = self._solve_pair(first, second, Q) if any(Q) else Q
-                for (a, b), value in zip(product(rows, columns), solved, strict=True):
-                    X[a][b] = value
-                    if symmetric:
-                        X[b][a] = value
-            # Numbers grow down the graph, so the cheapest of the last few rows is a low guess.
-            costs.append(field.spent - before if len(rows) == 1 else 0)
-            longer = (len(parts) + done) / (2 * done) if symmetric else 1
-            field.expect(min(costs) * longer * (len(parts) - done))
+        for p, q in Sweep(field, [members for members, *_ in parts], links, symmetric):
+            rows, columns = parts[p][0], parts[q][0]
+            Q = [known(a, b) for a in rows for b in columns]
+            solved = self._solve_pair(parts[p], parts[q], Q) if any(Q) else Q
+            for (a, b), value in zip(product(rows, columns), solved, strict=True):
+                X[a][b] = value
+                if symmetric:
+                    X[b][a] = value
         return elements(value for row in X for value in row).reshape(self.size, self.size)
 
     def _solve_pair(self, first: Part, second: Part, Q: list[Element]) -> list[Element]:

@@ -30,7 +30,7 @@ class Polynomials:
 
     def __init__(self, variables: int, field: Field) -> None:
         self.ring = PolyRing([Dummy() for _ in range(max(variables, 1))], ZZ)
-        self._spend, self._expect, self._step = field.spend, field.expect, 0.4 + variables / 16
+        self._spend, self._expect, self.step = field.spend, field.expect, 0.4 + variables / 16
         draws = random.Random(0)
         self._point = [draws.randrange(2**20, 2**21) for _ in self.ring.gens]
         self._values: dict[Polynomial, int] = {}
@@ -39,13 +39,13 @@ class Polynomials:
 
     def add(self, a: Polynomial, b: Polynomial) -> Polynomial:
         """a + b."""
-        self._spend(4 + (len(a) + len(b)) * self._step / 8)
+        self._spend(4 + (len(a) + len(b)) * self.step / 8)
         return a + b
 
     def multiply(self, a: Polynomial, b: Polynomial) -> Polynomial:
         """a × b."""
         long = (_bits(a) + 60) * (_bits(b) + 60) / 6e5
-        self._spend(8 + len(a) * len(b) * (self._step + long))
+        self._spend(8 + len(a) * len(b) * (self.step + long))
         return a * b
 
     def expand(self, a: Polynomial, factors: Factors) -> Polynomial:
@@ -54,13 +54,13 @@ class Polynomials:
         for factor in factors.elements():
             a, terms_left = self.multiply(a, factor), terms_left - len(factor)
             if len(a) > _LONG:
-                self._expect(len(a) * (terms_left * self._step + _STILL_TO_PAY))
+                self._expect(len(a) * (terms_left * self.step + _STILL_TO_PAY))
         return a
 
     def divide(self, a: Polynomial, b: Polynomial) -> Polynomial | None:
         """a / b, or None if that leaves a remainder."""
         if len(b) == 1:
-            self._spend(8 + len(a) * self._step * 2)
+            self._spend(8 + len(a) * self.step * 2)
             quotient = a.quo_term(b.LT)
             return quotient if len(quotient) == len(a) else None
         # From the lowest term up, by a heap: SymPy's own division searches all terms at each step.
@@ -69,7 +69,7 @@ class Polynomials:
         while waiting:
             if not (coefficient := rest[lowest := heappop(waiting)]):
                 continue
-            self._spend(4 + len(b) * self._step * 1.5)
+            self._spend(4 + len(b) * self.step * 1.5)
             monomial = ring.monomial_div(lowest, low)
             if monomial is None or coefficient % b[low] or sum(monomial) > room:
                 return None
@@ -98,7 +98,7 @@ class Polynomials:
     def factor(self, a: Polynomial) -> tuple[int, Factors]:
         """A constant and factors, which are irreducible unless that is too costly to find out."""
         if a not in self._factored:
-            self._spend(20 + (len(a) + 4) * self._step * 3)
+            self._spend(20 + (len(a) + 4) * self.step * 3)
             shared = tuple(map(min, zip(*a, strict=True)))
             factors = +Counter({self.ring.gens[k]: n for k, n in enumerate(shared) if n})
             constant, rest = a.quo_term((shared, 1)).primitive()
@@ -129,12 +129,17 @@ class Polynomials:
 
     def _value(self, a: Polynomial) -> int:
         degree = max(map(sum, a), default=0)
-        self._spend(4 + len(a) * (self._step + degree / 8 + degree**2 / 2000))
+        self._spend(4 + len(a) * (self.step + degree / 8 + degree**2 / 2000))
         terms = (
             c * math.prod([x**n for x, n in zip(self._point, monomial, strict=True) if n])
             for monomial, c in a.items()
         )
         return int(sum(terms))
+
+
+def is_plain(a: Polynomial) -> bool:
+    """Whether factoring it is no more than taking out what its terms have in common."""
+    return not 1 < len(a) <= _MAX_TERMS
 
 
 def _bits(a: Polynomial) -> int:

@@ -34,6 +34,7 @@ def sylvester(A: Block, B: Block, Q: Elements) -> tuple[Elements, list[Element]]
         H = Q * coefficient - A @ H
         Y = (B @ Y.T).T + H
     inverse, divisors = _own_inverse(p) if A is B else _inverse(p, q)
+    A.field.expect_products((Y.flat, coefficient) for coefficient in inverse)
     X = np.zeros(Q.shape, object)
     for coefficient in reversed(inverse):
         X = A @ X + Y * coefficient
