@@ -1,6 +1,5 @@
 """Rows for fitting and identifiability, beside semopy."""
 
-import os
 import sys
 import time
 from functools import partial
@@ -8,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from run import Row, best, duration, peak, within
+from timing import Row, best, outside, peak, within
 
 import trekgraph as tg
 
@@ -43,16 +42,14 @@ def ahead(seconds, chisq, peer):
     other, expected = best(peer)
     if not -1e-6 <= expected - chisq <= 1e-3 * chisq:
         raise RuntimeError(f"trekgraph and semopy disagree: {chisq} and {expected}")
-    return f"{other / seconds:.3g} × semopy ({duration(other)})", "≥ 1 × semopy", other >= seconds
+    return within("semopy", seconds, other, 1)
 
 
 def democracy():
-    if not os.environ.get("TREKGRAPH_CORPUS") or not find_spec("pandas"):
-        print("fit-democracy is skipped: it needs TREKGRAPH_CORPUS and pandas.", file=sys.stderr)
+    if not (folder := outside("fits")):
         return
     import pandas as pd
 
-    folder = Path(os.environ["TREKGRAPH_CORPUS"], "fits")
     S = pd.read_csv(folder / "political_democracy.cov.csv", index_col=0)
 
     def ours():
@@ -97,7 +94,7 @@ def tall():
     seconds, most, least = best(more)[0], peak(more), peak(fewer)
     checks = [
         within("100,000", seconds, best(fewer)[0], 15),
-        (f"{most / least:.1f} × the memory", "≤ 11 × the memory", most <= 11 * least),
+        (f"{most / least:.1f} times the memory", "≤ 11 × the memory", most <= 11 * least),
     ]
     yield Row("fit under both classes, 5 nodes, 1,000,000 rows", seconds, most, checks)
 

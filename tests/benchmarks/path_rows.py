@@ -1,26 +1,17 @@
 """The rows of the benchmark for path treks."""
 
-import os
-import sys
 from itertools import combinations_with_replacement
-from pathlib import Path
 
 import numpy as np
-from run import Row, best, peak
+from timing import Row, best, outside, peak
 
 import trekgraph as tg
 
 
-def _drift(name):
-    if not os.environ.get("TREKGRAPH_CORPUS"):
-        print(f"{name} is skipped: TREKGRAPH_CORPUS is not set.", file=sys.stderr)
-        return None
-    return tg.read(Path(os.environ["TREKGRAPH_CORPUS"], "drift", f"{name}.csv"))
-
-
 def reactor():
-    if (model := _drift("reactor")) is None:
+    if not (file := outside("drift/reactor.csv")):
         return
+    model = tg.read(file)
     pair = max(
         combinations_with_replacement(model.nodes, 2),
         key=lambda ends: tg.count_treks(model, *ends, paths=True),
@@ -47,7 +38,8 @@ def _largest(work, model, pair, most_seconds):
 
 
 def chesapeake():
-    if (model := _drift("chesapeake")) is not None:
+    if file := outside("drift/chesapeake.csv"):
+        model = tg.read(file)
         for entry, i, j in (("a usual entry", 14, 30), ("one of the largest entries", 25, 32)):
             pair = model.nodes[i], model.nodes[j]
             yield _largest(f"20 largest path terms, Chesapeake Bay, {entry}", model, pair, 2)

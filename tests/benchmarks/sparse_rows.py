@@ -6,7 +6,7 @@ from importlib.util import find_spec
 import numpy as np
 import scipy.linalg
 from networks import entangled, grid
-from run import Row, best, faster, peak, within
+from timing import Row, best, faster, peak, within
 
 import trekgraph as tg
 
@@ -78,7 +78,7 @@ def huge():
         longer, more = best(ours)[0], peak(ours)
         checks = [
             within("100,000", longer, seconds, 15),
-            (f"{more / most:.1f} × the memory", "≤ 15 × the memory", more <= 15 * most),
+            (f"{more / most:.1f} times the memory", "≤ 15 × the memory", more <= 15 * most),
         ]
         yield Row(f"the same, 1,000,000 nodes, {rule}", longer, more, checks)
 

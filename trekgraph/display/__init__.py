@@ -6,4 +6,13 @@ from trekgraph.display.result import Result
 from trekgraph.display.table import Table
 from trekgraph.terminal import printable
 
-__all__ = ["Result", "Table", "figure_number", "guard", "number_text", "printable", "to_json", "unguard"]
+__all__ = [
+    "Result",
+    "Table",
+    "figure_number",
+    "guard",
+    "number_text",
+    "printable",
+    "to_json",
+    "unguard",
+]
