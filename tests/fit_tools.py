@@ -31,7 +31,7 @@ def draws(weights, rule, n, rng):
 
 
 def simulate(weights, rule, n, repeats, seed=0):
-    """The share of 95% intervals that cover, for each parameter; and of right and wrong verdicts."""
+    """The share of 95% intervals that cover each parameter, and of right and wrong verdicts."""
     rng, graph = np.random.default_rng(seed), tg.Model.from_edges(list(weights))
     covered, verdicts = [], []
     for _ in range(repeats):

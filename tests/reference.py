@@ -14,8 +14,8 @@ from interface import signature
 PAGE = Path(__file__).parent.parent / "docs/reference.md"
 HEAD = """# Reference
 
-Made from the docstrings, so `help()` shows the same. These names and their arguments keep working in later
-releases; the modules below them are private. The examples start from:
+Made from the docstrings, so `help()` shows the same. These names and their arguments keep working
+in later releases; the modules below them are private. The examples start from:
 
 ```pycon
 >>> import numpy as np
@@ -45,8 +45,8 @@ ALIASES = """## Other names
 |---|---|
 | `tg.__version__` | the version, as text |
 | `tg.hookimpl` | the decorator for a [hook](plugins.md) |
-| `tg.Node`, `tg.Edge` | for annotations: a label, which is any hashable value, and a pair of labels |
-| `tg.Weight`, `tg.Scalar` | for annotations: a weight as it is given, and a number or formula |
+| `tg.Node`, `tg.Edge` | for annotations: a label (any hashable value), and a pair of labels |
+| `tg.Weight`, `tg.Scalar` | for annotations: a weight as given, and a number or formula |
 | `tg.Arithmetic` | for annotations: `"float"`, `"exact"` or `"symbolic"` |
 """
 

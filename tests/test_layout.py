@@ -9,9 +9,9 @@ import pytest
 ROOT = Path(__file__).parent.parent
 #: Each part may import from those before it, and from no other.
 ORDER = {
-    "trekgraph": """limits terminal errors arguments progress model theory numerics display
-        interfaces hookspecs registry engine results analysis structure files fitting studies
-        rendering examples testing cli __main__""",
+    "trekgraph": """limits terminal errors arguments progress notebook model theory numerics
+        display interfaces hookspecs registry engine results analysis structure files fitting
+        studies rendering examples testing cli __main__""",
     "trekgraph_plugins": "solvers series ranks paths inference rules enumerators renderers formats",
 }
 PUBLIC = {"trekgraph", *(f"trekgraph.{x}" for x in ("display", "limits", "testing", "theory"))}

@@ -6,6 +6,17 @@ line starts without NumPy.
 
 import lazy_loader
 
+from trekgraph import notebook
+
 __version__ = "0.2.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def _picture(subject: object) -> str | None:
+    from trekgraph.rendering import notebook_picture
+
+    return notebook_picture(subject)
+
+
+notebook.picture = _picture

@@ -2,7 +2,6 @@ from . import display as display
 from . import examples as examples
 from . import limits as limits
 from . import theory as theory
-from .analysis.check import Check as Check
 from .analysis.check import check as check
 from .analysis.compare import compare as compare
 from .analysis.covariance import covariance as covariance
@@ -78,6 +77,7 @@ from .registry import get_rule as get_rule
 from .registry import plugins as plugins
 from .registry import using as using
 from .rendering import render as render
+from .results.check import Check as Check
 from .results.comparison import Comparison as Comparison
 from .results.covariance import Covariance as Covariance
 from .results.explanation import Explanation as Explanation
@@ -85,13 +85,13 @@ from .results.summary import Summary as Summary
 from .results.variances import Variances as Variances
 from .structure.constraints import Constraints as Constraints
 from .structure.constraints import constraints as constraints
+from .structure.identify import Identification as Identification
+from .structure.identify import Identifications as Identifications
+from .structure.identify import identify as identify
 from .structure.ranks import independent as independent
 from .structure.ranks import rank as rank
 from .structure.ranks import trek_separation as trek_separation
 from .structure.ranks import vanishing_tetrads as vanishing_tetrads
-from .structure.identify import Identification as Identification
-from .structure.identify import Identifications as Identifications
-from .structure.identify import identify as identify
 from .studies.random_models import random_model as random_model
 from .studies.sampling import sample as sample
 from .studies.sortability import r2_sortability as r2_sortability

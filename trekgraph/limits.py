@@ -4,6 +4,8 @@
 
 #: The most nodes for which a full matrix is built: 800 MB of floats.
 DENSE_NODES = 10_000
+#: With a pair and more nodes than this, a comparison makes full matrices only if they are read.
+COMPARED_NODES = 1000
 #: The most characters in a typed number, and its largest exponent.
 TYPED_DIGITS = 1000
 #: The most nodes and edges of a random model or an example, counted together.
@@ -128,6 +130,8 @@ DOUBLED_NODES = 1000
 JUDGED_NODES = 2000
 #: A close call on stability is settled in integers of up to this many bits, and this many products.
 JUDGED_BITS, JUDGED_PRODUCTS = 60_000, 3e6
+#: The most nodes of a strong component on which fractions settle whether I − B is singular.
+JUDGED_SINGULAR = 24
 #: The most nodes on which `check` tries a rule, and one that has no solver and so sums treks.
 CHECK_SOLVED, CHECK_SUMMED = 1000, 50
 

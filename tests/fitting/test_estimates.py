@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from fit_tools import ACYCLIC, FEEDBACK, draws, sigma, simulate
 from scipy.stats import multivariate_normal
 
 import trekgraph as tg
+from fit_tools import ACYCLIC, FEEDBACK, draws, sigma, simulate
 
 edges = tg.Model.from_edges
 RULES = ("lan", "lyapunov")

@@ -4,9 +4,9 @@ import csv
 
 import numpy as np
 import pytest
-from fit_tools import FEEDBACK, draws
 
 import trekgraph as tg
+from fit_tools import FEEDBACK, draws
 
 DATA = draws(FEEDBACK, "lyapunov", 8000, np.random.default_rng(1))
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from fit_tools import draws
 
 import trekgraph as tg
+from fit_tools import draws
 
 pd = pytest.importorskip("pandas")
 

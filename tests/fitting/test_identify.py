@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from fit_tools import census, sigma
 
 import trekgraph as tg
+from fit_tools import census, sigma
 
 edges = tg.Model.from_edges
 RULES = ("lan", "lyapunov")

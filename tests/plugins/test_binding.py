@@ -1,4 +1,4 @@
-"""What a rule keeps and loses when it is bound: subclasses, narrowed treks and bounded questions."""
+"""What a rule keeps and loses when it is bound: subclasses, narrowed treks, bounded questions."""
 
 import math
 import pickle

@@ -34,9 +34,6 @@ from trekgraph.results.comparison import PAIRINGS, Comparison, Pairing
 from trekgraph.results.covariance import Covariance
 from trekgraph.results.explanation import Explanation
 
-#: With a pair and more nodes than this, the full matrices are computed only if they are read.
-_EAGER = 1000
-
 
 def compare(
     model: Model,
@@ -107,7 +104,11 @@ def compare(
         if nodes is None and len(labels) > limits.DENSE_NODES:
             labels = ()
             notes.append("The model is too large for full matrices; these are the pair's alone.")
-        elif is_lazy := nodes is None and len(labels) > _EAGER and arithmetic == "float":
+        elif (
+            is_lazy := nodes is None
+            and len(labels) > limits.COMPARED_NODES
+            and arithmetic == "float"
+        ):
             labels = ()
         if labels is not model.nodes:
             labels = tuple(dict.fromkeys([*labels, *pair]))

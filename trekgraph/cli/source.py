@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import trekgraph as tg
+from trekgraph import limits
 from trekgraph.cli.options import Numbers, split
 from trekgraph.cli.output import note
 from trekgraph.errors import ArgumentError, LimitError, ModelError, UnknownNameError
@@ -17,9 +18,6 @@ from trekgraph.interfaces.format import Assumption
 
 if TYPE_CHECKING:
     from trekgraph import Model, Weight
-
-#: The most nodes of an example, as of a file.
-MAX_NODES = 1_000_000
 
 
 @dataclass
@@ -155,8 +153,8 @@ def _example(name: str, settings: str = "") -> Model:
         else:
             arguments[key] = _weight(key, *texts)
     if "d" in arguments and isinstance(d := arguments["d"], float) and d.is_integer():
-        if d > MAX_NODES:
-            raise LimitError(f"An example may have at most {MAX_NODES:,} nodes.")
+        if d > (most := limits.IN_A_FILE["nodes"]):
+            raise LimitError(f"An example may have at most {most:,} nodes.")
         arguments["d"] = int(d)
     defaults = [f"{key} = {p.default}" for key, p in parameters.items() if key not in arguments]
     notes = [f"The example {name}.", *[f"By default, {', '.join(defaults)}."] * bool(defaults)]

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any, Self
 
+from trekgraph import notebook
 from trekgraph.display.table import Table
 from trekgraph.terminal import for_console, printable
 
@@ -148,8 +149,6 @@ class Result(ABC):
         return sections_text([*self._preview(), *self.notes], 100)
 
     def _repr_html_(self) -> str:
-        from trekgraph.rendering import notebook_picture
-
         shown = self._preview()
         left_out = [k for k, part in enumerate(shown) if isinstance(part, Table)][PREVIEW_TABLES:]
         if left_out and self._brief:
@@ -159,7 +158,7 @@ class Result(ABC):
             part.to_html() if isinstance(part, Table) else f"<p>{html.escape(printable(part))}</p>"
             for part in [*shown, *self.notes]
         )
-        picture = notebook_picture(self) or ""
+        picture = notebook.picture(self) or ""
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}{picture}</div>'
 
 

@@ -181,7 +181,7 @@ class _Entry(Entry):
 
     def pullback(self) -> Gradient | None:
         settled = self._settled()
-        return settled and settled.gradient()
+        return settled.gradient() if settled else None
 
     def by_length(self) -> Iterator[Scalar]:
         sums, last = self._sums(), sum(len(side.places) for side in self.space.sides)
@@ -194,7 +194,7 @@ class _Entry(Entry):
         if self.space.finite:
             return None
         if (floats := self.in_floats()) is not self:
-            return floats and floats.judge()
+            return floats.judge() if floats else None
         guess = "This is an estimate, from the trend up to length {}."
         if (length := self._absolute_length) is not None:
             reason = f"The terms sum absolutely. {guess.format(length)}"

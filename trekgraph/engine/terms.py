@@ -117,14 +117,14 @@ class Terms:
             if 1e-300 < abs(value) < 1e300 or coefficient == 0:
                 return Term(trek, weight, float(coefficient), value)
         factor = self._checked(trek, coefficient)
-        weight = math.prod(map(Decimal, factors))
-        value = float(weight * factor)
-        if not math.isfinite(value) or (factor == 0 and weight.adjusted() > 290):
+        product = math.prod((Decimal(x) for x in factors), start=Decimal(1))
+        value = float(product * factor)
+        if not math.isfinite(value) or (factor == 0 and product.adjusted() > 290):
             raise AccuracyError(
                 f"The term of a trek of length {trek.length} is beyond the range of floats; "
                 "use exact arithmetic."
             )
-        narrowed = (x if abs(x.adjusted()) > 300 else float(x) for x in (weight, factor))
+        narrowed = (x if abs(x.adjusted()) > 300 else float(x) for x in (product, factor))
         return Term(trek, next(narrowed), next(narrowed), value)
 
     def _checked(self, trek: Trek, coefficient: Scalar) -> Scalar:

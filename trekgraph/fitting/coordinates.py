@@ -98,7 +98,8 @@ def _tied(fixed: Floats, varies: Mask) -> Indices:
     """The nodes that blunt edges join to a free entry of C."""
     ties = (varies | (fixed != 0)) & ~np.eye(len(fixed), dtype=bool)
     starts = np.flatnonzero(ties.any(axis=0) & varies.any(axis=0))
-    graph = Weights(len(ties), *np.nonzero(ties), np.ones(ties.sum()), "float")
+    rows, columns = np.nonzero(ties)
+    graph = Weights(len(ties), rows, columns, np.ones(len(rows)), "float")
     return np.flatnonzero(graph.reach(starts)) if len(starts) else starts
 
 

@@ -59,7 +59,7 @@ def sample_of(
             + " A node that is not observed must be marked latent in the model. "
             f"The columns are: {some(table.columns, 12)}."
         )
-    notes = [note for note in table.notes if isinstance(note, Assumption)]
+    notes: list[str] = [note for note in table.notes if isinstance(note, Assumption)]
     if unused := [
         node for node in model.nodes if node in model.latent and str(node) in table.columns
     ]:

@@ -235,12 +235,16 @@ class Entry:
     @cached_property
     def _sources(self) -> tuple[NDArray[Any], float | None] | None:
         across, found = self.space.across, self._gradient
-        return found and (across.values * found.C[across.rows, across.columns], found.error)
+        if found is None:
+            return None
+        return across.values * found.C[across.rows, across.columns], found.error
 
     @cached_property
     def _edges(self) -> tuple[NDArray[Any], float | None] | None:
         along, found = self.space.along.T, self._gradient
-        return found and (along.values * found.M[along.columns, along.rows], found.error)
+        if found is None:
+            return None
+        return along.values * found.M[along.columns, along.rows], found.error
 
     def _pairs(self, firsts: NDArray[np.intp], seconds: NDArray[np.intp]) -> Iterator[Edge]:
         label = self.owner.reading.nodes.__getitem__

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from trekgraph import notebook
 from trekgraph.errors import ModelError, UnknownNameError, some
 from trekgraph.model import scalars
 from trekgraph.model.edges import Edges, read_edges, split_networkx, write_networkx
@@ -418,9 +419,7 @@ class Model(WeightedGraph):
         )
 
     def _repr_html_(self) -> str | None:
-        from trekgraph.rendering import notebook_picture
-
-        return notebook_picture(self)
+        return notebook.picture(self)
 
 
 def _mapping(name: str, given: Any, what: str) -> dict[Any, Any]:

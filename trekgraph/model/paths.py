@@ -133,7 +133,7 @@ class PathSpace(TrekSpace):
 
     def _ways(self, which: int, edges: Weights | None) -> Iterator[dict[int, Scalar]]:
         """For each length, the sum by first node of the weights of the paths, or their number."""
-        weights = edges and rows_of(edges)
+        weights = None if edges is None else rows_of(edges)
         sums: dict[Stem, Scalar] = {}
         for layer in self.layers(which):
             before, sums = sums, {}

@@ -125,7 +125,7 @@ class TrekSpace:
         on = np.zeros((2, drift.size), dtype=bool)
         for row, side in zip(on, self.sides, strict=True):
             row[side.places] = True
-        return _where(drift, (on[:, drift.rows] & on[:, drift.columns]).any(axis=0))
+        return _where(drift, np.logical_or(*on[:, drift.rows] & on[:, drift.columns]))
 
     @cached_property
     def left(self) -> nx.DiGraph[Node]:
@@ -363,7 +363,7 @@ class TrekSpace:
         blocks: list[list[Any]] = [[up, across], [None, down]]
         moves, size = block_array(blocks, format="csr"), up.shape[0]
         ends = ((moves, left.end), (moves.T, size + right.end))
-        steps = sum(dijkstra(graph, indices=end, unweighted=True) for graph, end in ends)
+        steps = sum(dijkstra(graph, indices=[end], unweighted=True)[0] for graph, end in ends)
         near = np.flatnonzero(steps <= min(max_length, 4 * size) + 1)
         places = [*left.places[near[near < size]], *right.places[near[near >= size] - size]]
         part = self._model.subgraph([self.i, self.j, *(self._model.nodes[k] for k in places)])

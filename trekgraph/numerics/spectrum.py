@@ -106,7 +106,8 @@ def _balance(A: Floats, start: NDArray[np.int_]) -> NDArray[np.int_]:
         pull = np.bincount(rows, excess, size) - np.bincount(columns, excess, size)
         return np.asarray(dposv(laplacian, pull)[1])
 
-    x = min(start * math.log(2), step(np.ones(len(logs)), logs), key=cost)
+    x: Floats = np.multiply(start, math.log(2), dtype=float)
+    x = min(x, step(np.ones(len(logs)), logs), key=cost)
     for _ in range(30):
         now = cost(x)
         squares = np.exp(2 * (logs + x[columns] - x[rows]) - now)
@@ -114,7 +115,7 @@ def _balance(A: Floats, start: NDArray[np.int_]) -> NDArray[np.int_]:
         x = min([x, *(x + length * move for length in (8, 2, 1, 1 / 4, 1 / 32))], key=cost)
         if cost(x) > now - 1e-6:
             break
-    return np.rint((x - x[0]) / math.log(2)).astype(int)
+    return np.asarray(np.rint((x - x[0]) / math.log(2)), int)
 
 
 def _sylvester(A: Floats, B: Floats, R: Floats) -> Floats:

@@ -101,7 +101,7 @@ def stability(
     parts = drift.components
     sizes = np.diff(parts.bounds)
     around = np.repeat(sizes, sizes)[parts.place]  # the size of each node's component
-    describe = thorough and eigenvalue and np.count_nonzero(around > 1) <= limits.JUDGED_NODES
+    describe = thorough and eigenvalue and int(np.sum(around > 1)) <= limits.JUDGED_NODES
     doubt, eigenvalues = None, []
     for found in _verdicts(drift, around, thorough, describe, schur):
         if found.holds is False:
@@ -125,9 +125,7 @@ def _verdicts(
     """The verdicts on the components, but for those that cannot change the whole one."""
     alone = np.flatnonzero(around == 1)
     loops = drift.diagonal()[alone]
-    for k in (
-        loops.argmax(keepdims=True) if len(alone) and loops.dtype == float else range(len(alone))
-    ):
+    for k in [int(loops.argmax())] if len(alone) and loops.dtype == float else range(len(alone)):
         yield _single(int(alone[k]), loops.item(k))
     if len(alone) == drift.size:
         return

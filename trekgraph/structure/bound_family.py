@@ -77,7 +77,7 @@ class BoundFamily(Family):
 
     def _model(self, weights: Floats) -> Model:
         drift, noise = (
-            Weights(len(matrix), *np.nonzero(held), matrix[held], "float")
+            Weights(len(matrix), np.nonzero(held)[0], np.nonzero(held)[1], matrix[held], "float")
             for matrix, held in zip(weights * units(self.scales), self._pattern, strict=True)
         )
         return replace(self.model, drift=drift, noise=noise, implied=())

@@ -133,7 +133,8 @@ def _float_point(
     parameters: Parameters, rng: np.random.Generator, size: float
 ) -> tuple[Floats, Floats]:
     """Random weights with edges of about this size, and their slopes in the parameters."""
-    d, values = len(parameters.model.nodes), {}
+    d = len(parameters.model.nodes)
+    values: dict[object, float] = {}
     weights, slopes = np.zeros((2, d, d)), []
     for place, entry in parameters.entries.items():
         weights[place] = offset = float(entry.offset)

@@ -233,7 +233,8 @@ def under_each(
     rules: Iterable[str | Rule], answer: Callable[[Rule], T]
 ) -> tuple[dict[str, T], dict[str, str]]:
     """The answer under each rule that applies, and why each other one does not."""
-    chosen, answers, skipped = require_rules(rules), {}, {}
+    chosen, answers = require_rules(rules), {}
+    skipped: dict[str, str] = {}
     for rule in chosen:
         try:
             answers[rule.label] = answer(rule)

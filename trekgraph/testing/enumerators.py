@@ -21,6 +21,22 @@ def check_enumerator(enumerator: str | Enumerator, models: Iterable[Model] | Non
 
     It is tried on every pair of each small model, with and without self-loops and a length. It
     may refuse a job, unless it says that the job suits it.
+
+    Parameters
+    ----------
+    enumerator : str or Enumerator
+    models : iterable of Model, optional
+        Small ones to try in place of the samples.
+
+    Raises
+    ------
+    AssertionError
+        With the first fault that is found.
+
+    Examples
+    --------
+    >>> from trekgraph.examples import path
+    >>> check_enumerator("bounded", [path(2)])
     """
     enumerator, took_one = find(Enumerator, enumerator), False
     for model in sample_models() if models is None else models:

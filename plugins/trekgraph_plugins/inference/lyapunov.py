@@ -85,7 +85,8 @@ class LyapunovFamily(tg.Family):
                 f"The latent nodes have {len(a):,} covariances with other nodes, and the test of "
                 f"identifiability is limited to {limits.LATENT_PAIRS:,}."
             )
-        pattern = tg.Weights(d, *np.nonzero(weights[0]), np.ones(sum(map(len, M))), "float")
+        rows, columns = np.nonzero(weights[0])
+        pattern = tg.Weights(d, rows, columns, np.ones(len(rows)), "float")
         Sigma = solve_lyapunov(M, C, pattern.components.members(), p)
         x = dyads.probes(free.shape[1] + len(a), d, p)
         y = dyads.times(x, weights[0], p)
@@ -105,7 +106,8 @@ def _cayley(M: Floats) -> tuple[Floats, list[Floats]] | None:
         inverse = np.linalg.inv(s * identity - M)
     except np.linalg.LinAlgError:
         return None
-    A, powers = 2 * s * inverse - identity, []
+    A = 2 * s * inverse - identity
+    powers: list[Floats] = []
     while (size := np.vdot(A, A)) > 1e-16:
         if size > 1e30 or len(powers) == SQUARINGS:
             return None

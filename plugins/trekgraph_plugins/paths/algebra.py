@@ -178,7 +178,8 @@ class _Residues:
 
     def _invert(self, x: Polynomial, chi: Polynomial) -> Polynomial:
         """By Euclid's algorithm, which for one component is Routh's table."""
-        above, before, factor = chi, [], [self.one]
+        above, factor = chi, [self.one]
+        before: Polynomial = []
         while True:
             while x and (not x[-1] or self.algebra.field.sign(x[-1]) == 0):
                 x = x[:-1]
@@ -237,7 +238,7 @@ class _Decimals(_Residues):
             columns.append(self._modulo([Decimal(0), *columns[-1]], chi))
         rows = np.array([*columns, [self.one] + [Decimal(0)] * (len(x) - 1)], object).T
         for k in range(len(x)):
-            pivot = k + np.argmax(np.abs(rows[k:, k]))
+            pivot = k + int(np.argmax(np.abs(rows[k:, k])))
             rows[[k, pivot]] = rows[[pivot, k]]
             rows[k, k:] /= rows[k, k]
             rows[k + 1 :, k:] -= np.outer(rows[k + 1 :, k], rows[k, k:])

@@ -72,7 +72,7 @@ class Component:
         """|(s − matrix)⁻¹ x| for each point s and its column x of the inputs."""
         copy = self.copies[transposed]
         if grid is AT_ONE:
-            return np.abs(np.linalg.solve(copy.pencil, inputs)) * copy.unit
+            return np.asarray(np.abs(np.linalg.solve(copy.pencil, inputs)) * copy.unit)
         Q = copy.schur[1]
         return np.abs(Q @ copy.substitute(Q.conj().T @ inputs, grid.points))
 

@@ -42,7 +42,7 @@ class Frequencies:
         """The gains with each panel cut into pieces, or None if floats cannot resolve the poles."""
         if pieces not in self._gains:
             grid = AT_ONE if self.static else along_the_axis(self._poles(), pieces)
-            self._gains[pieces] = grid and Gains(grid, self.diagonal, self.components)
+            self._gains[pieces] = Gains(grid, self.diagonal, self.components) if grid else None
         return self._gains[pieces]
 
     def _poles(self) -> Complexes:

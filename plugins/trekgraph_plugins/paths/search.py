@@ -126,7 +126,7 @@ class _Search:
                 wide = np.count_nonzero(columns.scales + rows.scales[start] + _TIE / 2 > cut)
                 if not wide:
                     break
-                sizes = self._sizes(rows.part(start, start + 64), columns.part(0, wide))
+                sizes = self._sizes(rows.part(start, start + 64), columns.part(0, int(wide)))
                 above = np.flatnonzero(sizes > cut)
                 for place in above[np.argsort(-sizes.flat[above])[: most + 1]].tolist():
                     a, b = divmod(place, wide)
@@ -178,7 +178,7 @@ class _Search:
         if trek in self.sizes:
             return
         before = coefficients.mending + self.gains.work
-        size = float(Decimal(abs(self.coefficient(trek))).ln())
+        size = float(abs(Decimal(self.coefficient(trek))).ln())
         edges = (model.edges[edge] for side in trek for edge in pairwise(side))
         size += math.fsum(math.log(abs(x)) for x in (model.top_weight(trek.top), *edges))
         self.sizes[trek] = size

@@ -30,7 +30,7 @@ class _Entry(StepEntry):
         """The treks' weights change s times as fast as the model's."""
         s = tg.in_arithmetic(self.owner.rule.s, self.owner.arithmetic)
         found = self.owner.pullback(self.unit)
-        M, C = (OnDemand(lambda *at, x=x: x[at] / s) for x in (found.M, found.C))  # type: ignore[misc]
+        M, C = (OnDemand(lambda *at, x=x: x[at] / s) for x in (found.M, found.C))
         return tg.Gradient(M, C, found.error)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from numpy.typing import NDArray
 
@@ -115,7 +115,7 @@ class Lyapunov(Stationary):
     """dX = MX dt + √C dW at steady state: base treks with coefficient 2^(−l−1) D."""
 
     name = "lyapunov"
-    binding = _Bound
+    binding: ClassVar[type[tg.BoundRule]] = _Bound
 
     @property
     def title(self) -> str:

@@ -42,7 +42,7 @@ def sums(step: Step, last: int) -> Iterator[tg.Scalar]:
         if fits:
             return step.sums()
         tg.warn(f"These sums lost digits: each may be off by {error:.0e}.", tg.AccuracyWarning)
-    return iter(np.where(np.abs(found) < _ERROR * sizes, 0, found).tolist())
+    return map(float, np.where(np.abs(found) < _ERROR * sizes, 0, found))
 
 
 def _points(slow: float, fast: float, last: int) -> tuple[Floats, Floats]:

@@ -51,8 +51,8 @@ def judge_lan(floats: tg.Model, space: tg.TrekSpace) -> tg.Series:
 def judge_lyapunov(step: Step) -> tg.Series:
     """The verdict on the sum that a `Step` in floats makes."""
     if pair := next(_without_coefficient(step), None):
-        a, b = (side.nodes[k] for side, k in zip(step.space.sides, pair, strict=True))
-        entries = f"entry at {a} is" if a == b else f"entries at {a} and {b} have a sum that is"
+        u, v = (side.nodes[k] for side, k in zip(step.space.sides, pair, strict=True))
+        entries = f"entry at {u} is" if u == v else f"entries at {u} and {v} have a sum that is"
         reason = f"Some base treks have no coefficient: the diagonal {entries} not negative."
         return tg.Series("diverges", reason, has_terms=False)
     absolute = _sums_absolutely(step)
@@ -133,7 +133,7 @@ def _without_coefficient(step: Step) -> Iterator[tuple[int, int]]:
             other, places = _partners(step, side, np.array([a]))
             b = places[other.rates[places].argmin()]
             if side.rates[a] + other.rates[b] <= 0:
-                yield (a, b) if side is step.left else (b, a)
+                yield (int(a), int(b)) if side is step.left else (int(b), int(a))
 
 
 def _sums_absolutely(step: Step) -> bool | None:

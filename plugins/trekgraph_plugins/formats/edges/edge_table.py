@@ -234,6 +234,7 @@ def _rows(model: tg.Model) -> Iterator[list[str | float]]:
             yield [labels[a], labels[b], weight_cell(weight), kind]
         return
     yield [*_READ]
+    named: list[tuple[tg.Node, tg.Node, tg.Weight, Kind]]
     named = [(node, node, weight, "directed") for node, weight in model.loops.items()]
     for a, b, weight, kind in named + between + [edge for edge in loops if edge[3] == "blunt"]:
         is_unstated = (b, kind) == (a, "directed") and a in model.unstated_loops

@@ -54,7 +54,7 @@ def read(document: tg.Document) -> tuple[Any, bool]:
         if len(words) != indices + has_values:
             wanted = count(indices + has_values, "number")
             raise document.error(f"An entry of this file has {wanted}.", line)
-        i, j = [_whole(document, word, line) - 1 for word in words[:indices]] or next(places)
+        i, j = (_whole(document, word, line) - 1 for word in words[:2]) if indices else next(places)
         if not (0 <= i < size and 0 <= j < size):
             raise document.error(f"Rows and columns count from 1 to {size:,}.", line)
         if (i, j) in entries:

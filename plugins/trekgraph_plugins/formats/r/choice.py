@@ -75,7 +75,7 @@ def _distinct(models: list[Found]) -> list[Found]:
     alone = [found for found in models if found.is_fitted or not found.is_spare] or models
     texts: dict[object, Found] = {}
     for found in alone:
-        texts.setdefault((*(found.value.strings or [found]), None, *found.latent), found)
+        texts.setdefault((tuple(found.value.strings or ()) or found, *found.latent), found)
     return list(texts.values())
 
 

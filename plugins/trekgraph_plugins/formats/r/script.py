@@ -172,8 +172,9 @@ class Script:
             given.insert(0, ("", piped))
         values = [value for _, value in given]
         if called in _TAKERS:
-            for value in sorted(given, key=lambda g: (g[0] not in ("model", "x"), bool(g[0])))[:1]:
-                return self._take(value[1], _TAKERS[called], name, function.line)
+            if given:
+                _, value = min(given, key=lambda g: (g[0] not in ("model", "x"), bool(g[0])))
+                return self._take(value, _TAKERS[called], name, function.line)
         elif called in ("list", "switch") or (called == "c" and sum(bool(k) for k, _ in given) > 1):
             for k, (key, value) in enumerate(given, 1):
                 if not value.own:

@@ -80,7 +80,8 @@ def parse(document: tg.Document, code: str, line: int) -> list[Token]:
             plain = text if kind != "string" else _ESCAPE.sub(_unescaped, text[1:-1])
             items.append(Token("string", plain, line, (), plain.count("\n") == text.count("\n")))
         elif kind == "op" and text in "([{":
-            items.append(Token(text, text, line, inner := []))
+            inner: list[Token] = []
+            items.append(Token(text, text, line, inner))
             brackets.append((text, line, items := inner))
             require(len(brackets) - 1, "levels of nesting")
         elif kind == "op" and text in ")]}":

@@ -15,7 +15,6 @@ Floats: TypeAlias = NDArray[np.float64]
 #: A matrix to multiply by: a full or a sparse array, whichever makes that faster.
 Operator: TypeAlias = Any
 
-MAX_NODES = limits.DENSE_NODES
 #: Up to this many nodes, nothing is gained by sparse arrays.
 SMALL = 150
 #: Below this many multiplications BLAS uses one thread, and a full product costs next to nothing.
@@ -29,9 +28,9 @@ def require_room(model: tg.Model) -> None:
     if len(model.nodes) > limits.DENSE_NODES:
         raise tg.LimitError(
             f"These nodes and their ancestors are {len(model.nodes):,} in all. Under a Lyapunov "
-            "rule each entry depends on the covariances of all of those, and the limit is "
-            f"{limits.DENSE_NODES:,} nodes. Ask for nodes with fewer ancestors; the rule lan has "
-            "no limit."
+            "rule each entry depends on the covariances of all of those, and the limit of a dense "
+            f"solve is {limits.DENSE_NODES:,} nodes. Ask for fewer `nodes`, or for some with fewer "
+            "ancestors; the rule lan has no limit."
         )
 
 
@@ -46,7 +45,7 @@ def is_sparse(size: int, entries: int) -> bool:
     return size > SMALL and entries < size * size / 30
 
 
-def sparse(entries: Any, shape: tuple[int, ...] | None = None) -> Operator:
+def sparse(entries: Any, shape: Any = None) -> Operator:
     """SciPy's sparse array, which small models never import."""
     from scipy.sparse import csr_array
 

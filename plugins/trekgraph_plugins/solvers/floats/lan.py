@@ -37,8 +37,6 @@ from trekgraph_plugins.solvers.solver import OnDemand, require_weights, support
 
 #: How many floats of the solution are worked on at a time.
 _CHUNK = 500_000
-#: The largest component on which a close call is settled in fractions.
-_MAX_DECIDED = 24
 
 
 class FloatLan:
@@ -211,7 +209,7 @@ class _Factors:
                 identity = np.eye(len(rows))
                 B, _ = matrix_balance(identity - K, permute=False)
                 if np.linalg.matrix_rank(identity - B) < len(rows):
-                    sure = len(rows) <= _MAX_DECIDED and _is_singular(self.model, rows)
+                    sure = len(rows) <= limits.JUDGED_SINGULAR and _is_singular(self.model, rows)
                     raise refusals.singular(self.model, rows, sure=sure)
 
     def _refuse(self) -> NoReturn:

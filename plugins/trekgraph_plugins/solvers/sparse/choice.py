@@ -94,7 +94,7 @@ class Cheaper:
         # Outside of large components a direct solver is quick, and keeps faint entries' digits.
         sizes = np.diff(self.model.drift.components.bounds).astype(float)
         direct = (sizes**3).sum() / (30 if self._is_lan else 2)
-        return float(min(direct, most)) * (2 * needed < direct)
+        return float(min(direct, most)) if 2 * needed < direct else 0.0
 
     @quietly
     def _iterate(self, count: int, ask: Callable[[Iteration], T]) -> T | None:
@@ -130,6 +130,6 @@ class Cheaper:
             return refusals.unstable(self.model, verdict)
         return tg.LimitError(
             f"These nodes and their ancestors are {self._size:,} in all, past the limit of "
-            f"{limits.DENSE_NODES:,} for a dense solve, and iteration fails: {cause}. Ask for `nodes` "
-            "with fewer ancestors."
+            f"{limits.DENSE_NODES:,} for a dense solve, and iteration fails: {cause}. Ask for "
+            "`nodes` with fewer ancestors."
         )

@@ -121,7 +121,7 @@ class Resolvent:
             if failed:
                 return None
             X[:, k] = x * scale
-        return X / self._pivots
+        return np.asarray(X / self._pivots)
 
     def _by_factors(self, right: Floats, share: float, transposed: bool) -> Floats:
         factors = self._factors
