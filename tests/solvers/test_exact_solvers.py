@@ -6,6 +6,7 @@ import sympy
 
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, fractions, mixed, nearly_singular
+from trekgraph_plugins.solvers.exact.fields import Field
 from trekgraph_plugins.solvers.exact.formulas import Formulas
 from trekgraph_plugins.solvers.exact.lyapunov import ExactLyapunov
 
@@ -175,3 +176,25 @@ def test_long_numerators_are_refused_before_the_work_is_spent(monkeypatch):
     with pytest.raises(tg.LimitError):
         solver.covariance(np.arange(7))
     assert solver.field.spent < 0.9e6
+
+
+@pytest.mark.parametrize(
+    ("rule", "size", "arithmetic"),
+    [
+        *(("lyapunov", size, "symbolic") for size in (4, 5, 8)),
+        *(("lan", size, "symbolic") for size in (6, 10)),
+        ("lan", 250, "exact"),
+    ],
+)
+def test_a_cycle_past_the_limit_is_refused_after_a_tenth_of_the_work(
+    rule, size, arithmetic, monkeypatch
+):
+    spent, spend = [], Field.spend
+    monkeypatch.setattr(Field, "spend", lambda self, x: (spend(self, x), spent.append(x))[0])
+    if arithmetic == "exact":
+        model = tg.Model.from_lan(0.3 * np.roll(np.eye(size), 1, axis=0))
+    else:
+        model = tg.Model.from_lyapunov(np.ones((size, size))).with_symbols()
+    with pytest.raises(tg.LimitError):
+        tg.covariance(model, rule, arithmetic)
+    assert sum(spent) < tg.limits.SYMBOLIC_WORK / 10

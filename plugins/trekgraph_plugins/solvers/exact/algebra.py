@@ -14,6 +14,10 @@ from trekgraph_plugins.solvers.exact.fields import Element, Elements, Field
 #: The nonzero entries of a matrix, as (row, column, value).
 Entries = list[tuple[int, int, Element]]
 
+#: In formulas, a whole solve costs at least so many times the products in the characteristic
+#: polynomial, and those in one step of elimination. The least seen are 8 and 14.
+_WITH_CHARACTERISTIC, _WITH_ELIMINATION = 4, 10
+
 
 class Block:
     """A sparse square matrix over the ring of a field."""
@@ -38,6 +42,11 @@ class Block:
         """The work of multiplying two polynomials, of these degrees, in the entries."""
         return self.field.cost((value for _, _, value in self.entries), degree, other)
 
+    @property
+    def work(self) -> float:
+        """What `characteristic` costs, as far as that is known beforehand."""
+        return self.size**2 * (len(self.entries) + self.size) * self.cost(self.size / 2, 1)
+
     @cached_property
     def characteristic(self) -> tuple[list[Element], Elements]:
         """The coefficients of det(xI − A), highest first, and the adjugate of −A.
@@ -45,12 +54,15 @@ class Block:
         This is the Faddeev–LeVerrier recurrence.
         """
         n = self.size
-        self.field.spend(n * n * (len(self.entries) + n) * self.cost(n / 2, 1))
+        self.field.spend(self.work)
         coefficients: list[Element] = [1]
         product = adjugate = np.zeros((n, n), object)
         for k in range(1, n + 1):
             adjugate = product
             adjugate[np.diag_indices(n)] += coefficients[-1]
+            # Polynomials grow from step to step, so each that is left costs as much as this one.
+            products = ((adjugate[b], value) for _, b, value in self.entries)
+            self.field.expect_products(products, _WITH_CHARACTERISTIC * (n + 1 - k))
             product = self @ adjugate
             coefficients.append(-product.trace() // k)
         return coefficients, adjugate
@@ -67,7 +79,7 @@ def hurwitz_minors(coefficients: Sequence[Element]) -> Iterator[Element]:
         upper, lower, divisor = lower, below, upper[0]
 
 
-def solve_first(rows: list[list[Element]]) -> tuple[list[Element], Element]:
+def solve_first(field: Field, rows: list[list[Element]]) -> tuple[list[Element], Element]:
     """y and d = ±det(rows) with rows · y = d e₁, by Bareiss's elimination; d = 0 if singular."""
     size, divisor = len(rows), 1
     # With the first equation last, the right-hand side stays zero for as long as it can.
@@ -78,7 +90,10 @@ def solve_first(rows: list[list[Element]]) -> tuple[list[Element], Element]:
             return [], 0
         rows[k], rows[chosen] = rows[chosen], rows[k]
         pivot, rest = rows[k][k], rows[k][k + 1 :]
-        for row in rows[k + 1 :]:
+        below = rows[k + 1 :]
+        products = [x for row in below for x in ((row[k + 1 :], pivot), (rest, row[k]))]
+        field.expect_products(products, _WITH_ELIMINATION)
+        for row in below:
             pairs = zip(row[k + 1 :], rest, strict=True)
             row[k + 1 :] = [(pivot * a - row[k] * b) // divisor for a, b in pairs]
         divisor = pivot

@@ -80,8 +80,8 @@ class Field(ABC):
     def promise(self, value: Element) -> None:  # noqa: B027
         """Note that `results` will be asked for this value, so that its cost is known early."""
 
-    def expect_products(self, pairs: Products) -> None:  # noqa: B027
-        """Refuse now if these products in the ring would pass the limit."""
+    def expect_products(self, pairs: Products, times: float = 1) -> None:  # noqa: B027
+        """Refuse now if so many times these products in the ring would pass the limit."""
 
     @abstractmethod
     def element(self, weight: tg.Scalar) -> Element:

@@ -101,8 +101,9 @@ class Formulas(Field):
     def cost(self, factors: Iterable[Element], degree: float, other: float) -> float:
         return 0.5  # the products count themselves; this is for the zeros between them
 
-    def expect_products(self, pairs: Products) -> None:
-        self.expect(self._home.step * sum(sum(map(_terms, xs)) * _terms(y) for xs, y in pairs))
+    def expect_products(self, pairs: Products, times: float = 1) -> None:
+        terms = sum(sum(map(_terms, xs)) * _terms(y) for xs, y in pairs)
+        self.expect(times * self._home.step * terms)
 
     def promise(self, value: Element) -> None:
         self._promised[value] = self._shares(value)

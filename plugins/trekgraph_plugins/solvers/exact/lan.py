@@ -1,6 +1,7 @@
 """The LAN covariance in fractions or symbols, by substitution along the components."""
 
 from collections.abc import Container
+from functools import cached_property
 
 import numpy as np
 
@@ -20,28 +21,44 @@ class ExactLan(System):
         self._assumed: list[int] = []
         self._rows_of_A: dict[int, Elements] = {}
         self._rows_of_S: dict[int, Elements] = {}
-        #: By first node, the inverse on each cyclic component: a matrix in the ring times a unit.
-        self._inverses: dict[int, tuple[Block, Elements, Element]] = {}
-        for members, entries in zip(self.members, self.inside, strict=True):
-            if entries:
-                size = len(members)
-                less_identity = [*entries, *((k, k, -1) for k in range(size))]
-                block, unit = Block.cleared(self.field, size, less_identity)
-                (*_, determinant), adjugate = block.characteristic
-                try:
-                    factor = self.field.settle(1 / unit / determinant)
-                except ZeroDivisionError:
-                    raise refusals.singular(model, members) from None
-                self._inverses[members[0]] = block, adjugate, factor
-                if self.field.sign(determinant) is None:
-                    self._assumed += members
+        #: The cyclic components, each with B − I on it as a matrix in the ring times a unit.
+        self._cyclic = [
+            (rows, *Block.cleared(self.field, n, [*entries, *((k, k, -1) for k in range(n))]))
+            for rows, entries in zip(self.members, self.inside, strict=True)
+            if (n := len(rows)) > 1
+        ]
+
+    @cached_property
+    def _inverses(self) -> dict[int, tuple[Block, Elements, Element]]:
+        """By first node, the inverse on each cyclic component, in the same form."""
+        inverses, assumed = {}, []
+        for members, block, unit in self._cyclic:
+            (*_, determinant), adjugate = block.characteristic
+            try:
+                factor = self.field.settle(1 / unit / determinant)
+            except ZeroDivisionError:
+                raise refusals.singular(self.model, members) from None
+            inverses[members[0]] = block, adjugate, factor
+            assumed += members * (self.field.sign(determinant) is None)
+        self._assumed = assumed
+        return inverses
+
+    def _expect(self, at: Indices) -> None:
+        """Refuse before inverting: the column of a node on a cycle takes a full product there."""
+        asked, noisy = set(at.tolist()), {a for a, _, _ in self._noise_entries()}
+        work = 0.0
+        for members, block, _ in self._cyclic:
+            products = block.size * len(asked.intersection(members) - self._rows_of_S.keys())
+            work += products * len(noisy.intersection(members)) * block.cost(block.size, block.size)
+            work += block.work * ("characteristic" not in vars(block))
+        self.field.expect(work)
 
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
+        self._expect(at)
+        block = self._columns(at, as_results=True)[at]
         note = f"The formulas hold where I − B is invertible on {names(self.model, self._assumed)}."
-        return self._solution(
-            self._columns(at, as_results=True)[at], [note] if self._assumed else []
-        )
+        return self._solution(block, [note] if self._assumed else [])
 
     def gradient(self, W: Entries) -> tuple[Lookup, Lookup]:
         """Aᵀ(W + Wᵀ)Σ, without its diagonal, and AᵀWA."""
@@ -91,16 +108,18 @@ class ExactLan(System):
         self, x: list[Element], wanted: Container[int] = (), *, transposed: bool
     ) -> Elements:
         field, links = self.field, self.children if transposed else self.parents
+        inverses = self._inverses  # a singular component is refused even if x is zero on it
         for members in self.members[::-1] if transposed else self.members:
             for a in members:
                 if terms := [weight * x[k] for k, weight in links[a] if x[k]]:
                     x[a] = field.settle(sum(terms, x[a]), len(terms))
             if len(members) > 1 and any(right := [x[a] for a in members]):
-                block, adjugate, factor = self._inverses[members[0]]
+                block, adjugate, factor = inverses[members[0]]
                 cleared, unit = field.split(right)
                 field.spend(block.size * sum(map(bool, right)) * block.cost(block.size, block.size))
                 matrix = adjugate.T if transposed else adjugate
-                field.expect_products(zip(matrix.T, cleared, strict=True))
+                # Few terms of these products merge, and each has to be cancelled and written.
+                field.expect_products(zip(matrix.T, cleared, strict=True), 5)
                 for a, value in zip(
                     members, matrix @ elements(cleared) * (unit * factor), strict=True
                 ):

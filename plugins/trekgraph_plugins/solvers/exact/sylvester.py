@@ -8,7 +8,7 @@ as the smaller component has nodes, and not the product of the two sizes.
 import numpy as np
 
 from trekgraph_plugins.solvers.exact.algebra import Block, solve_first
-from trekgraph_plugins.solvers.exact.fields import Element, Elements
+from trekgraph_plugins.solvers.exact.fields import Element, Elements, Field
 
 
 def work(A: Block, B: Block) -> float:
@@ -29,11 +29,11 @@ def sylvester(A: Block, B: Block, Q: Elements) -> tuple[Elements, list[Element]]
         return X.T, divisors
     p, q = B.characteristic[0], A.characteristic[0]
     A.field.spend(work(A, B))
+    inverse, divisors = _own_inverse(A.field, p) if A is B else _inverse(A.field, p, q)
     Y = H = Q
     for coefficient in p[1:-1]:
         H = Q * coefficient - A @ H
         Y = (B @ Y.T).T + H
-    inverse, divisors = _own_inverse(p) if A is B else _inverse(p, q)
     A.field.expect_products((Y.flat, coefficient) for coefficient in inverse)
     X = np.zeros(Q.shape, object)
     for coefficient in reversed(inverse):
@@ -41,7 +41,9 @@ def sylvester(A: Block, B: Block, Q: Elements) -> tuple[Elements, list[Element]]
     return X, divisors
 
 
-def _inverse(p: list[Element], q: list[Element]) -> tuple[list[Element], list[Element]]:
+def _inverse(
+    field: Field, p: list[Element], q: list[Element]
+) -> tuple[list[Element], list[Element]]:
     """u, lowest power first, and the factors of d, with u(x) p(−x) = d modulo q(x)."""
     lower = q[:0:-1]
 
@@ -55,16 +57,16 @@ def _inverse(p: list[Element], q: list[Element]) -> tuple[list[Element], list[El
     columns = [remainder]
     while len(columns) < len(lower):
         columns.append(times_x(columns[-1]))
-    u, determinant = solve_first([list(row) for row in zip(*columns, strict=True)])
+    u, determinant = solve_first(field, [list(row) for row in zip(*columns, strict=True)])
     return u, [determinant]
 
 
-def _own_inverse(p: list[Element]) -> tuple[list[Element], list[Element]]:
+def _own_inverse(field: Field, p: list[Element]) -> tuple[list[Element], list[Element]]:
     """`_inverse` for q = p, from u(x) p(−x) + u(−x) p(x) = d, whose d has half the degree."""
     n, rising = len(p) - 1, p[::-1]
     hurwitz = [
         [rising[2 * r - c] * (-1) ** c if 0 <= 2 * r - c <= n else 0 for c in range(n)]
         for r in range(n)
     ]
-    u, determinant = solve_first(hurwitz)
+    u, determinant = solve_first(field, hurwitz)
     return u, [2 * p[-1], determinant and determinant // p[-1]]
