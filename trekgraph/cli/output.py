@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 #: The warnings of this run. A result repeats them among its notes.
 warned: set[str] = set()
+#: The files that this run wrote. They are named last, so that the answer comes first.
+saved: list[object] = []
 
 
 class Style(StrEnum):
@@ -113,8 +115,7 @@ def note(message: str, kind: str = "Note") -> None:
     print(f"{kind}: {for_console(lines)}", file=sys.stderr)
 
 
-def saved(*files: object) -> None:
-    """Name on standard error each file that was written. None stands for no file."""
-    clear_progress()
-    for file in filter(None, files):
-        print(for_console(f"Saved {printable(file)}"), file=sys.stderr)
+def name_saved() -> None:
+    """Name on standard error each file that was written."""
+    while saved:
+        print(for_console(f"Saved {printable(saved.pop(0))}"), file=sys.stderr)

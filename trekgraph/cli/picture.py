@@ -51,4 +51,4 @@ class Picture:
         """Render the subject if a file was asked for, and name the file."""
         if self.file is not None:
             tg.render(subject, **self.keywords(subject), **more)
-            saved(self.file)
+            saved.append(self.file)

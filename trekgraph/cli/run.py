@@ -11,7 +11,7 @@ import typer
 
 from trekgraph.cli.app import app
 from trekgraph.cli.flags import running
-from trekgraph.cli.output import note, warned
+from trekgraph.cli.output import name_saved, note, warned
 from trekgraph.cli.progress import showing_progress
 from trekgraph.errors import RenderWarning, TrekgraphError, handling
 
@@ -42,6 +42,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         where = f" ({error.filename})" if error.filename else ""
         message = f"Cannot go on: {error.strerror or error}{where}."
+    finally:
+        with suppress(OSError):
+            name_saved()
     with suppress(OSError):
         note(message, kind="Error")
     _drop_unwritten()

@@ -86,8 +86,8 @@ class Fit(Result):
     --------
     >>> import trekgraph as tg
     >>> truth = tg.examples.path(3)
-    >>> fit = tg.fit(truth, tg.sample(truth, 500, "lan", seed=0), free="edges")["lan"]
-    >>> fit.converged, fit.df, fit.pvalue > 0.05
+    >>> lan = tg.fit(truth, tg.sample(truth, 500, "lan", seed=0), free="edges")["lan"]
+    >>> lan.converged, lan.df, lan.pvalue > 0.05
     (True, 4, True)
     """
 

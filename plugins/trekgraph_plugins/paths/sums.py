@@ -78,8 +78,8 @@ class Sums:
                 if rests and not leaves:
                     inside |= visited[places[rests[0]]]
                 sets.append(inside)
-            weights, rows, columns = map(np.array, zip(*entries or [(1.0, 0, 0)], strict=True))
-            links = csr_array((weights, (rows, columns)), shape=(len(heads), len(through)))
+            weights, near, far = map(np.array, zip(*entries or [(1.0, 0, 0)], strict=True))
+            links = csr_array((weights, (near, far)), shape=(len(heads), len(through)))
             gains = np.exp([self._gain(*pair, allowed) for pair in zip(heads, sets, strict=True)])
             yield _Level(heads, before := links @ through, gains, links)
             through = np.concatenate([before, before * gains])

@@ -40,4 +40,4 @@ def convert(
         raise tg.ArgumentError("A NumPy file is not text. Give OUT a name that ends in .npz.")
     else:
         tg.write(model, sys.stdout.buffer, to or "json", noise=noise_out)
-    saved(None if out == "-" else out, noise_out)
+    saved.extend(file for file in (out, noise_out) if file not in ("-", None))

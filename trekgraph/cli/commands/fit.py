@@ -89,11 +89,11 @@ def fit(
     for label in fits if save is not None else ():
         file = str(save).replace("{rule}", label.replace(":", "-"))
         tg.write(fits[label].model, file)
-        saved(file)
+        saved.append(file)
     drawing.save(fits)
     if residuals is not None:
         tg.render(fits, residuals, renderer="residuals")
-        saved(residuals)
+        saved.append(residuals)
 
 
 def _simulated(model: "tg.Model", rule: str, cases: int, seed: int) -> Any:
