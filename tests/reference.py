@@ -18,6 +18,8 @@ Made from the docstrings, so `help()` shows the same. These names and their argu
 in later releases; the modules below them are private. The examples start from:
 
 ```pycon
+>>> import math
+>>> from fractions import Fraction
 >>> import numpy as np
 >>> import trekgraph as tg
 >>> from trekgraph import *
@@ -106,7 +108,7 @@ def entry(name, value):
     made_by_hand = dataclasses.is_dataclass(value) and value.__module__.count(".interfaces.")
     if inspect.isfunction(value) or parameters or made_by_hand:
         lines = textwrap.wrap(name + signature(value), 110, subsequent_indent="    ")
-        blocks.append("\n".join(["```python", *lines, "```"]))
+        blocks.append("\n".join(["```text", *lines, "```"]))
     bases = [base.__name__ for base in getattr(value, "__bases__", ())]
     if bases and (issubclass(value, Exception) or bases[0] in (*tg.__all__, "Result")):
         blocks.append(f"Derives from {' and '.join(f'`{base}`' for base in bases)}.")
