@@ -100,11 +100,18 @@ def _origin(entry: EntryPoint) -> str:
     return BUILT_IN if entry.dist.name == "trekgraph" else f"{entry.dist.name} {entry.dist.version}"
 
 
-def load_installed() -> Registry:
-    """A registry of the entry points, built-ins first. A faulty plugin only warns."""
+def load_installed(only: type | None = None) -> Registry:
+    """A registry of the entry points, built-ins first. A faulty plugin only warns.
+
+    Without outside plugins no names can clash, so the built-ins of `only` one kind will do.
+    """
     registry = Registry()
     outside_off = os.environ.get("TREKGRAPH_DISABLE_PLUGINS", "") not in ("", "0")
     found = [(_origin(entry), entry) for entry in entry_points(group="trekgraph")]
+    if only is not None:
+        if any(origin != BUILT_IN for origin, _ in found):
+            return _installed()
+        found = [each for each in found if each[1].name == f"{only.__name__.lower()}s"]
     for origin, entry in sorted(found, key=lambda f: (f[0] != BUILT_IN, f[0], f[1].name)):
         if outside_off and origin != BUILT_IN:
             failure = "turned off by TREKGRAPH_DISABLE_PLUGINS"
@@ -125,8 +132,8 @@ _installed = cache(load_installed)
 _scoped: ContextVar[Registry | None] = ContextVar("trekgraph_registry", default=None)
 
 
-def _current() -> Registry:
-    return _scoped.get() or _installed()
+def _current(kind: type | None = None) -> Registry:
+    return _scoped.get() or (_installed(kind) if kind else _installed())
 
 
 def plugins() -> list[Plugin]:
@@ -192,7 +199,7 @@ def using(*extra: object) -> Iterator[None]:
 
 def available(kind: type[Part]) -> list[Part]:
     """The parts of one kind, built-ins first."""
-    return list(_current().parts[kind].values())
+    return list(_current(kind).parts[kind].values())
 
 
 def find(kind: type[Part], wanted: str | Part) -> Part:
@@ -202,7 +209,7 @@ def find(kind: type[Part], wanted: str | Part) -> Part:
     word = kind.__name__.lower()
     if not isinstance(wanted, str):
         raise ArgumentError(f"Give the {word} as a name or a {kind.__name__} instance: {wanted!r}.")
-    named: dict[str, Part] = _current().parts[kind]
+    named: dict[str, Part] = _current(kind).parts[kind]
     if wanted not in named:
         raise UnknownNameError.among(word, wanted, named)
     return named[wanted]

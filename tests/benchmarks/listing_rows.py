@@ -1,7 +1,9 @@
 """Rows for lists of treks and terms on acyclic graphs, and for the command's start."""
 
+import os
 import subprocess
 import sys
+import tempfile
 from functools import partial
 from itertools import islice
 
@@ -86,9 +88,13 @@ def path(d=5000):
 
 
 def start():
+    # An installed package has its bytecode, which a clone may not be allowed to write.
+    folder = tempfile.TemporaryDirectory()
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder.name}
+
     def python(*arguments):
         command = [sys.executable, *arguments]
-        return partial(subprocess.run, command, check=True, capture_output=True)
+        return partial(subprocess.run, command, check=True, capture_output=True, env=env)
 
     imports = python("-c", "import numpy, scipy.linalg")
     for command, most in (("--help", 1.5), ("compare example:five-node 1 3", 1.7)):

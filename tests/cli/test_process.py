@@ -127,4 +127,5 @@ def test_the_main_command_imports_only_what_it_needs():
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     heavy = {"scipy.optimize", "scipy.sparse.csgraph", "networkx", "sympy", "matplotlib", "pandas"}
+    heavy.add("trekgraph_plugins.formats")
     assert not heavy.intersection(run.stderr.split())
