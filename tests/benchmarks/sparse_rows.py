@@ -66,6 +66,7 @@ def medium(d=2000):
 def huge():
     M, larger = entangled(100_000), entangled(1_000_000)
     arnoldi, expected = best(partial(by_arnoldi, M, 0, 1))
+    arnoldi_on_larger, _ = best(partial(by_arnoldi, larger, 0, 1))
     for rule in RULES:
         ours = partial(entry, M, rule=rule)
         (seconds, found), most = best(ours), peak(ours)
@@ -77,6 +78,7 @@ def huge():
         ours = partial(entry, larger, rule=rule)
         longer, more = best(ours)[0], peak(ours)
         checks = [
+            within("plain Arnoldi", longer, arnoldi_on_larger, 3),
             within("100,000", longer, seconds, 15),
             (f"{more / most:.1f} times the memory", "≤ 15 × the memory", more <= 15 * most),
         ]

@@ -118,3 +118,10 @@ def test_the_units_of_the_nodes_do_not_matter(kind):
     expected = started(kind, M, None).block(AT).matrix
     assert found.matrix / np.outer(units[AT], units[AT]) == pytest.approx(expected, abs=1e-13)
     assert found.error < 1e-11
+
+
+@pytest.mark.parametrize("kind", [IterativeLan, IterativeLyapunov])
+def test_products_in_panels_give_the_same_block(kind, monkeypatch):
+    whole = started(kind, *MODELS["mild"]).block(AT).matrix
+    monkeypatch.setattr("trekgraph_plugins.solvers.sparse.products._PANEL", 16)
+    assert np.allclose(started(kind, *MODELS["mild"]).block(AT).matrix, whole, rtol=0, atol=1e-14)

@@ -18,7 +18,7 @@ from trekgraph import limits
 from trekgraph_plugins.solvers.floats.accuracy import EPS, TINY, norm
 from trekgraph_plugins.solvers.floats.arrays import Floats
 from trekgraph_plugins.solvers.sparse.probe import SAFETY, Probe, draw, largest
-from trekgraph_plugins.solvers.sparse.products import Matrix, Resolvent, Stalled
+from trekgraph_plugins.solvers.sparse.products import Matrix, Resolvent, Stalled, in_panels
 
 #: The ratio of one pole to the next. Factors cost far more than solves, so the poles are few.
 _RATIO = 8.0
@@ -79,7 +79,8 @@ class Powers:
         if not 0 < fast < 50 * slow:
             raise Stalled("its rates are far apart")
         self.M, self.s = M, 1 / max((slow + fast) / 2, 0.7 * fast)
-        self.step = (self.s * M.csr + diags_array(np.ones(M.size))).tocsr()
+        step = (self.s * M.csr + diags_array(np.ones(M.size))).tocsr()
+        self._both_ways = (panels := in_panels(step)), panels.T
         x, gone = draw(spread)
         y, sizes, signs = x.copy(), [norm(x)], np.random.default_rng(1)
         while not sizes[-1] <= gone:
@@ -90,12 +91,12 @@ class Powers:
             sizes.append(norm(x))
         self.probe = Probe(y * math.sqrt(self.s))
         #: How much a rounding of each entry of a vector counts in the next one.
-        self.weight = abs(self.step) @ (sigma := self.probe.spread()) + sigma
+        self.weight = abs(step) @ (sigma := self.probe.spread()) + sigma
 
     def times(self, X: Floats, *, transposed: bool = False) -> Floats:
         """Λ X."""
         self.M.spend(self.M.cost * X.shape[1])
-        return np.asarray((self.step.T if transposed else self.step) @ X)
+        return np.asarray(self._both_ways[transposed] @ X)
 
     def expand(self, start: Floats) -> Expansion:
         """The expansion of these columns."""

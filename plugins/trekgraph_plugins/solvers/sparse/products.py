@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import diags_array
+from scipy.sparse import coo_array, diags_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
@@ -18,6 +18,8 @@ from trekgraph_plugins.solvers.floats.arrays import Floats
 
 #: A factorisation is cheap at this many multiplications for each entry of the matrix.
 _CHEAP = 1e4
+#: So many rows of a few vectors stay in the processor's cache.
+_PANEL = 2**17
 
 
 class Stalled(Exception):
@@ -29,12 +31,24 @@ def cost(weights: tg.Weights) -> int:
     return len(weights.values) + 5 * weights.size + 10_000
 
 
+def in_panels(csr: Any) -> Any:
+    """The matrix in the form that multiplies fastest: if it is huge, a panel of columns at a time.
+
+    Otherwise nearly every entry of an entangled graph waits for the memory.
+    """
+    if csr.shape[0] <= 2 * _PANEL:
+        return csr
+    entries = csr.tocoo()
+    order = np.argsort((entries.col // _PANEL).astype(np.uint16), kind="stable")
+    rows, columns = (x.astype(np.int32)[order] for x in (entries.row, entries.col))
+    return coo_array((entries.data[order], (rows, columns)), csr.shape)
+
+
 class Matrix:
     """A sparse matrix that counts the work done with it, in entries read."""
 
     def __init__(self, weights: tg.Weights) -> None:
         self.csr, self.diagonal, self.size = weights.sparse(), weights.diagonal(), weights.size
-        self._transposed = self.csr.T
         self.cost, self.allowance = cost(weights), 0.0
 
     def spend(self, work: float) -> None:
@@ -46,12 +60,16 @@ class Matrix:
     def times(self, X: Floats, *, transposed: bool = False) -> Floats:
         """The product with these columns."""
         self.spend(self.cost * X.size / self.size)
-        return np.asarray((self._transposed if transposed else self.csr) @ X)
+        return np.asarray(self._both_ways[transposed] @ X)
+
+    @cached_property
+    def _both_ways(self) -> tuple[Any, Any]:
+        return (matrix := in_panels(self.csr)), matrix.T
 
     @cached_property
     def factoring(self) -> float:
         """The multiplications of a factorisation, judged by the band that the matrix fits in."""
-        linked = (abs(self.csr) + abs(self._transposed) + diags_array(np.ones(self.size))).tocsr()
+        linked = (abs(self.csr) + abs(self.csr.T) + diags_array(np.ones(self.size))).tocsr()
         place = reverse_cuthill_mckee(linked, symmetric_mode=True).argsort()
         widths = place - np.minimum.reduceat(place[linked.indices], linked.indptr[:-1])
         return float(np.square(widths, dtype=float).sum())
