@@ -1,7 +1,12 @@
 """Explain covariances by the treks of a mixed graph.
 
-The public names are listed in ``__init__.pyi`` and imported on first use, so that the command
-line starts without NumPy.
+Start with `read` or `Model.from_edges`, then `covariance`, `explain`, `compare`, `fit` and
+`render`. Each has its own help.
+
+>>> import trekgraph as tg
+>>> model = tg.Model.from_edges({("a", "b"): 0.5, ("b", "a"): -0.8})
+>>> round(tg.explain(model, "a", "b", "lyapunov", paths=True).covariance, 4)
+-0.0536
 """
 
 import lazy_loader
@@ -10,6 +15,7 @@ from trekgraph import notebook
 
 __version__ = "0.2.0"
 
+# The public names are in __init__.pyi, and load on first use so that commands start without NumPy.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 

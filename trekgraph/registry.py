@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
@@ -246,8 +247,8 @@ def get_rule(rule: str | Rule, **options: float) -> Rule:
         for setting in settings:
             key, _, value = setting.partition("=")
             try:
-                options[key.strip()] = float(value)
-            except ValueError:
+                options[key.strip()] = float(Fraction(value) if "/" in value else value)
+            except (ValueError, ArithmeticError):
                 raise ArgumentError(
                     f"Write an option of a rule as {rule}:name=number, not {setting!r}."
                 ) from None

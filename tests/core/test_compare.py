@@ -105,3 +105,22 @@ def test_exact_signs_and_correlations_hold_at_any_size():
     assert (1, 2) in [x[:2] for x in tg.compare(faint, arithmetic="exact").sign_changes()]
     tiny = tg.covariance(tg.Model.from_edges({(1, 2): "1e-200"}), "lan", "exact")
     assert tiny.correlation()[1, 2] == 1e-200
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda model: tg.compare(model, ("a", "b")), r"pair=\('a', 'b'\)"),
+        (lambda model: tg.covariance(model, "a", "b"), r"\[i, j\]"),
+        (lambda model: tg.explain(tg.compare(model), "a", "b"), r"its \.model"),
+        (lambda model: tg.Model.from_edges(model.graph.digraph), "from_networkx"),
+    ],
+)
+def test_a_call_by_habit_is_shown_the_right_one(call, advice):
+    with pytest.raises(tg.TrekgraphError, match=advice):
+        call(tg.Model.from_edges({("a", "b"): 0.5}))
+
+
+def test_a_comparison_iterates_over_its_rules_whose_options_may_be_fractions():
+    both = tg.compare(tg.examples.path(2), ["lan", "lyapunov-horizon:s=1/2"])
+    assert list(both) == ["lan", "lyapunov-horizon:s=0.5"]

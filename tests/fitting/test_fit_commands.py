@@ -96,3 +96,19 @@ def test_identify_leads_with_each_class(cli):
     assert ["directed", "a", "a"] in free["lyapunov"]["unidentified"]
     out = cli("identify", "graph.csv", "--format", "csv").out
     assert out.startswith("kind,source,target,lan,lyapunov\ndirected,a,c,unique,unique\n")
+
+
+def test_a_saved_fit_says_when_another_rule_reads_it(cli):
+    assert cli("fit", "graph.csv", "data.csv", "--save", "fit-{rule}.json").status == 0
+    for command in (
+        "cov fit-lan.json --nodes a",
+        "explain fit-lan.json a e",
+        "compare fit-lan.json",
+    ):
+        assert "fitted under lan, so under lyapunov they" in cli(*command.split()).err
+    for command in ("fit-lan.json --rule lan --paths", "fit-lyapunov.json --rule lyapunov-loops"):
+        run = cli("explain", *command.split(), "a", "e")
+        assert (run.status, "fitted" in run.err) == (0, False)
+    assert (
+        "does not say that the weights were fitted" in cli("convert", "fit-lan.json", "x.csv").err
+    )

@@ -73,7 +73,7 @@ def test_rows_with_missing_values_are_dropped_and_counted_and_the_data_left_alon
     before = frame.copy()
     fits = lan(frame)
     assert_regression(fits, FRAME[7:])
-    assert fits.notes == ("7 of 80 rows are dropped for missing values: 5 in x, 4 in z.",)
+    assert fits.notes == ("Dropped 7 of 80 rows for missing values: 5 in x, 4 in z.",)
     assert frame.equals(before)
 
 

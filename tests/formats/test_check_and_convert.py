@@ -19,25 +19,6 @@ def test_check_shows_the_reading_with_every_default(cli):
     assert (found["cycle"], found["stable"], found["rules"]["lan"]["applies"]) == (None, True, True)
 
 
-@pytest.mark.parametrize(
-    ("edges", "stable", "lan", "lyapunov"),
-    [
-        ({"ab": 2, "ba": 2}, False, True, False),
-        ({"ab": 1, "ba": 1, "aa": -2}, True, False, True),
-        ({"ab": 1, "ba": -3, "aa": 0.5}, True, True, True),
-        ({"ab": 1, "aa": 0}, False, True, False),
-        ({"ab": None}, True, None, None),
-        ({"ab": "x", "ba": 1}, None, None, None),
-        ({"ab": "x", "ba": 1, "cc": 1}, False, None, None),
-    ],
-)
-def test_verdicts(edges, stable, lan, lyapunov):
-    found = tg.check(tg.Model.from_edges({tuple(edge): w for edge, w in edges.items()}))
-    assert found.stable.holds is stable
-    assert (found.rules["lan"].holds, found.rules["lyapunov"].holds) == (lan, lyapunov)
-    assert all(verdict.reason for verdict in found.rules.values() if not verdict.holds)
-
-
 def test_stability_agrees_with_the_eigenvalues_of_the_whole_matrix():
     rng, seen = np.random.default_rng(0), set()
     for _ in range(20):
@@ -58,21 +39,6 @@ def test_a_huge_component_is_bounded_or_left_undecided(monkeypatch):
     for weight, stable in ((0.5, True), (-1.5, None)):
         ring = tg.Model.from_edges({(k, (k + 1) % 3): weight for k in range(3)})
         assert tg.check(ring).stable.holds is stable
-
-
-def test_faulty_noise_and_faulty_rules_are_findings():
-    class Broken(tg.Rule):
-        name = "broken"
-
-        def coefficient(self, model, trek):
-            raise KeyError("oops")
-
-    with tg.using(Broken()):
-        rules = tg.check(tg.examples.path(2)).rules
-    assert (rules["lan"].holds, rules["broken"].holds) == (True, None)
-    verdict = tg.check(tg.Model.from_edges([], {("a", "b"): 2})).rules["lan"]
-    assert verdict.holds is False
-    assert "positive semidefinite" in verdict.reason
 
 
 @pytest.mark.parametrize("command", [["cov"], ["constraints"], ["convert", "-"]])

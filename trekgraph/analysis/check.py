@@ -10,7 +10,6 @@ from trekgraph.analysis.setup import require_model
 from trekgraph.errors import (
     ModelError,
     NotApplicableError,
-    SeriesError,
     TrekgraphError,
     collecting,
     some,
@@ -118,7 +117,7 @@ def _try_rule(model: Model, rule: Rule, held: list[BoundRule]) -> Verdict:
                 return too_large(limits.CHECK_SUMMED)
             else:
                 checked(solution, bound, floats.nodes)
-    except (ModelError, NotApplicableError, SeriesError) as error:
+    except (ModelError, NotApplicableError) as error:
         return Verdict(False, str(error))
     except TrekgraphError as error:
         return Verdict(None, str(error))

@@ -12,7 +12,13 @@ import numpy as np
 from trekgraph import limits
 from trekgraph.analysis.covariance import solve
 from trekgraph.analysis.explain import explain_entry
-from trekgraph.analysis.setup import prepare, require_model, require_nodes, require_rules
+from trekgraph.analysis.setup import (
+    fitted_notes,
+    prepare,
+    require_model,
+    require_nodes,
+    require_rules,
+)
 from trekgraph.arguments import require_count
 from trekgraph.errors import (
     AccuracyError,
@@ -90,7 +96,12 @@ def compare(
             if len(misplaced) == 1
             else "Name two nodes as a pair: compare(model, rules, pair=(i, j))."
         )
-    asked = require_rules(rules)
+    try:
+        asked = require_rules(rules)
+    except UnknownNameError:
+        if isinstance(rules, tuple | list) and all(x in require_model(model).nodes for x in rules):
+            raise ArgumentError(f"Name nodes as a pair: compare(model, pair={rules!r}).") from None
+        raise
     chosen = require_rules(asked, paths)
     max_length, top = require_count("max_length", max_length), require_count("top", top)
     if pairing not in get_args(Pairing):
@@ -143,6 +154,7 @@ def compare(
     if not applied:
         reasons = "".join(f"\n  {label}: {reason}" for label, reason in skipped.items())
         raise NotApplicableError(f"None of the rules applies to this model.{reasons}")
+    notes += fitted_notes(model, applied.values())
     notes += _labelled(covariances) + _labelled(explanations)
     if pairing == "same" and len(applied) > 1:
         notes += _on_pairing(model, applied.values())

@@ -4,11 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from trekgraph.analysis.setup import prepare, require_model, require_nodes
-from trekgraph.errors import AccuracyError, NotApplicableError, PluginError
+from trekgraph.analysis.setup import fitted_notes, prepare, require_model, require_nodes
+from trekgraph.errors import (
+    AccuracyError,
+    ArgumentError,
+    NotApplicableError,
+    PluginError,
+    UnknownNameError,
+)
 from trekgraph.interfaces.answers import Solution
 from trekgraph.interfaces.bound import BoundRule
 from trekgraph.interfaces.rule import Rule
@@ -75,12 +82,20 @@ def covariance(
     >>> round(covariance(five_node(), "lan", nodes=[1, 3])[1, 3], 6)
     1.466667
     """
-    chosen = get_rule(rule)
     labels = require_nodes(require_model(model), nodes)
+    try:
+        chosen = get_rule(rule)
+    except UnknownNameError:
+        if rule in model.nodes:
+            raise ArgumentError("For one entry, write covariance(model, rule)[i, j].") from None
+        raise
     require_dense(len(labels))
     if nodes is not None or arithmetic != "float" or model.arithmetic != "float":
         model = prepare(model, chosen, labels, arithmetic)  # otherwise `bind` does all of this
-    return solve(chosen.bind(model), labels)
+    found = solve(chosen.bind(model), labels)
+    if model.fitted:
+        return replace(found, notes=(*fitted_notes(model, [chosen]), *found.notes))
+    return found
 
 
 def solve(bound: BoundRule, nodes: tuple[Node, ...]) -> Covariance:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import numbers
+from dataclasses import replace
 
 from trekgraph.analysis.covariance import checked
-from trekgraph.analysis.setup import prepare, require_model, require_rule
+from trekgraph.analysis.setup import fitted_notes, prepare, require_model, require_rule
 from trekgraph.arguments import require_count
 from trekgraph.engine import selection, sums
 from trekgraph.engine.terms import Terms, list_treks
@@ -93,7 +94,7 @@ def explain(
     bound = chosen.bind(prepare(model, chosen, [i, j], arithmetic))
     why = explain_entry(model, bound.entry(i, j), None, max_length, top, tol, enumerator)
     bound.release()
-    return why
+    return replace(why, notes=(*fitted_notes(model, [chosen]), *why.notes))
 
 
 def explain_entry(

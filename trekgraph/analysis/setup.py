@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from trekgraph.arguments import one_or_several
-from trekgraph.errors import ArgumentError, some
+from trekgraph.errors import ArgumentError, TrekgraphError, some
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic
@@ -16,10 +17,10 @@ from trekgraph.registry import get_rule
 def require_model(model: object) -> Model:
     """The argument, if it is a model."""
     if not isinstance(model, Model):
-        raise ArgumentError(
-            f"The model must be a Model, not a {type(model).__name__}. Make one with "
-            "Model.from_lyapunov, Model.from_lan, Model.from_edges or read."
-        )
+        advice = "Make one with read, or Model.from_lyapunov, from_lan, from_edges or from_networkx"
+        if isinstance(own := getattr(model, "model", None), Model):
+            advice = "Give its .model" + f", with the rule {own.fitted!r}" * bool(own.fitted)
+        raise ArgumentError(f"The model must be a Model, not a {type(model).__name__}. {advice}.")
     return model
 
 
@@ -56,8 +57,30 @@ def require_rules(rules: Iterable[str | Rule] | str | Rule, paths: bool = False)
         raise ArgumentError("Name at least one rule.")
     for label in labels:
         if labels.count(label) > 1:
-            raise ArgumentError(f"The rule {label!r} is named twice.")
+            raise ArgumentError(
+                f"The rule {label!r} is named twice. Two settings of one rule need a label each."
+            )
     return found
+
+
+def fitted_notes(model: Model, rules: Iterable[Rule]) -> tuple[str, ...]:
+    """A note if the weights were fitted under a rule with another covariance than these have."""
+    if not model.fitted:
+        return ()
+    labels = {model.fitted}
+    with suppress(TrekgraphError):  # that rule may not be installed
+        labels.add(_sum_of(get_rule(model.fitted)))
+    others = [rule.label for rule in rules if labels.isdisjoint((rule.label, _sum_of(rule)))]
+    note = (
+        f"These weights were fitted under {model.fitted}, so under {some(others)} they do not "
+        "give the fitted covariance."
+    )
+    return (note,) * bool(others)
+
+
+def _sum_of(rule: Rule) -> str:
+    """A label that rules with one covariance share."""
+    return (rule.over_paths() or rule).label
 
 
 def prepare(model: Model, rule: Rule, nodes: Sequence[Node], arithmetic: Arithmetic) -> Model:

@@ -65,7 +65,8 @@ def variances(
     if cycle := model.graph.cycle():
         raise NotApplicableError(
             "Only an acyclic model's variances split along an order, and this one has the cycle "
-            f"{' → '.join(map(str, cycle))}. For any model, see a variance's sums by source."
+            f"{' → '.join(map(str, cycle))}. For any model, explain the variance and take its "
+            "sums by source (`by_source`)."
         )
     order = tuple(nx.lexicographical_topological_sort(model.graph.base().digraph, model.index))
     splits: dict[str, Mapping[Node, Split]] = {}

@@ -41,6 +41,8 @@ def losses(model: Model, back: Model) -> list[str]:
     for what, nodes in (("latent marks", marks), ("positions", places)):
         if nodes:
             found.append(f"cannot hold the {what} of {some(nodes, 3)}")
+    if model.fitted and not back.fitted:
+        found.append(f"does not say that the weights were fitted under {model.fitted}")
     return [*found, *_fitting_losses(model, back, pairs)]
 
 

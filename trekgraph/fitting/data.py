@@ -162,7 +162,7 @@ def _from_rows(nodes: tuple[Node, ...], values: Floats, notes: list[str]) -> Sam
     if len(rows) < len(values):
         counts = sorted(zip(gaps.sum(axis=0).tolist(), nodes, strict=True), key=lambda x: -x[0])
         dropped = (
-            f"{len(values) - len(rows):,} of {len(values):,} rows are dropped for missing values: "
+            f"Dropped {len(values) - len(rows):,} of {len(values):,} rows for missing values: "
             f"{some((f'{count:,} in {node}' for count, node in counts if count), 5)}."
         )
         notes.append(dropped)

@@ -71,7 +71,7 @@ def estimate(model: Model, rule: Rule, rates: Rates, sample: Sample) -> Fit:
     logdet = np.linalg.slogdet(sample.correlations)[1] + 2 * np.log(sample.spread).sum()
     return Fit(
         rule=rule,
-        model=_fitted(parameters, weights, f"Fitted under {rule.label} to {sample.n:,} cases."),
+        model=_fitted(parameters, weights, rule.label, sample.n),
         estimates=estimates,
         nodes=sample.nodes,
         n=sample.n,
@@ -86,7 +86,9 @@ def estimate(model: Model, rule: Rule, rates: Rates, sample: Sample) -> Fit:
     )
 
 
-def _fitted(parameters: Parameters, weights: dict[tuple[int, int, int], float], note: str) -> Model:
+def _fitted(
+    parameters: Parameters, weights: dict[tuple[int, int, int], float], rule: str, n: int
+) -> Model:
     """The model with these weights. A self-loop that was neither stated nor fitted stays so."""
     model, d = parameters.model, len(parameters.model.nodes)
     drift = Weights.from_entries(d, ((a, b, w) for (k, a, b), w in weights.items() if not k))
@@ -94,7 +96,8 @@ def _fitted(parameters: Parameters, weights: dict[tuple[int, int, int], float], 
     noise = Weights.from_entries(d, ((a, b, w) for (a, b), w in ties.items()))
     kept = [k for k in model.drift.unstated if parameters.entries[0, k, k].parameter is None]
     drift = replace(drift, unstated=np.array(kept, dtype=np.intp))
-    return replace(model, drift=drift, noise=noise, implied=(), notes=(note,))
+    notes = (f"Fitted under {rule} to {n:,} cases.",)
+    return replace(model, drift=drift, noise=noise, implied=(), notes=notes, fitted=rule)
 
 
 class _Doubts:

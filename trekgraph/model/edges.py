@@ -81,12 +81,15 @@ def _triples(edges: Edges, kind: str, name: str) -> Iterator[tuple[Node, Node, W
         raise ModelError(
             f"`{name}` must be a mapping from pairs of nodes to weights, or a list of edges, not "
             f"of the type {type(edges).__name__}. For matrices, use Model.from_lyapunov or "
-            "Model.from_lan."
+            "Model.from_lan. For a frame of edges, give its .values.tolist()."
         )
     sizes = (2,) if isinstance(edges, Mapping) else (2, 3)
     for edge, weight in edges.items() if isinstance(edges, Mapping) else zip(edges, repeat(None)):
         if not isinstance(edge, (tuple, list)) or len(edge) not in sizes:
-            raise ModelError(f"An edge is a pair of nodes, with or without a weight: {edge!r}.")
+            hint = " For a networkx graph, use Model.from_networkx." * hasattr(edges, "adj")
+            raise ModelError(
+                f"An edge is a pair of nodes, with or without a weight: {edge!r}.{hint}"
+            )
         a, b = edge[:2]
         try:
             hash((a, b))

@@ -53,6 +53,8 @@ class Model(WeightedGraph):
     implied : tuple
         What the file's own program would add or fix before fitting, as (kind, source, target,
         weight). The kind is "directed" or "blunt", and None is a free weight.
+    fitted : str or None
+        The label of the rule that the weights were fitted under. Other rules say so in a note.
     DEFAULT_LOOP, DEFAULT_NOISE : float
         What a directed and a blunt self-loop count as when the input does not state them.
 
@@ -69,6 +71,7 @@ class Model(WeightedGraph):
     latent: frozenset[Node] = frozenset()
     notes: tuple[str, ...] = ()
     implied: tuple[tuple[Literal["directed", "blunt"], Node, Node, Weight], ...] = ()
+    fitted: str | None = None
 
     DEFAULT_LOOP: ClassVar[float] = DEFAULT_LOOP
     DEFAULT_NOISE: ClassVar[float] = DEFAULT_NOISE
@@ -281,7 +284,7 @@ class Model(WeightedGraph):
         positions = {node: place for node, place in self.positions.items() if node in kept}
         drift, noise = self.drift.take(indices), self.noise.take(indices)
         implied = tuple(edge for edge in self.implied if kept.issuperset(edge[1:3]))
-        return Model(nodes, drift, noise, positions, self.latent & kept, implied=implied)
+        return Model(nodes, drift, noise, positions, self.latent & kept, (), implied, self.fitted)
 
     @property
     def arithmetic(self) -> Arithmetic | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -74,6 +74,9 @@ class Comparison(Result):
 
     def __getitem__(self, rule: str) -> Covariance:
         return self.covariances[self._label(rule)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.covariances)
 
     def __contains__(self, rule: object) -> bool:
         return rule in self.covariances

@@ -93,6 +93,10 @@ class Summary(Result):
             ]
             return [headline(whys, totals, "these lengths"), table, *verdicts(whys)]
         lines = ["A term counts once for each use of an edge, so these do not add up."]
+        if any(why.rule.paths for why in whys):
+            lines.append(
+                "These are sums of path terms, and not the response to a change of weight."
+            )
         lines *= self.by == "edge"
         if errors := [error for error in self.errors.values() if error]:
             lines.append(f"The error of each sum is estimated below {number_text(max(errors), 1)}.")

@@ -18,12 +18,13 @@ from trekgraph.cli.options import (
     Second,
     find_node,
 )
-from trekgraph.cli.output import Output, note
+from trekgraph.cli.output import Output, Style, note
 from trekgraph.cli.source import ModelSource
 from trekgraph.cli.stream import print_count, print_rows
+from trekgraph.terminal import printable
 
-#: How many treks are listed when they have no end and no limit is given.
-ENDLESS = 100
+#: How many treks are listed when they have no end and no limit is given: on a screen, and otherwise.
+SHOWN, ENDLESS = 20, 100
 
 
 def treks(
@@ -36,7 +37,9 @@ def treks(
     limit: Annotated[
         int | None,
         typer.Option(
-            min=0, metavar="N", help=f"Stop after N treks; {ENDLESS} if they are endless."
+            min=0,
+            metavar="N",
+            help=f"Stop after N treks; if endless, {ENDLESS}, or {SHOWN} in a table.",
         ),
     ] = None,
     self_loops: Annotated[
@@ -85,7 +88,10 @@ def treks(
         except tg.LimitError:  # path treks that are too many to count
             endless = True
     if limit is None and endless:
-        limit = ENDLESS
+        on_screen = output.format is Style.table and not output.every_row
+        limit = SHOWN if on_screen else ENDLESS
+        if on_screen and total == math.inf:
+            print(f"The graph has infinitely many treks between {printable(i)} and {printable(j)}.")
     wanted = islice(rows, limit and min(limit, sys.maxsize))
     listed, cut = print_rows(heads, wanted, lambda: next(rows, None) is None, output, total)
     if cut:

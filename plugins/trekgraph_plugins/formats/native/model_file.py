@@ -39,7 +39,10 @@ class Native(tg.Format):
         content, draft = jsontext.load(document, document.text), Draft(document)
         _check_version(document, content)
         with _at(document, "the outer object"):
-            _check_keys(content, ("format", "version", "nodes"), ("directed", "blunt", "implied"))
+            optional = "directed", "blunt", "implied", "fitted"
+            _check_keys(content, ("format", "version", "nodes"), optional)
+            if type(content.get("fitted", "")) is not str:
+                raise ValueError('"fitted" must be the name of a rule')
         for place, node in _items(document, content, "nodes"):
             with _at(document, place):
                 _read_node(draft, node)
@@ -54,7 +57,7 @@ class Native(tg.Format):
                 if edge["kind"] not in [*SIGNS]:
                     raise ValueError('"kind" must be "directed" or "blunt"')
                 implied.append((edge["kind"], *ends_and_weight))
-        return replace(draft.model(), implied=tuple(implied))
+        return replace(draft.model(), implied=tuple(implied), fitted=content.get("fitted"))
 
     def write(self, model: tg.Model, extension: str) -> str:
         labels = {node: encode_label(node) for node in model.nodes}
@@ -75,6 +78,8 @@ class Native(tg.Format):
         if model.implied:
             implied = [{"kind": kind} | item(a, b, weight) for kind, a, b, weight in model.implied]
             parts.append(_list("implied", implied))
+        if model.fitted:
+            parts.append(f'"fitted": {json.dumps(model.fitted)}')
         return "{\n  " + ",\n  ".join(parts) + "\n}\n"
 
 
