@@ -36,3 +36,9 @@ def test_an_argument_becomes_a_flag_of_this_command(
 def test_an_error_is_shown_with_flags(capsys):
     assert main(["cov", "example:path:d=20000"]) == 2
     assert "a block with --nodes, " in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("style", ["table", "json", "csv"])
+def test_every_format_names_flags(cli, style):
+    run = cli("check", "-", "--format", style, stdin=b"a -> b\n")
+    assert ("--set" in run.out, "with_values" in run.out) == (True, False)

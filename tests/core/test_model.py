@@ -256,3 +256,13 @@ def test_lan_arrays_get_unstated_loops_and_are_left_alone(d):
     model = tg.Model.from_lan(B)
     assert np.array_equal(model.M, np.eye(d, k=-1) - np.eye(d))
     assert (model.unstated_loops, B.trace()) == (set(range(d)), 0)
+
+
+def test_nested_lists_of_noise_are_not_taken_for_edges():
+    with pytest.raises(tg.ModelError, match="looks like a matrix"):
+        tg.Model.from_edges({(0, 1): 0.5}, blunt=[[2, 0.5], [0.5, 2]])
+
+
+def test_whole_numbers_match_however_they_are_spelt():
+    frame = pytest.importorskip("pandas").DataFrame([[0.5, -1], [-2, 0]], columns=["1.0", "0.0"])
+    assert sorted(tg.Model.from_lyapunov(frame).loops.values()) == [-2, -1]

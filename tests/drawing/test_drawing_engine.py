@@ -38,6 +38,7 @@ def test_pdf_and_png_need_no_system_graphviz(monkeypatch):
     assert large == pytest.approx(2 * small, abs=2)
 
 
+@pytest.mark.filterwarnings("ignore:On a printed page")
 def test_a_png_stays_within_its_limit():
     with pytest.warns(tg.RenderWarning, match="dpi, not 2400"):
         content = tg.render(tg.examples.path(25), format="png", dpi=2400, loops=False)

@@ -111,6 +111,7 @@ def test_an_outside_rule_gets_its_panel():
     assert drawing.lines("p1-heading") == ["damped", "b ← a ⊢⊣ a → c", "0.25 × 6 = 1.5"]
 
 
+@pytest.mark.filterwarnings("ignore:On a printed page")
 def test_a_pair_in_a_big_graph_is_drawn_on_its_treks():
     why = tg.explain(tg.examples.path(20), 2, 3)
     drawing = Drawing(why, gallery=0)

@@ -190,6 +190,7 @@ def test_a_rule_without_a_covariance_is_left_out():
         fits["lyapunov"]
 
 
+@pytest.mark.filterwarnings("ignore:.*were fitted under")
 @pytest.mark.parametrize("suffix", ["json", "csv"])
 def test_a_saved_graph_keeps_its_free_parameters_and_a_saved_fit_its_covariance(tmp_path, suffix):
     path = tmp_path / f"model.{suffix}"

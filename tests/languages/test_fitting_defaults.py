@@ -1,5 +1,7 @@
 """What sem() adds before it fits. The expected rows are those of lavaanify(auto = TRUE)."""
 
+import io
+
 import pytest
 
 import trekgraph as tg
@@ -67,3 +69,41 @@ def test_names_that_lavaan_rejects_are_changed_with_a_warning(tmp_path):
     with pytest.warns(tg.FormatWarning, match="'CO₂' reads back as 'CO2_1'"):
         tg.write(model, tmp_path / "m.lav")
     assert tg.read(tmp_path / "m.lav").nodes == ("CO2_1", "größe", "Xintercept", "CO2", "m2")
+
+
+S = [[2, 0.9, 0.7, 0.8], [0.9, 1.5, 0.5, 0.4], [0.7, 0.5, 1.2, 0.45], [0.8, 0.4, 0.45, 1]]
+
+
+def fitted(text, name="m.lav"):
+    file = io.StringIO(text)
+    file.name = name
+    return tg.fit(tg.read(file), cov=S, n=300, rules="lan")
+
+
+@pytest.mark.parametrize(
+    ("constrained", "plain"),
+    [
+        ("f =~ w + a*x + b*y + z; a == b", "f =~ w + a*x + a*y + z"),
+        ("f =~ w + a*x + b*y + c*z; c == b; a == b", "f =~ w + a*x + a*y + a*z"),
+        ("f =~ w + a*x + b*y + z; a == b; .5 == a", "f =~ w + 0.5*x + 0.5*y + z"),
+        ("f =~ a*w + x + b*y + z; b == a", "f =~ w + x + 1*y + z"),
+        (
+            "f =~ w + x + y + z; x ~~ a*x; y ~~ b*y; a == b",
+            "f =~ w + x + y + z; x ~~ a*x; y ~~ a*y",
+        ),
+    ],
+)
+def test_equalities_hold_in_a_fit(constrained, plain):
+    ours, expected = fitted(constrained)["lan"], fitted(plain)["lan"]
+    assert expected.df > 2
+    assert (ours.df, ours.chisq) == (expected.df, pytest.approx(expected.chisq))
+
+
+def test_a_fit_says_what_it_leaves_out():
+    for constraint in ("a == 2*b", "a > b", "a == q"):
+        assert "constraints are left out" in str(fitted(f"f =~ w + a*x + b*y + z; {constraint}"))
+    script = "m <- 'f =~ w + x + y + z'\nfit <- cfa(m, data = d, std.lv = TRUE)"
+    assert "std.lv=" in str(fitted(script, "m.R"))
+    assert "unless" not in str(fitted("f =~ w + x + y + z"))
+    with pytest.raises(tg.FormatError, match="two values"):
+        fitted("f =~ w + a*x + y + z; a == 1; a == 2")

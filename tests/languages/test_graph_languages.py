@@ -196,3 +196,12 @@ def test_pgmpy_variances_are_not_deviations():
 def test_pgmpy_faults(old, new, message):
     with pytest.raises(tg.FormatError, match=message):
         load(PGMPY.replace(old, new))
+
+
+@pytest.mark.parametrize("suffix", ["dot", "dagitty", "txt"])
+@pytest.mark.parametrize("opening", ["dag {", "digraph hive {", "strict digraph\n{"])
+def test_a_title_is_never_read_as_nodes(tmp_path, suffix, opening):
+    path = tmp_path / f"m.{suffix}"
+    path.write_text(f"\nMy model\n{opening}\na -> b\n}}\n")
+    with pytest.raises(tg.FormatError, match="line 2: This stands before"):
+        tg.read(path)

@@ -235,3 +235,9 @@ def test_standardised_matrices_hold_correlations():
 def test_faults_in_printed_results(text, message):
     with pytest.raises(tg.FormatError, match=message):
         load(text)
+
+
+def test_a_number_beyond_floats_is_a_fault_of_the_file(tmp_path):
+    (path := tmp_path / "m.csv").write_text("lhs,op,rhs,est.std\ny,~,x,0.1e999\ny,~~,y,0.5\n")
+    with pytest.raises(tg.FormatError, match=r"m\.csv.*beyond the range"):
+        tg.read(path)

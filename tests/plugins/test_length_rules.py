@@ -132,3 +132,31 @@ def test_a_subclass_that_narrows_the_treks_is_summed_from_them():
             return trek.length <= 3
 
     assert tg.covariance(FIVE, Short(1))[1, 3] == pytest.approx(0.1 + 0.1 + 0.2)
+
+
+@pytest.mark.parametrize("early", [0, 1])
+def test_coefficients_that_pause_are_summed_when_they_resume(early):
+    class Late(tg.LengthRule):
+        name = "late"
+
+        def of_lengths(self, n, m):
+            return float(n + m >= 60) + early * (n + m == 1)
+
+    # On a 2-cycle, an odd length l has l + 1 treks between the two nodes.
+    expected = 1.8 * early + sum((l + 1) * 0.9**l for l in range(61, 2000, 2))
+    loop = tg.Model.from_edges({(1, 2): 0.9, (2, 1): 0.9})
+    assert tg.covariance(loop, Late())[1, 2] == pytest.approx(expected)
+
+
+def test_a_length_past_the_limit_is_refused_before_any_is_summed():
+    class Counted(tg.LengthRule):
+        name, longest = "counted", 0
+
+        def of_lengths(self, n, m):
+            self.longest = max(self.longest, n + m)
+            return 0.5 ** (n + m)
+
+    why = tg.explain(tg.examples.five_node(), 1, 3, rule := Counted())
+    with pytest.raises(tg.LimitError):
+        why.by_length(100_000)
+    assert rule.longest < 300

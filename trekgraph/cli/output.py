@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -61,8 +61,9 @@ class Output:
             result = result.whole()
         if self.format is Style.json:
             text = json.dumps(result.to_dict(), allow_nan=False)
+            text = json.dumps(_with_flags(json.loads(text))) if "`" in text else text
         elif self.format is Style.csv:
-            text = result.table().to_csv().removesuffix("\n")
+            text = _table(result.table()).to_csv().removesuffix("\n")
         elif self.format is Style.latex:
             lines = result.to_latex(self.digits).split("\n")
             text = "\n".join(with_flags(x) if x.startswith("%") else x for x in lines)
@@ -76,17 +77,22 @@ class Output:
             note(line)
 
 
+def _with_flags(value: Any) -> Any:
+    """The value with flags in its sentences. Labels stay as they are."""
+    if isinstance(value, dict):
+        return {key: _with_flags(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [*map(_with_flags, value)]
+    return with_flags(value) if isinstance(value, str) and " " in value else value
+
+
+def _table(part: Table) -> Table:
+    rows = part.rows if part.matrix else [[*map(_with_flags, row)] for row in part.rows]
+    return replace(part, title=with_flags(part.title), rows=rows)
+
+
 def _flagged(result: Result) -> list[Table | str]:
-    """The result's sections, with flags in its sentences. Labels stay as they are."""
-
-    def cell(value: object) -> object:
-        return with_flags(value) if isinstance(value, str) and " " in value else value
-
-    def table(part: Table) -> Table:
-        rows = part.rows if part.matrix else [[*map(cell, row)] for row in part.rows]
-        return replace(part, title=with_flags(part.title), rows=rows)
-
-    return [with_flags(x) if isinstance(x, str) else table(x) for x in result.sections()]
+    return [with_flags(x) if isinstance(x, str) else _table(x) for x in result.sections()]
 
 
 def _context(result: Result) -> Iterator[str]:

@@ -32,6 +32,8 @@ from trekgraph.model.trek import Node, Trek
 from trekgraph.model.weights import Weights
 from trekgraph.numerics.arithmetic import as_result
 
+_TOO_LONG = "A LengthRule sums by length up to {:,} at most."
+
 
 class _Settled:
     """A sum with the length that it needs, and in floats an estimate of each column's error."""
@@ -187,8 +189,13 @@ class _Entry(Entry):
         sums, last = self._sums(), sum(len(side.places) for side in self.space.sides)
         for length in range(last + 1) if self.space.finite else count():
             if length > limits.POWERS:
-                raise LimitError(f"A LengthRule sums by length up to {limits.POWERS:,} at most.")
+                raise LimitError(_TOO_LONG.format(limits.POWERS))
             yield sums.of_length(length)
+
+    def first_lengths(self, last: int) -> Iterator[Scalar]:
+        if last > limits.POWERS and not self.space.finite:
+            raise LimitError(_TOO_LONG.format(limits.POWERS))
+        return self.by_length()
 
     def judge(self) -> Series | None:
         if self.space.finite:

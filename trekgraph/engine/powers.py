@@ -48,6 +48,13 @@ class Coefficients:
             self._lengths.append(self._split(values))
         return self._lengths[length]
 
+    def resumes(self, start: int, stop: int) -> int | None:
+        """If all between these lengths are zero, the next length at which one is not."""
+        for length in range(start + 1, _PATIENCE):
+            if self.of_length(length)[0].any():
+                return length if length > stop else None
+        return None
+
     def _split(self, values: list[Scalar]) -> tuple[Array, Array]:
         plain = all(type(x) in (float, int) and abs(x) < 1e300 for x in values)
         if plain and self._arithmetic == "float":
@@ -157,6 +164,9 @@ class LengthSum:
                 ratio, allowed = late / early, TOLERANCE * sizes.sum(axis=0)
                 windows = np.log(allowed * (1 - ratio) / late) / np.log(ratio) - 1
             needed = window * np.where(late == 0, 0, np.where(ratio < 1, windows, np.inf)).max()
+            if needed <= 0 and (later := self.c.resumes(length - window, length)):
+                length = 2 * later + 4 * depth
+                continue
             if needed <= 0:
                 return length, sizes
             hopeless = length > _PATIENCE and length + needed > 2 * limits.POWERS

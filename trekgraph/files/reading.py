@@ -11,6 +11,7 @@ from typing import IO, Any, TypeAlias
 
 from trekgraph import limits
 from trekgraph.errors import (
+    AccuracyError,
     ArgumentError,
     FileError,
     FormatError,
@@ -153,6 +154,8 @@ def blaming(reader: Format, document: Document) -> Iterator[None]:
         yield
     except ModelError as error:
         raise ModelFileError(f"{document.name}: {error}") from error
+    except AccuracyError as error:
+        raise document.error("A number is beyond the range of floats.") from error
     except LimitError as error:
         raise LimitError(f"{document.name}: {error}") from error
     except (TrekgraphError, MemoryError):

@@ -37,6 +37,12 @@ class Assumption(str):
     __slots__ = ()
 
 
+class UnlessFitted(Assumption):
+    """One that does not hold for a fit, which does what the file's own program would."""
+
+    __slots__ = ()
+
+
 class Document:
     """A file being read, as a `Format` is handed it.
 
@@ -104,9 +110,12 @@ class Document:
         """Say how something was read. ``trekgraph check`` shows it."""
         self.notes.append(text)
 
-    def assume(self, text: str) -> None:
-        """Say what was assumed, where another reading gives other numbers. All commands show it."""
-        self.notes.append(Assumption(text))
+    def assume(self, text: str, *, unless_fitted: bool = False) -> None:
+        """Say what was assumed, where another reading gives other numbers.
+
+        Every command and every fit shows it, but a fit does not if it holds `unless_fitted`.
+        """
+        self.notes.append(UnlessFitted(text) if unless_fitted else Assumption(text))
 
     def error(self, message: str, line: int | None = None) -> FormatError:
         """The error to raise for a fault, naming the file and the line."""

@@ -35,6 +35,11 @@ def read_edges(
     blunt = [] if blunt is None else list(blunt) if isinstance(blunt, Iterator) else blunt
     ties = list(_triples(blunt, "blunt", "blunt"))
     if nodes is None:
+        if _is_matrix(blunt, {node for a, b, _ in arrows for node in (a, b)}):
+            raise ModelError(
+                "`blunt` must list edges, and looks like a matrix. For matrices, use "
+                "Model.from_lyapunov or Model.from_lan; if these are edges, give `nodes` too."
+            )
         nodes = dict.fromkeys(node for a, b, _ in arrows + ties for node in (a, b))
     labels = read_labels(nodes)
     if not labels:
@@ -46,6 +51,13 @@ def read_edges(
         if eps := coarse_eps(list(given)):
             noise = lifted(noise, eps)
     return labels, drift, noise
+
+
+def _is_matrix(blunt: Edges, known: set[Node]) -> bool:
+    """Whether it is a square of lists, which as edges would make new nodes out of floats."""
+    rows = blunt if isinstance(blunt, list) else []
+    is_square = all(isinstance(row, list) and len(row) == len(rows) for row in rows)
+    return is_square and any(type(x) is float and x not in known for row in rows for x in row[:2])
 
 
 def _matrix(triples: list[tuple[Node, Node, Weight]], kind: str, index: dict[Node, int]) -> Weights:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -132,7 +133,8 @@ def _is_labelled(axis: Sequence[Node]) -> bool:
 
 
 def _texts(labels: Iterable[Node]) -> list[str]:
-    return [str(int(x) if isinstance(x, float) and x.is_integer() else x) for x in labels]
+    """The labels as text, in which 1, 1.0 and "1.0" are alike."""
+    return [re.sub(r"^\s*(-?\d+)(?:\.0*)?\s*$", r"\1", str(x)) for x in labels]
 
 
 def _frame_labels(matrix: Any) -> list[Node] | None:

@@ -352,7 +352,7 @@ class Model(WeightedGraph):
         ('m_11', 'm_21', 'm_22')
         """
         known = ("edges", "loops", "noise")
-        for kind in set(kinds).difference(known):
+        for kind in (kind for kind in kinds if kind not in known):
             raise UnknownNameError.among("kind of weight", kind, known)
 
         def freed(kind: str, weight: Weight) -> Weight:

@@ -15,6 +15,7 @@ from trekgraph.arguments import one_or_several
 from trekgraph.display import number_text
 from trekgraph.errors import LimitError, ModelError, UnknownNameError, some
 from trekgraph.interfaces.family import Indices
+from trekgraph.interfaces.format import Assumption
 from trekgraph.model import scalars
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Scalar, Weight
@@ -133,11 +134,13 @@ def freed(model: Model, free: str | Iterable[str]) -> Model:
 
 
 def remarks(model: Model) -> list[str]:
-    """What was added to the model as written, and whether any edge is left to estimate."""
-    said = []
+    """What was assumed of the model as written, and whether any edge is left to estimate."""
+    said: list[str] = [note for note in model.notes if type(note) is Assumption]
     implied = [(edge_text((kind, a, b)), weight) for kind, a, b, weight in model.implied]
-    if fixed := [f"{edge} at {number_text(w)}" for edge, w in implied if w is not None]:
-        said.append(f"Fixed by default, as in lavaan or Mplus: {some(fixed, 12)}.")
+    if fixed := [f"{edge} at {number_text(w)}" for edge, w in implied if scalars.is_number(w)]:
+        said.append(f"Fixed, as in lavaan or Mplus: {some(fixed, 12)}.")
+    if tied := [f"{edge} to {w}" for edge, w in implied if isinstance(w, str)]:
+        said.append(f"Tied by a constraint: {some(tied, 12)}.")
     if added := [edge for edge, weight in implied if weight is None]:
         said.append(f"Added by default, as in lavaan or Mplus: {some(added, 12)}.")
     edges = [weight for (a, b), weight in model.edges.items() if a != b]

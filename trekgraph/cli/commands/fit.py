@@ -7,7 +7,7 @@ import typer
 
 import trekgraph as tg
 from trekgraph import limits
-from trekgraph.cli.commands.identify import Unknowns, load_for_fitting
+from trekgraph.cli.commands.identify import Unknowns
 from trekgraph.cli.drawing import Drawing
 from trekgraph.cli.options import RuleNames, Top, find_node, split
 from trekgraph.cli.output import Output, note, saved
@@ -72,7 +72,7 @@ def fit(
         raise tg.ArgumentError("Standard input can give the model or the data, but not both.")
     if save is not None and "{rule}" not in save and len(split(rules)) > 1:
         raise tg.ArgumentError("Each rule has its own fit: write --save as in fit-{rule}.json.")
-    model = load_for_fitting(source)
+    model = source.load(quiet=True)  # the result has the notes that bear on a fit
     pair = None if i is None or j is None else (find_node(model, i), find_node(model, j))
     given: dict[str, Any] = {"data": data, "n": n, "ddof": ddof, "sheet": data_sheet}
     options = unknowns.keywords()

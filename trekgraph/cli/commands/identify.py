@@ -10,7 +10,7 @@ import typer
 
 import trekgraph as tg
 from trekgraph.cli.options import RuleNames, split
-from trekgraph.cli.output import Output, note
+from trekgraph.cli.output import Output
 from trekgraph.cli.source import ModelSource
 
 
@@ -42,20 +42,6 @@ class Unknowns:
         return {"rates": self.rates.value, "free": split(self.free) if self.free else []}
 
 
-def load_for_fitting(source: ModelSource) -> tg.Model:
-    """The model, without the notes on what sem() would do, since here that is done."""
-    from trekgraph.interfaces.format import Assumption
-
-    model = source.load(quiet=True)
-    for line in model.notes:
-        done = any(
-            words in line for words in ("unless the model is fitted", "not stated is 1, where")
-        )
-        if isinstance(line, Assumption) and not done:
-            note(line.replace("\n", "\\n"))
-    return model
-
-
 def identify(
     *, source: ModelSource, rules: RuleNames = "lan,lyapunov", unknowns: Unknowns, output: Output
 ) -> None:
@@ -63,5 +49,5 @@ def identify(
 
     The parameters are the edges without a number and the noise variances that are not stated.
     """
-    known = tg.identify(load_for_fitting(source), split(rules), **unknowns.keywords())
+    known = tg.identify(source.load(quiet=True), split(rules), **unknowns.keywords())
     output.show(known)

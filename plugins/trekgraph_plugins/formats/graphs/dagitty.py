@@ -47,11 +47,12 @@ HINT = (
 )
 
 _SKIPPED = r"(?:[\s;]|(?:#|//)[^\n]*+)*+"
-_HEADER = re.compile(
-    rf"{_SKIPPED}(?:strict\s++)?(?:dag|pdag|mag|pag|(?P<dot>digraph|graph))"
-    rf"(?:\s++(?:{_NAME}|{_STRING}))?\s*+(?=\{{)",
-    re.IGNORECASE,
+_OPENING = (
+    r"(?:strict\s++)?(?:dag|pdag|mag|pag|(?P<dot>digraph|graph))"
+    rf"(?:\s++(?:{_NAME}|{_STRING}))?\s*+(?=\{{)"
 )
+_HEADER = re.compile(_SKIPPED + _OPENING, re.IGNORECASE)
+_LATE_HEADER = re.compile(rf"(?im)^[ \t]*+({_OPENING}\{{)")
 _UP_TO_AN_ARROW = re.compile(
     rf"(?:{_SKIPPED}(?:{_NAME}|{_STRING}|[{{}}=]|\[[^\]]*+\]))++\s*+(?:->|<-|--(?![->])|@-)"
 )
@@ -85,6 +86,12 @@ class Dagitty(tg.Format):
             if header["dot"]:
                 return Dot().read(document)
             text = "\n" * header[0].count("\n") + text[header.end() :]
+        elif late := _LATE_HEADER.search(text):
+            first = re.match(_SKIPPED, text)
+            raise document.error(
+                f"This stands before {quoted(late[1])}. Delete it, or make it a comment with //.",
+                1 + text.count("\n", 0, first.end() if first else 0),
+            )
         elif _OLD_CODE.match(text):
             raise document.error("This is dagitty's old model code. Export it again as dag { }.")
         elif not re.search("->|<-|--|@-", text):

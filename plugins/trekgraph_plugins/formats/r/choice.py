@@ -109,6 +109,9 @@ def choose(document: tg.Document, wanted: str | None) -> Found:
     document.assume(
         f"Read the model {quoted(found.name)} of line {found.line}. The R code round it is not run."
     )
+    if found.options:
+        options = tg.some(dict.fromkeys(found.options))
+        document.assume(f"The script fits it with {options}; a fit here follows plain sem().")
     return found
 
 

@@ -19,6 +19,9 @@ _TAKERS = {
     **dict.fromkeys(("dagitty", "as.dagitty", "dag"), "dagitty"),
     "grViz": "dot",
 }
+_OPTIONS = re.compile(
+    r"orthogonal.*|std\.[lo]v|auto\..*|effect\.coding|group.*|ordered|constraints|estimator|missing"
+)
 #: A string that goes to one of these is a formula of R, and no model.
 _REGRESSIONS = {"formula", "as.formula", "lm", "glm", "lmer", "glmer", "aov", "gam", "brm"}
 _UNCHANGED = {"trimws", "as.character", "noquote", "unlist", "unname", "invisible", "return"}
@@ -42,6 +45,8 @@ class Found:
     scope: object
     aliases: set[str] = field(default_factory=set)
     latent: Strings = field(default_factory=list)
+    #: What its fits are called with that would make them differ from plain sem().
+    options: Strings = field(default_factory=list)
     is_fitted: bool = False
     is_read: bool = False
     #: Whether it is only a part of another model, or is overwritten before any use.
@@ -174,7 +179,9 @@ class Script:
         if called in _TAKERS:
             if given:
                 _, value = min(given, key=lambda g: (g[0] not in ("model", "x"), bool(g[0])))
-                return self._take(value, _TAKERS[called], name, function.line)
+                options = [f"{key}=" for key, _ in given if _OPTIONS.fullmatch(key)]
+                options += [f"{called}()"] * called.endswith(("lavaan", "growth"))
+                return self._take(value, _TAKERS[called], name, function.line, options)
         elif called in ("list", "switch") or (called == "c" and sum(bool(k) for k, _ in given) > 1):
             for k, (key, value) in enumerate(given, 1):
                 if not value.own:
@@ -197,16 +204,18 @@ class Script:
         is_text = called in Joiner.FUNCTIONS or bool(_EDITORS.fullmatch(called))
         return _from(values, strings, f"{called}()", is_text=is_text)
 
-    def _take(self, value: Value, language: str, name: str, line: int) -> Value:
+    def _take(self, value: Value, language: str, name: str, line: int, options: Strings) -> Value:
         """Note that a model is fitted or drawn."""
         if value.is_either:
             for source in value.sources:
                 source.is_fitted = True
+                source.options += options
             return Value(cause="a fit")
         is_model = value.strings or value.has_formula or value.sources
         found = value.own or (self._keep(name, line, language, value) if is_model else None)
         if found:
             found.is_fitted = True
+            found.options += options
             found.aliases.add(name)
             if found.language == "lavaan" != language:
                 found.language = language

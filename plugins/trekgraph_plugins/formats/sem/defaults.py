@@ -1,7 +1,7 @@
 """What lavaan's sem() and Mplus add to a model before they fit it."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, islice
 
@@ -48,17 +48,36 @@ def only_indicators(parameters: list[Parameter]) -> list[str]:
     return [node for factor, node in loadings if factors[factor] == indicators[node] == 1]
 
 
+def _solved(
+    document: tg.Document, equalities: list[tuple[tg.Weight, tg.Weight]]
+) -> dict[str, tg.Weight]:
+    """For each label that gives way, the number or the other label that it equals."""
+    if not equalities:
+        return {}
+    import networkx as nx
+
+    solved: dict[str, tg.Weight] = {}
+    for equal in nx.connected_components(nx.Graph(equalities)):
+        labels = sorted(x for x in equal if isinstance(x, str))
+        value, *others = equal.difference(labels) or labels[:1]
+        if others:
+            raise document.error(f"The constraints give {tg.some(labels)} two values.")
+        solved |= {label: value for label in labels if label != value}
+    return solved
+
+
 def with_defaults(
     draft: Draft,
     program: str,
     pairs: Iterable[tuple[str, str]],
     markers: dict[tuple[str, str], tg.Weight],
     exact: Iterable[str] = (),
+    equalities: Sequence[tuple[tg.Weight, tg.Weight]] = (),
 ) -> tg.Model:
     """The model as it is written, which knows what its program would add, and says so.
 
-    That is the covariances of `pairs`, the values of the first loadings in `markers`, and no noise
-    for the nodes in `exact`. Whatever the file gives a number keeps it.
+    That is the covariances of `pairs`, the values of the first loadings in `markers`, no noise for
+    the nodes in `exact`, and the `equalities`. Whatever the file gives a number keeps it.
     """
     document, edges = draft.document, draft.edges
     added = list(islice(pairs, ADDED_COVARIANCES + 1))
@@ -70,7 +89,8 @@ def with_defaults(
     elif added:
         document.assume(
             f"{program} would add covariances that are zero here, unless the model is fitted: "
-            f"{tg.some((f'{a} ~~ {b}' for a, b in added), 3)}."
+            f"{tg.some((f'{a} ~~ {b}' for a, b in added), 3)}.",
+            unless_fitted=True,
         )
     noiseless = dict.fromkeys(node for node in exact if (node, node) not in edges["blunt"])
     for nodes, deed in (
@@ -79,7 +99,8 @@ def with_defaults(
     ):
         if nodes:
             document.assume(
-                f"A variance that is not stated is 1, where {program} {deed}: {tg.some(nodes, 3)}."
+                f"A variance that is not stated is 1, where {program} {deed}: {tg.some(nodes, 3)}.",
+                unless_fitted=True,
             )
     weights = edges["directed"]
     markers = {edge: w for edge, w in markers.items() if isinstance(weights[edge], str | None)}
@@ -87,10 +108,14 @@ def with_defaults(
         document.assume(
             f"A first loading is free here, unless the model is fitted; {program} fixes it at "
             f"{' or '.join(dict.fromkeys(f'{float(w):g}' for w in markers.values()))}: "
-            f"{tg.some((f'{a} =~ {b}' for a, b in markers), 3)}."
+            f"{tg.some((f'{a} =~ {b}' for a, b in markers), 3)}.",
+            unless_fitted=True,
         )
     # Parameters that share a label with a fixed loading are fixed with it.
-    by_label = {weights[edge]: value for edge, value in markers.items() if weights[edge]}
+    fixed = [(weights[edge], value) for edge, value in markers.items() if weights[edge]]
+    by_label = _solved(document, [*fixed, *equalities])
+    if equalities:
+        document.assume("The equalities hold only if the model is fitted.", unless_fitted=True)
     implied: dict[tuple[Kind, tg.Node, tg.Node], tg.Weight] = {
         **{("directed", a, b): value for (a, b), value in markers.items()},
         **{

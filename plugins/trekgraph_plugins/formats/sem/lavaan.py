@@ -48,12 +48,14 @@ class Lavaan(tg.Format):
             if (composite, composite) not in draft.edges["blunt"]:
                 draft.edge("blunt", composite, composite, 0.0)
                 document.note(f"The composite {composite} has no noise, as in lavaan.")
+        equalities = syntax.equalities()
         note_left_out(document, syntax.left_out)
         _note_doubts(syntax)
         # To sem(), a predictor whose variance, covariance or mean is stated is not exogenous.
         apart = {node for p in parameters if p.op == "~~" for node in p.ends} | syntax.with_means
         pairs = covarying(map(str, draft.nodes), draft.latent, parameters, apart=apart)
-        return with_defaults(draft, "sem()", pairs, syntax.markers(), only_indicators(parameters))
+        exact = only_indicators(parameters)
+        return with_defaults(draft, "sem()", pairs, syntax.markers(), exact, equalities)
 
     def write(self, model: tg.Model, extension: str) -> str:
         return "".join(line + "\n" for line in lines(model))

@@ -37,6 +37,8 @@ _SPACED = re.compile(r"~[ \t]*+\*[ \t]*+~|[=<~][ \t]++~|[:=][ \t]++=")
 _TWO_WORDS = re.compile(rf"(?<![\w.]){NAME}[ \t]++[\w.]++(?![ \t]*+\*)")
 _BLOCK = re.compile(r"\s*+(group|level|block|class)\s*+:\s*+([\w.-]++)\s*+", re.IGNORECASE)
 _CONSTRAINT = re.compile(r"[\w\s.+\-*/^(),]++(?::=|==|[<>])[\w\s.+\-*/^(),]++")
+_SIDE = rf"\s*+({NAME}|-?(?:\d++\.?\d*+|\.\d++))\s*+"
+_EQUALITY = re.compile(f"{_SIDE}=={_SIDE}")
 #: Modifiers that steer the fitting, and give no value.
 _FITTING = ("start", "lower", "upper", "prior")
 
@@ -83,6 +85,22 @@ class Syntax:
     _freed: set[tuple[str, str]] = field(default_factory=set)
     _starts: dict[tuple[str, str], tg.Weight] = field(default_factory=dict)
     _place: int = 0
+    _equalities: list[tuple[int, str, str]] = field(default_factory=list)
+
+    def equalities(self) -> list[tuple[tg.Weight, tg.Weight]]:
+        """Those among labels and numbers. One that names anything else is left out."""
+        known: dict[str, tg.Weight] = {p.label: p.label for p in self.parameters if p.label}
+        known |= {p.label: p.value for p in self.parameters if p.label and p.value is not None}
+        found = []
+        for line, *sides in self._equalities:
+            a, b = (
+                known.get(x) if re.fullmatch(NAME, x) else self.draft.weight(x, line) for x in sides
+            )
+            if a is None or b is None or not (isinstance(a, str) or isinstance(b, str)):
+                self.left_out.append("==")
+            else:
+                found.append((a, b))
+        return found
 
     def markers(self) -> dict[tuple[str, str], tg.Weight]:
         """The first loading of each factor, unless it is set free, and where sem() fixes it."""
@@ -117,7 +135,10 @@ class Syntax:
             if op in ("|", "~*~") or (op not in EDGE_OPERATORS and _CONSTRAINT.fullmatch(text)):
                 if re.search(r"->|<-", text):
                     raise error(f"lavaan has no arrows. {HINT}", line)
-                self.left_out.append(op)
+                if equal := _EQUALITY.fullmatch(text):
+                    self._equalities.append((line, equal[1], equal[2]))
+                else:
+                    self.left_out.append(op)
             elif re.search(r"\befa\s*+\(", text):
                 raise error(
                     "efa() marks an exploratory block, whose loadings depend on a rotation. Write "

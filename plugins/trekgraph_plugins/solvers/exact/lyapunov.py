@@ -35,6 +35,8 @@ class ExactLyapunov(System):
             raise refusals.unstable(model, verdict)
         self.field.expect(sum(work(A, A) for _, _, A in self._parts if A.size > 1))
         self._assumed: list[int] = []
+        #: The nodes whose entries are to be written out, once they are solved.
+        self._wanted: set[int] = set()
         for members, loop, A in [] if verdict.holds else self._parts:
             # What the judge leaves open is beyond its means, or depends on parameters.
             stable = self._is_stable(A) if A.size > 1 else _STABLE_SIGN[self.field.sign(loop)]
@@ -46,7 +48,11 @@ class ExactLyapunov(System):
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
         note = f"The formulas hold where M is stable on {names(self.model, self._assumed)}."
-        block = self._stationary[np.ix_(at, at)]
+        self._wanted = set(at.tolist())
+        try:
+            block = self._stationary[np.ix_(at, at)]
+        finally:
+            self._wanted = set()
         return self._solution(block, [note] if self._assumed else [])
 
     def gradient(self, W: Entries) -> tuple[Lookup, Lookup]:
@@ -112,6 +118,9 @@ class ExactLyapunov(System):
             terms += [weight * X[a][k] for k, weight in links[b] if X[a][k]]
             return field.settle(sum(terms, X[a][b]), len(terms)) if terms else X[a][b]
 
+        # A component with itself comes late, and multiplies these coefficients with each other.
+        for x in (A.characteristic[0] for _, _, A in parts if A.size > 2):
+            field.expect_products((x, coefficient) for coefficient in x)
         for p, q in Sweep(field, [members for members, *_ in parts], links, symmetric):
             rows, columns = parts[p][0], parts[q][0]
             Q = [known(a, b) for a in rows for b in columns]
@@ -120,6 +129,9 @@ class ExactLyapunov(System):
                 X[a][b] = value
                 if symmetric:
                     X[b][a] = value
+            for a, b in product(rows, columns) if self._wanted else ():
+                if a in self._wanted and b in self._wanted and (p != q or a <= b):
+                    field.promise(X[a][b])
         return elements(value for row in X for value in row).reshape(self.size, self.size)
 
     def _solve_pair(self, first: Part, second: Part, Q: list[Element]) -> list[Element]:
@@ -128,7 +140,8 @@ class ExactLyapunov(System):
             if len(Q) == 1:
                 return [field.settle(Q[0] / -(loop + other_loop))]
             cleared, unit = field.split(Q)
-            X, divisors = sylvester(A, B, elements(cleared).reshape(A.size, B.size))
+            written = self._wanted.issuperset(rows + columns)
+            X, divisors = sylvester(A, B, elements(cleared).reshape(A.size, B.size), written)
             unit = unit / self._unit
             for divisor in divisors:
                 unit = field.settle(unit / divisor)

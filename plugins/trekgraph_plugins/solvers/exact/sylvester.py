@@ -22,10 +22,15 @@ def work(A: Block, B: Block) -> float:
     return eliminating + cancelling + multiplying + a * a * b * large.cost(degree, b)
 
 
-def sylvester(A: Block, B: Block, Q: Elements) -> tuple[Elements, list[Element]]:
-    """The numerators of X, and the factors of their denominator. All is in the ring."""
+def sylvester(
+    A: Block, B: Block, Q: Elements, written: bool = False
+) -> tuple[Elements, list[Element]]:
+    """The numerators of X, and the factors of their denominator. All is in the ring.
+
+    If all of X is to be `written` out, that costs over twice the products that make it.
+    """
     if A.size > B.size:
-        X, divisors = sylvester(B, A, Q.T)
+        X, divisors = sylvester(B, A, Q.T, written)
         return X.T, divisors
     p, q = B.characteristic[0], A.characteristic[0]
     A.field.spend(work(A, B))
@@ -34,7 +39,7 @@ def sylvester(A: Block, B: Block, Q: Elements) -> tuple[Elements, list[Element]]
     for coefficient in p[1:-1]:
         H = Q * coefficient - A @ H
         Y = (B @ Y.T).T + H
-    A.field.expect_products((Y.flat, coefficient) for coefficient in inverse)
+    A.field.expect_products(((Y.flat, x) for x in inverse), 3 if written else 1)
     X = np.zeros(Q.shape, object)
     for coefficient in reversed(inverse):
         X = A @ X + Y * coefficient
