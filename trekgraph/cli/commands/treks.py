@@ -39,7 +39,7 @@ def treks(
         typer.Option(
             min=0,
             metavar="N",
-            help=f"Stop after N treks; if endless, {ENDLESS} ({SHOWN} in a table).",
+            help=f"Stop after N; if endless, {ENDLESS} ({SHOWN} in a table).",
         ),
     ] = None,
     self_loops: Annotated[

@@ -118,9 +118,9 @@ class ExactLyapunov(System):
             terms += [weight * X[a][k] for k, weight in links[b] if X[a][k]]
             return field.settle(sum(terms, X[a][b]), len(terms)) if terms else X[a][b]
 
-        # A component with itself comes late, and multiplies these coefficients with each other.
+        # A component with itself comes late, and multiplies these with each other for each node.
         for x in (A.characteristic[0] for _, _, A in parts if A.size > 2):
-            field.expect_products((x, coefficient) for coefficient in x)
+            field.expect_products(((x, coefficient) for coefficient in x), len(x))
         for p, q in Sweep(field, [members for members, *_ in parts], links, symmetric):
             rows, columns = parts[p][0], parts[q][0]
             Q = [known(a, b) for a in rows for b in columns]
