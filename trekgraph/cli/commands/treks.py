@@ -23,7 +23,7 @@ from trekgraph.cli.source import ModelSource
 from trekgraph.cli.stream import print_count, print_rows
 from trekgraph.terminal import printable
 
-#: How many treks are listed when they have no end and no limit is given: on a screen, and otherwise.
+#: How many endless treks are listed unless a limit is given: in a table, and in other formats.
 SHOWN, ENDLESS = 20, 100
 
 
