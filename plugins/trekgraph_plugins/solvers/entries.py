@@ -23,17 +23,6 @@ def ends(model: tg.Model, pairs: Sequence[tg.Edge]) -> tuple[Indices, Indices]:
     return indices(model, (a for a, _ in pairs)), indices(model, (b for _, b in pairs))
 
 
-def trek_edges(space: tg.TrekSpace) -> list[tg.Edge]:
-    """Each directed edge on a trek, once."""
-    return list(dict.fromkeys([*space.left.edges, *space.right.edges]))
-
-
-def top_entries(model: tg.Model, a: Indices, b: Indices) -> Indices:
-    """Where each of the nonzero entries C[a, b] is in `model.noise.values`."""
-    noise = model.noise
-    return np.searchsorted(noise.rows * noise.size + noise.columns, a * noise.size + b)
-
-
 def names(model: tg.Model, rows: Iterable[int]) -> str:
     """These nodes for a message, as in "the nodes 1, 2"."""
     labels = [repr(model.nodes[k]) for k in sorted(rows)]
