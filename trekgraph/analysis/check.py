@@ -96,25 +96,21 @@ def _worded(model: Model, found: Stability) -> Verdict:
 
 
 def _try_rule(model: Model, rule: Rule, held: list[BoundRule]) -> Verdict:
-    def too_large(limit: int) -> Verdict:
-        return Verdict(
-            None, f"Not tried on over {limit:,} nodes. Ask for a block of the covariance."
-        )
-
+    too_large = "Not tried on over {:,} nodes. Ask for a block of the covariance."
     try:
         model.check_noise()
         if free := model.parameters:
             need = f"Numbers need values for {some(free, 3)} (`with_values`); formulas do not."
             return Verdict(None, need)
         if len(model.nodes) > limits.CHECK_SOLVED:
-            return too_large(limits.CHECK_SOLVED)
+            return Verdict(None, too_large.format(limits.CHECK_SOLVED))
         floats = held[0].model if held else model.in_arithmetic("float")
         with collecting(UserWarning) as messages:
             held.append(bound := rule.bind(floats))
             if len(model.nodes) <= limits.CHECK_SUMMED:
                 solve(bound, floats.nodes)
             elif (solution := bound.solve(floats.nodes)) is None:
-                return too_large(limits.CHECK_SUMMED)
+                return Verdict(None, too_large.format(limits.CHECK_SUMMED))
             else:
                 checked(solution, bound, floats.nodes)
     except (ModelError, NotApplicableError) as error:

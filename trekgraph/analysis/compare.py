@@ -115,12 +115,8 @@ def compare(
         if nodes is None and len(labels) > limits.DENSE_NODES:
             labels = ()
             notes.append("The model is too large for full matrices; these are the pair's alone.")
-        elif (
-            is_lazy := nodes is None
-            and len(labels) > limits.COMPARED_NODES
-            and arithmetic == "float"
-        ):
-            labels = ()
+        elif nodes is None and len(labels) > limits.COMPARED_NODES and arithmetic == "float":
+            labels, is_lazy = (), True
         if labels is not model.nodes:
             labels = tuple(dict.fromkeys([*labels, *pair]))
     require_dense(len(labels))
@@ -137,7 +133,7 @@ def compare(
             shown = given.nodes if labels is model.nodes else labels
             bound = rule.bind(prepare(given, rule, shown, arithmetic))
             try:
-                block = solve(bound, bound.model.nodes if labels is model.nodes else labels)
+                block = solve(bound, shown)
             except SeriesError:  # the pair's own terms can still be shown
                 if pair is None or arithmetic != "float":
                     raise
@@ -162,7 +158,7 @@ def compare(
         model=model,
         rules=tuple(applied.values()),
         models=models,
-        covariances=_OnDemand(applied, models, explanations) if is_lazy else covariances,
+        covariances=_OnDemand(explanations) if is_lazy else covariances,
         skipped=skipped,
         pairing=pairing,
         pair=pair,
@@ -176,15 +172,13 @@ def compare(
 class _OnDemand(Mapping[str, Covariance]):
     """The full matrix under each rule, computed when it is first read."""
 
-    def __init__(
-        self, rules: dict[str, Rule], models: dict[str, Model], whys: dict[str, Explanation]
-    ) -> None:
-        self._rules, self._models, self._whys = rules, models, whys
+    def __init__(self, whys: dict[str, Explanation]) -> None:
+        self._whys = whys
         self._known: dict[str, Covariance] = {}
 
     def __getitem__(self, label: str) -> Covariance:
         if label not in self._known:
-            rule, model = self._rules[label], self._models[label]
+            rule, model = self._whys[label].rule, self._whys[label].model
             try:
                 found = solve(rule.bind(prepare(model, rule, model.nodes, "float")), model.nodes)
             except (NotApplicableError, SeriesError, AccuracyError, LimitError) as error:
@@ -195,13 +189,13 @@ class _OnDemand(Mapping[str, Covariance]):
         return self._known[label]
 
     def __contains__(self, label: object) -> bool:
-        return label in self._rules
+        return label in self._whys
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._rules)
+        return iter(self._whys)
 
     def __len__(self) -> int:
-        return len(self._rules)
+        return len(self._whys)
 
 
 def _require_pair(model: Model, pair: Any) -> Edge:
@@ -222,17 +216,15 @@ def _explain(
     rule = bound.recipe
     part = prepare(bound.model, rule, pair, bound.arithmetic)
     # Factors are worth sharing, unless the rule would choose otherwise for the ancestors alone.
-    if part is not bound.model and not (bound.factored and rule.settled(part) == bound.rule):
-        bound, shared = rule.bind(part), bound
-    else:
-        shared = bound
+    is_shared = part is bound.model or (bound.factored and rule.settled(part) == bound.rule)
+    bound = bound if is_shared else rule.bind(part)
     entry = bound.entry(*pair)
     try:
         why = explain_entry(model, entry, block, max_length, top)
     except (SeriesError, LimitError) as error:
         why = explain_entry(model, entry, block, max_length, 0)
         why = replace(why, notes=(str(error), *why.notes))
-    if bound is not shared:
+    if not is_shared:
         bound.release()
     return why
 
@@ -273,9 +265,8 @@ def _labelled(results: dict[str, Covariance] | dict[str, Explanation]) -> list[s
 def _on_pairing(model: Model, rules: Iterable[Rule]) -> list[str]:
     """Advice, where a rule drops rates that the user has stated."""
     loops = model.drift.diagonal().tolist()
-    if not all(is_number(loop) and loop < 0 for loop in loops) or set(loops) == {
-        Model.DEFAULT_LOOP
-    }:
+    are_rates = all(is_number(loop) and loop < 0 for loop in loops)
+    if not are_rates or set(loops) == {Model.DEFAULT_LOOP}:
         return []
     alone = model.subgraph(model.nodes[:1])
     return [

@@ -111,9 +111,9 @@ def explain_entry(
     covariance, spread, error, notes = _value(terms, block)
     if enumerator is not None:  # it may refuse these treks, whichever of them are then listed
         list_treks(entry.space, max_length, enumerator)
-    if tol is not None and covariance is None:
-        raise SeriesError(f"{notes[0]} Without it, there is no remainder to hold to `tol`.")
     if tol is not None:
+        if covariance is None:
+            raise SeriesError(f"{notes[0]} Without it, there is no remainder to hold to `tol`.")
         length = selection.length_for(terms, covariance, tol, max_length)
         choice = selection.to_length(terms, length, enumerator)
     elif not entry.space.empty and (top == 0 or not entry.series.has_terms):

@@ -172,9 +172,8 @@ def terms(
     >>> sum(term.value for term in terms(five_node(), 1, 3, "lan-paths", arithmetic="exact"))
     Fraction(22, 15)
     """
-    return noted_terms(model, i, j, require_rule(rule, paths), max_length, enumerator, arithmetic)[
-        0
-    ]
+    chosen = require_rule(rule, paths)
+    return noted_terms(model, i, j, chosen, max_length, enumerator, arithmetic)[0]
 
 
 def noted_terms(

@@ -11,13 +11,7 @@ import numpy as np
 
 from trekgraph.analysis.covariance import solve
 from trekgraph.analysis.setup import prepare, require_model, require_rules
-from trekgraph.errors import (
-    AccuracyWarning,
-    LimitError,
-    NotApplicableError,
-    SeriesError,
-    warn,
-)
+from trekgraph.errors import AccuracyWarning, LimitError, NotApplicableError, SeriesError, warn
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Arithmetic, Scalar
@@ -93,8 +87,7 @@ def _split(model: Model, rule: Rule, node: Node, variance: Scalar, bound: Scalar
     own = solve(rule.bind(model.subgraph([node])), (node,))[node, node]
     inherited = subtract(variance, own)
     if isinstance(variance, float) and abs(inherited) < 1e-5 * variance:
-        better = _small_inheritance(model, rule, node)
-        inherited = inherited if better is None else better
+        inherited = _small_inheritance(model, rule, node, inherited)
     if bound is None or isinstance(bound, str):
         return Split(variance, own, inherited, reason=bound)
     slack = subtract(variance, bound)
@@ -102,8 +95,8 @@ def _split(model: Model, rule: Rule, node: Node, variance: Scalar, bound: Scalar
     return Split(variance, own, inherited, tidy(bound), 0.0 if is_rounding else slack)
 
 
-def _small_inheritance(model: Model, rule: Rule, node: Node) -> float | None:
-    """The inherited part, where subtracting floats would leave few of its digits."""
+def _small_inheritance(model: Model, rule: Rule, node: Node, rough: float) -> float:
+    """The inherited part, where subtracting floats has left only a `rough` value."""
     part = model.ancestral([node]) if rule.local else model
     place = part.index(node)
     if np.count_nonzero(part.noise.rows == place) > 1:
@@ -114,6 +107,6 @@ def _small_inheritance(model: Model, rule: Rule, node: Node) -> float | None:
             return float(whole[node, node] - own[node, node])
         message = f"The inherited variance of {node!r} is so small that it has lost digits."
         warn(message, AccuracyWarning)
-        return None
+        return rough
     silent = part.noise.map(lambda row, _, weight: weight * (row != place), "float")
     return float(solve(rule.bind(replace(part, noise=silent)), (node,))[node, node])
