@@ -8,6 +8,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 from rich.cells import cell_len
@@ -250,12 +251,11 @@ def csv_lines(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator
     """The head and then each row as a line of CSV, lazily."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    for part in ([columns], rows):
-        for row in part:
-            writer.writerow(map(csv_field, row))
-            yield buffer.getvalue()
-            buffer.seek(0)
-            buffer.truncate()
+    for row in chain([columns], rows):
+        writer.writerow(map(csv_field, row))
+        yield buffer.getvalue()
+        buffer.seek(0)
+        buffer.truncate()
 
 
 def pandas() -> Any:

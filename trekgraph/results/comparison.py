@@ -156,9 +156,8 @@ class Comparison(Result):
         whys = list(self.explanations.values())
         scopes = {why.rule.label: why.scope for why in whys if why.terms or not self.treks}
         if len(scopes) == len(whys) and len(set(scopes.values())) == 1:
-            scope = whys[0].scope + " under each rule" * (
-                "largest" in whys[0].selection and len(whys) > 1
-            )
+            is_each = "largest" in whys[0].selection and len(whys) > 1
+            scope = whys[0].scope + " under each rule" * is_each
         else:
             scope = "; ".join(f"under {label}, {phrase}" for label, phrase in scopes.items())
         if len(self.treks) > max((len(why.terms) for why in whys), default=0):
@@ -206,10 +205,9 @@ class Comparison(Result):
 
     def _of_pair(self) -> list[Table | str]:
         whys, shown = list(self.explanations.values()), self
-        k = max(len(why.terms) for why in whys)
         if self._brief and not any(why._asked for why in whys) and len(self.treks) > SHOWN_ROWS + 4:
             # The same number of leading terms from each rule, so that their union fits a screen.
-            k = min(k, SHOWN_ROWS)
+            k = SHOWN_ROWS
             while len({t.trek for why in whys for t in why._leading(k).terms}) > SHOWN_ROWS:
                 k -= 1
             fewer = {label: why._leading(k) for label, why in self.explanations.items()}

@@ -114,15 +114,10 @@ class Covariance(Result):
                 matrix = np.clip((matrix + matrix.T) / 2, -1, 1)
             np.fill_diagonal(matrix, np.where(spread > 0, 1, np.nan))
         flat = [repr(node) for node in self.nodes if self[node, node] == 0]
-        notes = [f"The variance is zero at {some(flat)}, so there is no correlation."] * bool(flat)
+        remark = f"The variance is zero at {some(flat)}, so there is no correlation."
+        notes = (*self.notes, remark) if flat else self.notes
         arithmetic: Arithmetic = "symbolic" if self.arithmetic == "symbolic" else "float"
-        return replace(
-            self,
-            matrix=matrix,
-            arithmetic=arithmetic,
-            notes=(*self.notes, *notes),
-            kind="correlation",
-        )
+        return replace(self, matrix=matrix, arithmetic=arithmetic, notes=notes, kind="correlation")
 
     def table(self) -> Table:
         glue = ":" if self.kind == "difference" else " under"

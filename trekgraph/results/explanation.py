@@ -132,9 +132,8 @@ class Explanation(Result):
         """Which of the terms are listed, as a phrase."""
         listed, treks = len(self.terms), "path trek" if self.rule.paths else "trek"
         if self.selection == "all":
-            return {0: f"no {treks}s", 1: f"the only {treks}"}.get(
-                listed, f"all {listed:,} {treks}s"
-            )
+            few = {0: f"no {treks}s", 1: f"the only {treks}"}
+            return few.get(listed, f"all {listed:,} {treks}s")
         of = f"of {'its' if self.count is None else count_text(self.count)} {treks}s"
         within = "" if self.max_length is None else f" up to length {self.max_length}"
         if not listed:

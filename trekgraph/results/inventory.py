@@ -23,7 +23,8 @@ class Inventory(Result):
                 rows.append([kind_of(part).__name__.lower(), part.name, plugin.origin, about])
             if plugin.failure:
                 rows.append(["not loaded", plugin.name, plugin.origin, plugin.failure])
-        return Table(["kind", "name", "origin", "about"], sorted(rows, key=_failures_last))
+        rows.sort(key=lambda row: (row[0] == "not loaded", row[0]))
+        return Table(["kind", "name", "origin", "about"], rows)
 
     def sections(self) -> list[Table | str]:
         failed = [plugin for plugin in self.plugins if plugin.failure]
@@ -51,7 +52,3 @@ class Inventory(Result):
     def to_dict(self) -> dict[str, Any]:
         table = self.table()
         return {"plugins": [dict(zip(table.columns, row, strict=True)) for row in table.rows]}
-
-
-def _failures_last(row: list[str]) -> tuple[bool, str]:
-    return row[0] == "not loaded", row[0]

@@ -81,10 +81,8 @@ class Summary(Result):
         whys = list(self.explanations.values())
         keys, title = self._keys(), f"All treks, summed by {self.by}"
         if cut := self.by != "length" and self._brief and len(keys) > SHOWN_ROWS + 4:
-            keys, title = (
-                keys[:SHOWN_ROWS],
-                f"{title} (the first {SHOWN_ROWS} of {len(keys):,} rows)",
-            )
+            title += f" (the first {SHOWN_ROWS} of {len(keys):,} rows)"
+            keys = keys[:SHOWN_ROWS]
         table = replace(self._table(keys), title=title)
         if self.by == "length":
             totals = [
@@ -92,12 +90,13 @@ class Summary(Result):
                 for label, why in self.explanations.items()
             ]
             return [headline(whys, totals, "these lengths"), table, *verdicts(whys)]
-        lines = ["A term counts once for each use of an edge, so these do not add up."]
-        if any(why.rule.paths for why in whys):
-            lines.append(
-                "These are sums of path terms, and not the response to a change of weight."
-            )
-        lines *= self.by == "edge"
+        lines = []
+        if self.by == "edge":
+            lines.append("A term counts once for each use of an edge, so these do not add up.")
+            if any(why.rule.paths for why in whys):
+                lines.append(
+                    "These are sums of path terms, and not the response to a change of weight."
+                )
         if errors := [error for error in self.errors.values() if error]:
             lines.append(f"The error of each sum is estimated below {number_text(max(errors), 1)}.")
         return [headline(whys), table, *lines, *["For every row, use `whole()`."] * cut]
@@ -107,14 +106,8 @@ class Summary(Result):
             {self.by: key, "sums": {label: shares.get(key) for label, shares in self.sums.items()}}
             for key in self._keys()
         ]
-        whys = list(self.explanations.values())
-        known = (
-            whys[0].to_dict()
-            if len(whys) == 1
-            else {
-                "explanations": {label: why.to_dict() for label, why in self.explanations.items()}
-            }
-        )
+        whys = {label: why.to_dict() for label, why in self.explanations.items()}
+        known = next(iter(whys.values())) if len(whys) == 1 else {"explanations": whys}
         own = {"by": self.by, "rows": rows, "errors": self.errors, "notes": self.notes}
         return known | dict(to_json(own))
 
