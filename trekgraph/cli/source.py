@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import sys
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -100,16 +99,12 @@ class ModelSource:
                 flag = "--from" if name == "format" else f"--{name}"
                 raise ArgumentError(f"{flag} is for a file, not for an example.")
             return _example(*self.model.split(":", 2)[1:])
-        if "-" not in (self.model, self.noise_file):
-            return tg.read(self.model, **options)
-        if self.model == self.noise_file:
+        if self.model == self.noise_file == "-":
             raise ArgumentError("Standard input can give the model or the noise, but not both.")
-        if sys.stdin is None:
-            raise ArgumentError("There is no standard input to read.")
-        if self.model == "-":
-            return tg.read(sys.stdin.buffer, **options)
-        options["noise"] = sys.stdin.buffer
-        return tg.read(self.model, **options)
+        from trekgraph.files.reading import or_stdin
+
+        options["noise"] = self.noise_file and or_stdin(self.noise_file)
+        return tg.read(or_stdin(self.model), **options)
 
 
 def _settings(lists: list[str]) -> dict[str, list[str]]:
@@ -152,7 +147,7 @@ def _example(name: str, settings: str = "") -> Model:
             arguments[key] = [_weight(key, text) for text in texts]
         else:
             arguments[key] = _weight(key, *texts)
-    if "d" in arguments and isinstance(d := arguments["d"], float) and d.is_integer():
+    if isinstance(d := arguments.get("d"), float) and d.is_integer():
         if d > (most := limits.IN_A_FILE["nodes"]):
             raise LimitError(f"An example may have at most {most:,} nodes.")
         arguments["d"] = int(d)

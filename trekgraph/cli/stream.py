@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -35,8 +35,8 @@ def print_count(total: float, pair: Edge, max_length: int | None, output: Output
 
 def print_rows(
     heads: list[str],
-    rows: Iterable[tuple[Any, ...]],
-    is_complete: Callable[[], bool],
+    rows: Iterator[tuple[Any, ...]],
+    limit: int | None,
     output: Output,
     total: float | None,
 ) -> tuple[int, bool]:
@@ -45,11 +45,12 @@ def print_rows(
 
     def counted() -> Iterator[tuple[Any, ...]]:
         nonlocal listed, complete
+        wanted = islice(rows, limit and min(limit, sys.maxsize))
         # On a terminal the list itself shows the progress.
-        for row in rows if sys.stdout.isatty() else track(rows, "Listing treks", total):
+        for row in wanted if sys.stdout.isatty() else track(wanted, "Listing treks", total):
             listed += 1
             yield row
-        complete = is_complete()
+        complete = next(rows, None) is None
 
     if output.format is Style.json:
         sys.stdout.writelines(_json(heads, counted()))

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterable
 from dataclasses import replace
 
 from trekgraph import limits
-from trekgraph.errors import ArgumentError, PluginError
-from trekgraph.files.reading import Source, blaming, open_document
+from trekgraph.errors import PluginError
+from trekgraph.files.reading import Source, blaming, open_document, or_stdin
 from trekgraph.interfaces.format import Data, Format
 from trekgraph.registry import available
 
@@ -24,11 +23,7 @@ def read_data(source: Source, wanted: Iterable[object], *, sheet: str | None = N
     >>> data.names, data.values.tolist()
     (('x', 'y'), [[1.0, 0.5], [2.0, nan]])
     """
-    if isinstance(source, str) and source == "-":
-        if sys.stdin is None:
-            raise ArgumentError("There is no standard input to read.")
-        source = sys.stdin.buffer
-    document = open_document(source, limits.DATA_BYTES)
+    document = open_document(or_stdin(source), limits.DATA_BYTES)
     if not document.content or document.content.isspace():
         raise document.error("The file is empty.")
     names = tuple(dict.fromkeys(map(str, wanted)))

@@ -12,6 +12,9 @@ from trekgraph.model.scalars import Weight, comparable, is_number
 from trekgraph.model.trek import Node
 from trekgraph.model.weights import Weights
 
+#: What the self-loops and the other edges with each sign are called.
+_NAMES = {"→": ("directed self-loops", "directed edges"), "⊢⊣": ("noise variances", "blunt edges")}
+
 
 def losses(model: Model, back: Model) -> list[str]:
     """What a format did to the model, each as the end of a sentence that starts with its name.
@@ -92,11 +95,7 @@ def _weight_losses(
     home = {there: here for here, there in enumerate(order)}
     old = {(column, row): weight for row, column, weight in before}
     new = {(home[column], home[row]): weight for row, column, weight in after}
-    loops, edges = (
-        ("directed self-loops", "directed edges")
-        if sign == "→"
-        else ("noise variances", "blunt edges")
-    )
+    loops, edges = _NAMES[sign]
     kinds: dict[str, list[str]] = defaultdict(list)
     for a, b in old | new:
         was, now = old.get((a, b), 0.0), new.get((a, b), 0.0)

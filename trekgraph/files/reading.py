@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -83,10 +84,18 @@ def read(
     0.5
     """
     document = open_document(path)
-    options |= {"noise": None if noise is None else open_document(noise)}
-    options |= {"orientation": orientation}
+    options.update(noise=None if noise is None else open_document(noise), orientation=orientation)
     given = {name: value for name, value in options.items() if value is not None}
     return read_document(document, format, **given)
+
+
+def or_stdin(source: Source) -> Source:
+    """The source, or standard input for "-"."""
+    if not (isinstance(source, str) and source == "-"):
+        return source
+    if sys.stdin is None:
+        raise ArgumentError("There is no standard input to read.")
+    return sys.stdin.buffer
 
 
 def open_document(source: Source, limit: int | None = None) -> Document:

@@ -1,9 +1,7 @@
 """The treks command."""
 
 import math
-import sys
 from collections.abc import Iterator
-from itertools import islice
 from typing import Annotated, Any
 
 import typer
@@ -64,11 +62,8 @@ def treks(
 
     rows: Iterator[tuple[Any, ...]]
     if rule is None:
-        heads = []
-        rows = zip(
-            tg.treks(model, *pair, max_length, enumerator, self_loops=self_loops, paths=paths)
-        )
-        foldable = True
+        found = tg.treks(model, *pair, max_length, enumerator, self_loops=self_loops, paths=paths)
+        heads, rows, foldable = [], zip(found), True
     else:
         from trekgraph.analysis.listing import noted_terms
         from trekgraph.analysis.setup import require_rule
@@ -92,8 +87,7 @@ def treks(
         limit = SHOWN if on_screen else ENDLESS
         if on_screen and total == math.inf:
             print(f"The graph has infinitely many treks between {printable(i)} and {printable(j)}.")
-    wanted = islice(rows, limit and min(limit, sys.maxsize))
-    listed, cut = print_rows(heads, wanted, lambda: next(rows, None) is None, output, total)
+    listed, cut = print_rows(heads, rows, limit, output, total)
     if cut:
         of = "" if rule or total is None else f" of {tg.display.cells.count_text(total)}"
         note(f"The list is cut after {listed:,}{of} treks. See --limit and --max-length.")
