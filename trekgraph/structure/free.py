@@ -74,10 +74,10 @@ class Parameters:
         entries: dict[Place, Entry] = {}
         weights = _weights(model, rates)
         for place, weight in sorted(weights.items(), key=lambda item: _order(item[0])):
-            if is_loop(place) and not reads_loops:
-                entries[place] = Entry(weight if scalars.is_number(weight) else model.DEFAULT_LOOP)
-            elif scalars.is_number(weight):
+            if scalars.is_number(weight):
                 entries[place] = Entry(weight)
+            elif is_loop(place) and not reads_loops:
+                entries[place] = Entry(model.DEFAULT_LOOP)
             else:
                 offset, factor, name = _linear(weight, _key(model, place))
                 number = numbers.setdefault(name or place, len(numbers))

@@ -8,13 +8,7 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 from trekgraph.analysis.setup import require_rules
 from trekgraph.display import Result, Table, to_json
-from trekgraph.errors import (
-    AccuracyError,
-    LimitError,
-    NotApplicableError,
-    UnknownNameError,
-    some,
-)
+from trekgraph.errors import AccuracyError, LimitError, NotApplicableError, UnknownNameError, some
 from trekgraph.interfaces.rule import Rule
 from trekgraph.model.model import Model
 from trekgraph.structure.bound_family import family_of
@@ -94,13 +88,12 @@ class Identification(Result):
         return _sections({self.rule.label: self}, self._brief)
 
     def to_dict(self) -> dict[str, Any]:
-        edges = [dict(zip(self.table().columns, row, strict=True)) for row in self.table().rows]
+        table = self.table()
         names = ("parameters", "dimension", "unique", "verdict", "notes")
-        known = {name: getattr(self, name) for name in names}
-        loose = [key for key in self.status if self.status[key] == "not identified"]
-        return dict(
-            to_json({"rule": self.rule.label, **known, "unidentified": loose, "edges": edges})
-        )
+        known = {"rule": self.rule.label} | {name: getattr(self, name) for name in names}
+        loose = [key for key, said in self.status.items() if said == "not identified"]
+        edges = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+        return dict(to_json(known | {"unidentified": loose, "edges": edges}))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

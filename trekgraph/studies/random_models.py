@@ -114,12 +114,10 @@ class Design:
             raise UnknownNameError.among("kind of graph", graph, GRAPHS)
         if not (isinstance(edges_per_node, Real) and 0 <= float(edges_per_node) < math.inf):
             raise ArgumentError(f"`edges_per_node` must be 0 or more, not {edges_per_node!r}.")
-        if (
-            size > limits.GENERATED
-            or size * (1 + min(float(edges_per_node), size)) > limits.GENERATED
-        ):
+        most = limits.GENERATED
+        if size > most or size * (1 + min(float(edges_per_node), size)) > most:
             raise LimitError(
-                f"A random model has at most {limits.GENERATED:,} nodes and edges in all. Lower "
+                f"A random model has at most {most:,} nodes and edges in all. Lower "
                 "`d` or `edges_per_node`."
             )
         spans = _span("weights", weights), _span("rates", rates), _span("noise", noise)
@@ -196,9 +194,8 @@ def _cyclic(design: Design, rng: np.random.Generator) -> NDArray[np.intp]:
     d = design.d
     sources, steps = np.divmod(rng.choice(d * (d - 1), design.edges, replace=False), d - 1)
     edges = np.array([sources, (sources + steps + 1) % d], dtype=np.intp)
-    if not any(
-        Weights._sorted(d, edges[0], edges[1], np.ones(len(steps)), "float").components.cyclic()
-    ):
+    pattern = Weights._sorted(d, edges[0], edges[1], np.ones(len(steps)), "float")
+    if not any(pattern.components.cyclic()):
         edges[:, -1] = edges[::-1, 0]
     return edges
 

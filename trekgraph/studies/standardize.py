@@ -85,9 +85,8 @@ def standardize(model: Model, arithmetic: Arithmetic = "float") -> Model:
 def _require_small(model: Model, arithmetic: Arithmetic, acyclic: bool) -> None:
     edges = len(model.drift.values) + len(model.noise.values) // 2
     size, what = (edges, "edges") if arithmetic == "symbolic" else (len(model.nodes), "nodes")
-    if size > (
-        limit := limits.STANDARDIZED.get(arithmetic, limits.STANDARDIZED["float"])[not acyclic]
-    ):
+    limit = limits.STANDARDIZED.get(arithmetic, limits.STANDARDIZED["float"])[not acyclic]
+    if size > limit:
         raise LimitError(
             f"{_FAULT}: it has {size:,} {what}, and the limit in {arithmetic} arithmetic is "
             f"{limit:,}{'' if acyclic else ' with cycles'}."

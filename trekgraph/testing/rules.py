@@ -65,9 +65,8 @@ def check_rule(rule: str | Rule, models: Iterable[Model] | None = None, tol: flo
             check.equal(full[j, i], full[i, j], "the entry across the diagonal", "the entry")
             nodes = tuple(dict.fromkeys((j, i)))
             part = model.ancestral(nodes) if rule.local else model
-            check.equal(
-                solve(rule.bind(part), nodes)[i, j], full[i, j], "its block", "the full matrix"
-            )
+            block = solve(rule.bind(part), nodes)
+            check.equal(block[i, j], full[i, j], "its block", "the full matrix")
             check.entry(Terms(rule.bind(part).entry(i, j)), full[i, j])
         check.pullback(model)
         bounds = None if model.graph.cycle() else rule.variance_bounds(model, full.matrix)
@@ -111,10 +110,8 @@ class _Check:
             grown = np.eye(size) + t * scales
             moved = Model.from_lyapunov(model.M + t * in_M, grown @ model.C @ grown, model.nodes)
             ends.append((W * solve(self.rule.bind(moved), moved.nodes).matrix).sum())
-        slope, found = (
-            (ends[0] - ends[1]) / (2 * step),
-            (gradient.M * in_M + gradient.C * in_C).sum(),
-        )
+        slope = (ends[0] - ends[1]) / (2 * step)
+        found = (gradient.M * in_M + gradient.C * in_C).sum()
         close = math.isclose(found, slope, rel_tol=1e-4, abs_tol=1e-7 * (1 + abs(ends[0])))
         require(close, f"{self.rule.label}: pullback gives the slope {found}, not {slope}.")
 
@@ -151,12 +148,10 @@ class _Check:
             # Single terms need not sum when the series is conditional.
             total, settled, verdict = math.nan, False, verdict.replace("conditional", "unknown")
         if settled or verdict in ("finite", "converges", "conditional"):
-            self.equal(
-                total, covariance, f"the sum of terms, with the verdict {verdict},", "the solver"
-            )
-            require(
-                verdict not in ("finite", "diverges"), f"{self.where} the verdict is {verdict}."
-            )
+            what = f"the sum of terms, with the verdict {verdict},"
+            self.equal(total, covariance, what, "the solver")
+            is_possible = verdict not in ("finite", "diverges")
+            require(is_possible, f"{self.where} the verdict is {verdict}.")
         return settled
 
     def shares(self, every: Terms, terms: list[Term], covariance: float) -> None:
@@ -169,11 +164,9 @@ class _Check:
         # Where the terms have no end, the longest that are listed tell how much the rest can be.
         last = [abs(term.value) for term in terms if term.trek.length >= _LISTED - 1]
         unlisted = sum(last) + abs(covariance - sum(tops.values())) if not every.space.finite else 0
-        by_source = every.entry.by_source()
-        by_edge = every.entry.by_edge()
         for name, found, listed, leeway in (
-            ("by_source", by_source, tops, 3 * unlisted),
-            ("by_edge", by_edge, edges, 5 * _LISTED * unlisted),
+            ("by_source", every.entry.by_source(), tops, 3 * unlisted),
+            ("by_edge", every.entry.by_edge(), edges, 5 * _LISTED * unlisted),
         ):
             for key in () if found is None else {*found, *listed}:
                 share = (found or {}).get(key, 0)
