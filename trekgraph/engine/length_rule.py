@@ -25,6 +25,7 @@ from trekgraph.errors import (
 from trekgraph.interfaces.answers import Gradient, Series, Solution, TermBound
 from trekgraph.interfaces.bound import BoundRule, Entry
 from trekgraph.interfaces.rule import Rule
+from trekgraph.model.components import is_acyclic
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Scalar
 from trekgraph.model.side import Side
@@ -92,8 +93,7 @@ def _depth(walks: Walks) -> tuple[int, bool]:
     """The longest walk, if they end; or else within how many edges they reach all that they do."""
     N = walks.N
     seen = front = (walks.scaled[0] != 0).any(axis=1)
-    part = N.take(np.flatnonzero(N.reach(np.flatnonzero(front))))
-    ends = not (part.rows == part.columns).any() and len(part.components.bounds) > part.size
+    ends = is_acyclic(N.take(np.flatnonzero(N.reach(np.flatnonzero(front)))))
     if not ends and walks.scaled[0].shape[1] > 1:  # each column spreads on its own
         seen = front = walks.scaled[0] != 0
     pattern = replace(N.T, values=np.ones(len(N.values)), arithmetic="float")

@@ -74,6 +74,13 @@ def components(matrix: Weights) -> Components:
     return _by_closure(matrix) if matrix.size <= _FEW else _by_search(matrix)
 
 
+def is_acyclic(matrix: Weights) -> bool:
+    """Whether that graph has no cycle and no self-loop."""
+    if (matrix.rows == matrix.columns).any():
+        return False
+    return not len(matrix.values) or len(matrix.components.bounds) > matrix.size
+
+
 def reach(matrix: Weights, starts: Sequence[int] | Indices) -> NDArray[np.bool_]:
     """Which indices are among `starts`, or are led to from them by steps from row to column."""
     if matrix.size > _FEW and len(matrix.values) > 3 * _FEW:

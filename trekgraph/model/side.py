@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
-from trekgraph.model.components import Indices
+from trekgraph.model.components import Indices, is_acyclic
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Scalar
 from trekgraph.model.trek import Node
@@ -96,10 +96,7 @@ class Side:
     @property
     def acyclic(self) -> bool:
         """Whether the side has no cycle and no self-loop."""
-        weights = self.weights
-        if (weights.rows == weights.columns).any():
-            return False
-        return not len(weights.values) or len(weights.components.bounds) > weights.size
+        return is_acyclic(self.weights)
 
     def digraph(self) -> nx.DiGraph[Node]:
         """The side as a graph.

@@ -21,7 +21,7 @@ from trekgraph.model.model import Model
 from trekgraph.model.scalars import Scalar
 from trekgraph.model.side import Lazy, Side, rows_of
 from trekgraph.model.trek import Edge, Node, Trek
-from trekgraph.model.weights import Weights
+from trekgraph.model.weights import Weights, where
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -84,7 +84,7 @@ class TrekSpace:
         above_i = drift.reach([model.index(i)])
         above_j = above_i if i == j else drift.reach([model.index(j)])
         noise = model.noise
-        self.across = _where(noise, above_i[noise.rows] & above_j[noise.columns])
+        self.across = where(noise, above_i[noise.rows] & above_j[noise.columns])
 
         def below(above: NDArray[np.bool_], tops: Indices) -> Indices:
             reached = np.zeros(len(above), dtype=bool)
@@ -125,7 +125,7 @@ class TrekSpace:
         on = np.zeros((2, drift.size), dtype=bool)
         for row, side in zip(on, self.sides, strict=True):
             row[side.places] = True
-        return _where(drift, np.logical_or(*on[:, drift.rows] & on[:, drift.columns]))
+        return where(drift, np.logical_or(*on[:, drift.rows] & on[:, drift.columns]))
 
     @cached_property
     def left(self) -> nx.DiGraph[Node]:
@@ -378,11 +378,9 @@ class TrekSpace:
     def _crossings(self) -> Weights:
         """The tops, by the places of their ends on the two sides."""
         (left, right), across = self.sides, self.across
-        rows, columns = (
-            left.places.searchsorted(across.rows),
-            right.places.searchsorted(across.columns),
-        )
-        return replace(across, rows=rows, columns=columns)
+        rows = left.places.searchsorted(across.rows)
+        columns = right.places.searchsorted(across.columns)
+        return Weights(across.size, rows, columns, across.values, across.arithmetic)
 
     @property
     def steps(self) -> tuple[Weights, Weights, Weights]:
@@ -428,10 +426,3 @@ def _step(
         for other, weight in steps[node].items():
             into[other] = into.get(other, 0) + total * weight
     return into
-
-
-def _where(matrix: Weights, kept: NDArray[np.bool_]) -> Weights:
-    if kept.all():
-        return matrix
-    rows, columns, values = matrix.rows[kept], matrix.columns[kept], matrix.values[kept]
-    return replace(matrix, rows=rows, columns=columns, values=values)

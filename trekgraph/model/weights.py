@@ -254,9 +254,7 @@ class Weights:
         -------
         Weights
         """
-        off = self.rows != self.columns
-        rows, columns, values = self.rows[off], self.columns[off], self.values[off]
-        return Weights(self.size, rows, columns, values, self.arithmetic)
+        return where(self, self.rows != self.columns)
 
     def with_diagonal(self, diagonal: Iterable[Weight]) -> Weights:
         """The matrix with another diagonal, all of which counts as stated.
@@ -361,3 +359,11 @@ class Weights:
         for row, column, value in self:
             product[row] = product[row] + other[column] * value
         return product
+
+
+def where(matrix: Weights, kept: NDArray[np.bool_]) -> Weights:
+    """The entries in a mask. If that is all of them, whatever was computed from them is shared."""
+    if np.count_nonzero(kept) == len(kept):
+        return matrix
+    rows, columns, values = matrix.rows[kept], matrix.columns[kept], matrix.values[kept]
+    return Weights(matrix.size, rows, columns, values, matrix.arithmetic)

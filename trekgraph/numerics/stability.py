@@ -21,7 +21,7 @@ from trekgraph import limits
 from trekgraph.errors import AccuracyError, ModelError
 from trekgraph.model.components import Indices
 from trekgraph.model.scalars import Weight, is_expression, is_number, to_float, to_fraction
-from trekgraph.model.weights import Weights
+from trekgraph.model.weights import Weights, where
 from trekgraph.numerics.dominance import SMALL, Floats, by_dominance
 
 Schur: TypeAlias = Callable[[Indices], tuple[Floats, Floats, Floats]]
@@ -131,9 +131,7 @@ def _verdicts(
         return
     parts = drift.components
     label = np.searchsorted(parts.bounds, parts.place, "right")
-    kept = label[drift.rows] == label[drift.columns]
-    entries = drift.rows[kept], drift.columns[kept], drift.values[kept]
-    inside = Weights(drift.size, *entries, drift.arithmetic).take(parts.order)
+    inside = where(drift, label[drift.rows] == label[drift.columns]).take(parts.order)
     # Small components may be very many, so they are first tried all at once.
     small = np.flatnonzero(((around > 1) & (around <= SMALL))[parts.order])
     together = None if describe or len(small) <= SMALL else _in_floats(inside.take(small))
