@@ -72,7 +72,7 @@ class Envelope:
 
         A large component gets fewer rounds than it could need, which at worst loses a bound.
         """
-        rounds = min(len(members) + 1, max(25, 20_000 // max(len(members), 1)))
+        rounds = min(len(members) + 1, max(25, 20_000 // len(members)))
         growing = np.zeros(self.best.shape[1:], dtype=bool)
         # States as far from the stop, and with as many moves, are relaxed together.
         alike: dict[tuple[int, int], list[int]] = {}

@@ -39,8 +39,8 @@ _TOO_LONG = "A LengthRule sums by length up to {:,} at most."
 class _Settled:
     """A sum with the length that it needs, and in floats an estimate of each column's error."""
 
-    def __init__(self, sums: LengthSum, label: str, *, any_edge: bool = False) -> None:
-        self.sums, self.label = sums, label
+    def __init__(self, sums: LengthSum, *, any_edge: bool = False) -> None:
+        self.sums, self.label = sums, sums.c.label
         (left, ends), (right, also_ends) = (_depth(walks) for walks in (sums.left, sums.right))
         self.finite, self.rounded = ends and also_ends, sums.C.arithmetic == "float"
         # An edge that is not there yet would join two of the longest paths.
@@ -50,12 +50,7 @@ class _Settled:
             try:
                 self.length, self.sizes = sums.settle(max(left, right))
             except SeriesError as error:
-                raise SeriesError(f"The series of {label} does not settle: {error}.") from None
-
-    @property
-    def is_known(self) -> bool:
-        """Whether the sum can be had this way; an endless one can only be in floats."""
-        return (self.finite or self.rounded) and self.length <= limits.POWERS
+                raise SeriesError(f"The series of {self.label} does not settle: {error}.") from None
 
     def block(self) -> tuple[Array, float | None]:
         """The sums, and in floats their relative error."""
@@ -87,6 +82,12 @@ class _Settled:
 
     def _sizes(self) -> Array:
         return self.sums.sizes(self.length) if self.sizes is None else self.sizes
+
+
+def _settle(sums: LengthSum, *, any_edge: bool = False) -> _Settled | None:
+    """The sum, if it can be had this way; an endless one can only be in floats."""
+    found = _Settled(sums, any_edge=any_edge)
+    return found if (found.finite or found.rounded) and found.length <= limits.POWERS else None
 
 
 def _depth(walks: Walks) -> tuple[int, bool]:
@@ -125,8 +126,7 @@ class _Bound(BoundRule):
     def solve(self, nodes: Sequence[Node]) -> Solution | None:
         walks = Walks(self._N, self.units(nodes))
         sums = LengthSum(self.coefficients, walks, walks, self.reading.noise)
-        settled = _Settled(sums, self.rule.label)
-        if not settled.is_known:
+        if (settled := _settle(sums)) is None:
             return None
         block, error = settled.block()
         if error is None:
@@ -145,8 +145,7 @@ class _Bound(BoundRule):
         left = Walks(self._N, self.units(self.model.nodes))
         right = Walks(self._N, np.array(W, dtype=left.scaled[0].dtype).T)
         sums = LengthSum(self.coefficients, left, right, self.model.noise)
-        settled = _Settled(sums, self.rule.label, any_edge=True)
-        if not settled.is_known:
+        if (settled := _settle(sums, any_edge=True)) is None:
             return None
         found = settled.gradient()
         in_M = found.M.full()
@@ -173,16 +172,12 @@ class _Entry(Entry):
         left, right = self.space.sides
         return LengthSum(self.owner.coefficients, walks(left, self.i), walks(right, self.j), noise)
 
-    def _settled(self) -> _Settled | None:
-        settled = _Settled(self._sums(), self.owner.rule.label)
-        return settled if settled.is_known else None
-
     def value(self) -> Scalar | None:
-        settled = self._settled()
+        settled = _settle(self._sums())
         return settled and settled.block()[0].item()
 
     def pullback(self) -> Gradient | None:
-        settled = self._settled()
+        settled = _settle(self._sums())
         return settled.gradient() if settled else None
 
     def by_length(self) -> Iterator[Scalar]:
@@ -207,7 +202,7 @@ class _Entry(Entry):
             reason = f"The terms sum absolutely. {guess.format(length)}"
             return Series("converges", reason, estimated=True)
         try:
-            length = _Settled(self._sums(), self.owner.rule.label).length
+            length = _Settled(self._sums()).length
         except (SeriesError, AccuracyError) as error:
             return Series("unknown", f"{error} By this estimate, it may diverge.", estimated=True)
         reason = f"The sums by length converge, but not the terms' sizes. {guess.format(length)}"
@@ -217,10 +212,10 @@ class _Entry(Entry):
     def _absolute_length(self) -> int | None:
         """A length past which all the terms together are negligible, signs aside."""
         try:
-            settled = _Settled(self._sums().unsigned(), self.owner.rule.label)
+            settled = _settle(self._sums().unsigned())
         except (SeriesError, AccuracyError):
             return None
-        return settled.length if settled.is_known else None
+        return settled.length if settled else None
 
     def bound(self) -> TermBound | None:
         """For each of some rates x and y, the least K with |c(n, m)| ≤ K xⁿ yᵐ where it matters."""

@@ -35,7 +35,7 @@ class Coefficients:
     def __init__(
         self, of: Callable[[int, int], Scalar], arithmetic: Arithmetic, label: str
     ) -> None:
-        self._of, self._arithmetic, self._label = of, arithmetic, label
+        self._of, self._arithmetic, self.label = of, arithmetic, label
         self._lengths: list[tuple[Array, Array]] = []
 
     def of_length(self, length: int) -> tuple[Array, Array]:
@@ -59,7 +59,7 @@ class Coefficients:
         plain = all(type(x) in (float, int) and abs(x) < 1e300 for x in values)
         if plain and self._arithmetic == "float":
             return np.frexp(np.array(values, dtype=float))
-        source = f"The rule {self._label} gives treks of length {len(values) - 1}"
+        source = f"The rule {self.label} gives treks of length {len(values) - 1}"
         checked = [as_coefficient(x, self._arithmetic, source) for x in values]
         if self._arithmetic != "float":
             return np.array(checked, dtype=object), np.zeros(len(values), dtype=int)
@@ -70,7 +70,7 @@ class Coefficients:
     def out_of_range(self, length: int) -> AccuracyError:
         """The error for a coefficient that floats cannot hold."""
         return AccuracyError(
-            f"The rule {self._label} needs coefficients of length {length} that are beyond the "
+            f"The rule {self.label} needs coefficients of length {length} that are beyond the "
             "range of floats. Let of_lengths return a Fraction or a Decimal."
         )
 

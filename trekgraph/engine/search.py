@@ -108,9 +108,8 @@ class _Search:
     def run(self) -> tuple[list[Term], str | None]:
         start = self.envelope.start
         self._offer(self._walk(start, None, self.envelope.factors[start]))
-        budget = limits.SEARCH_STEPS + self.k * (
-            limits.SEARCH_STEPS_PER_TERM + 2 * self.envelope.stop
-        )
+        per_term = limits.SEARCH_STEPS_PER_TERM + 2 * self.envelope.stop
+        budget = limits.SEARCH_STEPS + self.k * per_term
         for spent in track(range(budget), "Searching for the largest terms"):
             if not self._undecided() or spent + self.wasted > budget:
                 break
@@ -119,10 +118,11 @@ class _Search:
         for _ in range(4 * self.k):
             if self._undecided():
                 self._dive(heapq.heappop(self.open)[-1])
+        found = sorted((term for *_, term in self.found), key=_rank, reverse=True)
         if not self._undecided():
-            return self._sorted(), None
+            return found, None
         ceiling = math.exp(min(-self.open[0][0], 709))
-        return self._sorted(), (
+        return found, (
             f"The search met its budget of {budget:,} steps, so these are the largest terms "
             f"found; one that it did not reach could be as large as {ceiling:.3g}."
         )
@@ -138,10 +138,6 @@ class _Search:
 
     def _undecided(self) -> bool:
         return bool(self.open) and -self.open[0][0] > self.floor
-
-    def _sorted(self) -> list[Term]:
-        terms = (term for *_, term in self.found)
-        return sorted(terms, key=lambda term: (-abs(term.value), term.trek.length))
 
     def _walk(self, state: int, before: _Walk | None, so_far: Floats) -> _Walk:
         moves, made = self.envelope.moves[state], before.moves_made + 1 if before else 0

@@ -139,14 +139,14 @@ def length_for(terms: Terms, covariance: Scalar, tol: float, max_length: int | N
     last = sum(1 for _ in space.count_by_length()) if reach is None else reach
     if not space.finite:
         last = min(last, limits.LENGTH[terms.arithmetic])
-    bounded = max_length is not None and max_length <= last
-    last = max_length if max_length is not None and bounded else last
+    if max_length is not None:
+        last = min(last, max_length)
     remainder = covariance
     for length, total in enumerate(sums.by_length(terms, last)):
         if abs(remainder := remainder - total) <= tol:
             return length
     short = f"At length {last}, the remainder is still {to_float(remainder):.3g}"
-    if bounded:
+    if last == max_length:
         raise SeriesError(f"{short}. Raise `max_length`, or leave it out.")
     if reach is None:
         raise AccuracyError(f"{short} after all the terms, by rounding; use exact arithmetic.")

@@ -144,9 +144,8 @@ def _shares(
     if not (rounded and isinstance(found, Shares) and len(found) == count > _MANY):
         sums = ((key, as_result(found.get(key, 0), terms.arithmetic)) for key in keys)
         found = Shares(dict(sums), getattr(found, "error", None))
-    shares = found
-    if rounded and not all(map(math.isfinite, shares.values())):
+    if rounded and not all(map(math.isfinite, found.values())):
         raise AccuracyError("These sums are beyond the range of floats; use exact arithmetic.")
-    if shares.error and shares.error > 1e-6 * max(map(abs, shares.values())) > 0:
-        warn(f"These sums lost digits: each may be off by {shares.error:.0e}.", AccuracyWarning)
-    return shares
+    if found.error and found.error > 1e-6 * max(map(abs, found.values())) > 0:
+        warn(f"These sums lost digits: each may be off by {found.error:.0e}.", AccuracyWarning)
+    return found

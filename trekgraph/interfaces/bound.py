@@ -206,7 +206,7 @@ class Entry:
         across, (sums, error) = self.space.across, found
         if across.is_diagonal:  # the tops are in the same order
             return Shares(zip(self.space.tops, sums.tolist(), strict=True), error)
-        known = dict(zip(self._pairs(across.rows, across.columns), sums.tolist(), strict=True))
+        known = dict(self._labelled(across, sums))
         return Shares(((top, known[top]) for top in self.space.tops), error)
 
     def by_edge(self) -> dict[Edge, Scalar] | None:
@@ -214,10 +214,8 @@ class Entry:
         # A derivative also counts the uses of an edge in the cycles that path treks fold away.
         if self.folded or (found := self._edges) is None:
             return None
-        along, (sums, error) = self.space.along.T, found
-        return Shares(
-            zip(self._pairs(along.rows, along.columns), sums.tolist(), strict=True), error
-        )
+        sums, error = found
+        return Shares(self._labelled(self.space.along.T, sums), error)
 
     def release(self) -> None:
         """Drop the gradient, but first take the sums that would need the owner's factors again."""
@@ -246,9 +244,10 @@ class Entry:
             return None
         return along.values * found.M[along.columns, along.rows], found.error
 
-    def _pairs(self, firsts: NDArray[np.intp], seconds: NDArray[np.intp]) -> Iterator[Edge]:
+    def _labelled(self, edges: Weights, sums: NDArray[Any]) -> Iterator[tuple[Edge, Scalar]]:
         label = self.owner.reading.nodes.__getitem__
-        return zip(map(label, firsts.tolist()), map(label, seconds.tolist()), strict=True)
+        rows, columns = map(label, edges.rows.tolist()), map(label, edges.columns.tolist())
+        return zip(zip(rows, columns, strict=True), sums.tolist(), strict=True)
 
 
 def _alike(first: Weights, second: Weights) -> bool:
