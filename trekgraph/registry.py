@@ -124,8 +124,7 @@ def load_installed(only: type | None = None) -> Registry:
             named = "" if isinstance(error, PluginError) else f"{type(error).__name__}: "
             failure = f"{named}{error}"
             registry.plugins.append(Plugin(entry.name, origin, failure=failure))
-            message = f"The plugin {entry.name!r} ({origin}) is left out: {failure}"
-            warn(message, PluginWarning)
+            warn(f"The plugin {entry.name!r} ({origin}) is left out: {failure}", PluginWarning)
     return registry
 
 

@@ -98,8 +98,7 @@ def render(
 def _choose(subject: object, format: str, wanted: str | Renderer | None) -> Renderer:
     name = type(subject).__name__
     kind = f"{'an' if name[0] in 'AEIOUaeiou' else 'a'} {name}"
-    everyone = registry.available(Renderer)
-    willing = [renderer for renderer in everyone if renderer.accepts(subject)]
+    willing = [renderer for renderer in registry.available(Renderer) if renderer.accepts(subject)]
     if wanted is not None:
         named = registry.find(Renderer, wanted)
         if not named.accepts(subject):

@@ -46,14 +46,12 @@ def index_nodes(nodes: Iterable[Node]) -> dict[Node, int]:
 def read_labels(nodes: Iterable[Node]) -> tuple[Node, ...]:
     """The labels, with NumPy's scalars as the Python values that they stand for."""
     labels = _collection(nodes)
-    if not ({int, str}.issuperset(map(type, labels)) and len(set(labels)) == len(labels)):
-        try:
-            labels = tuple(
-                index_nodes(x.item() if isinstance(x, np.generic) else x for x in labels)
-            )
-        except TypeError:  # pandas.NA is neither equal nor unequal to itself
-            raise ModelError("A missing value cannot be a node label.") from None
-    return labels
+    if {int, str}.issuperset(map(type, labels)) and len(set(labels)) == len(labels):
+        return labels
+    try:
+        return tuple(index_nodes(x.item() if isinstance(x, np.generic) else x for x in labels))
+    except TypeError:  # pandas.NA is neither equal nor unequal to itself
+        raise ModelError("A missing value cannot be a node label.") from None
 
 
 def read_matrices(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from trekgraph.errors import ModelError, some
 from trekgraph.model.scalars import Weight, as_weight, is_expression, is_number, to_expression
@@ -44,21 +45,17 @@ def name_missing(nodes: Sequence[Node], drift: Weights, noise: Weights) -> tuple
     """Give each edge without a weight a name of its own: m_21 for 1 → 2, as in the paper."""
     taken = {name for matrix in (drift, noise) for *_, value in matrix for name in names_in(value)}
     texts = ["".join(c if c.isalnum() else "_" for c in str(node)) for node in nodes]
-    given: dict[tuple[str, int, int], str] = {}
 
-    def name(letter: str, row: int, column: int, weight: Weight) -> Weight:
-        if weight is not None:
-            return weight
-        if (letter, row, column) not in given:
-            glue = "" if len(texts[row]) == len(texts[column]) == 1 else "_"
-            fresh = f"{letter}_{texts[row]}{glue}{texts[column]}"
-            while fresh in taken:
-                fresh += "_"
-            taken.add(fresh)
-            given[letter, row, column] = fresh
-        return given[letter, row, column]
+    @cache  # both entries of a blunt edge get one name
+    def name(letter: str, row: int, column: int) -> str:
+        glue = "" if len(texts[row]) == len(texts[column]) == 1 else "_"
+        fresh = f"{letter}_{texts[row]}{glue}{texts[column]}"
+        while fresh in taken:
+            fresh += "_"
+        taken.add(fresh)
+        return fresh
 
     return (
-        drift._refill(lambda row, column, weight: name("m", row, column, weight)),
-        noise._refill(lambda a, b, weight: name("c", min(a, b), max(a, b), weight)),
+        drift._refill(lambda a, b, w: name("m", a, b) if w is None else w),
+        noise._refill(lambda a, b, w: name("c", min(a, b), max(a, b)) if w is None else w),
     )

@@ -140,7 +140,5 @@ def tidy(value: Scalar) -> Scalar:
             "or ask for shorter treks."
         )
     symbols = len(value.free_symbols)
-    terms = fraction(value)[0]
-    if terms <= FACTOR_TERMS and symbols <= FACTOR_SYMBOLS:
-        return sympy.factor(value)
-    return sympy.factor(value) if symbols <= 3 and size(value) < 2000 else value
+    has_few_terms = fraction(value)[0] <= FACTOR_TERMS and symbols <= FACTOR_SYMBOLS
+    return sympy.factor(value) if has_few_terms or (symbols <= 3 and size(value) < 2000) else value

@@ -151,10 +151,11 @@ def _single(node: int, loop: Weight) -> Stability:
         holds = True if loop.is_negative else False if loop.is_nonnegative else None
     else:
         holds = bool(loop < 0) if is_number(loop) else None
+    if holds is None:
+        return _free((node,))
     with suppress(AccuracyError, TypeError):
-        if holds is not None:
-            return _verdict(holds, (node,), complex(to_float(loop)))
-    return _free((node,)) if holds is None else _verdict(holds, (node,))
+        return _verdict(holds, (node,), complex(to_float(loop)))
+    return _verdict(holds, (node,))
 
 
 def _cyclic(
