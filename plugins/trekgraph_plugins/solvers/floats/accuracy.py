@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, ParamSpec, TypeVar
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,9 +21,6 @@ from trekgraph_plugins.solvers.entries import Indices, names
 from trekgraph_plugins.solvers.floats.arrays import Floats
 from trekgraph_plugins.solvers.solver import OnDemand
 
-P = ParamSpec("P")
-T = TypeVar("T")
-
 EPS = 2.0**-52
 #: The smallest float that has all of its digits.
 TINY = 2.0**-1022
@@ -31,10 +29,8 @@ GOOD, POOR, HOPELESS = 1e-10, 1e-9, 0.1
 
 USE_EXACT = 'use `arithmetic="exact"` where the rule has it'
 
-
-def quietly(function: Callable[P, T]) -> Callable[P, T]:
-    """Silence NumPy on overflow and the like, which the solvers look for themselves."""
-    return np.errstate(all="ignore")(function)
+#: A decorator that silences NumPy on overflow and the like, which the solvers look for themselves.
+quietly = np.errstate(all="ignore")
 
 
 def norm(array: Floats) -> float:
@@ -60,6 +56,12 @@ def finite(array: Floats) -> Floats:
     if not np.isfinite(array).all():
         raise out_of_range()
     return array + 0.0  # no −0.0
+
+
+def deferred(compute: Callable[[], Floats], *, lazy: bool) -> Floats | OnDemand:
+    """A finite matrix, which if lazy is computed when an entry is first asked for."""
+    matrix = cache(quietly(lambda: finite(compute())))
+    return OnDemand(lambda rows, columns: matrix()[rows, columns]) if lazy else matrix()
 
 
 def jitter(size: int, seed: int = 0) -> Floats:
@@ -147,6 +149,11 @@ class Doubt(NamedTuple):
         change /= spread
         change /= spread[:, None]
         return cls(variances, lost, float(np.abs(change, out=change).max()), scale)
+
+    @classmethod
+    def overall(cls, S: Floats, change: Floats) -> Doubt:
+        """For a whole covariance, whose typical error is left as it is."""
+        return cls.of(S.diagonal(), change.copy(), 0)
 
     @property
     def is_serious(self) -> bool:

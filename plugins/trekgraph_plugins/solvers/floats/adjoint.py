@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from functools import cache
 
 import numpy as np
 
@@ -15,14 +14,13 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     POOR,
     Sizes,
     at_weights,
+    deferred,
     finite,
     jitter,
     norm,
-    quietly,
 )
 from trekgraph_plugins.solvers.floats.arrays import Floats, block, product
 from trekgraph_plugins.solvers.floats.schur import Schur
-from trekgraph_plugins.solvers.solver import OnDemand
 
 _REFINEMENTS = 12
 #: Doubling is not tried for rates further apart than this, where the trouble lies with the model.
@@ -49,9 +47,7 @@ class Adjoint:
         if not error <= POOR * scale:
             G, error = self._by_doubling(W, error) or (G, error)
         G = finite(G)
-        by_drift = cache(quietly(lambda: finite(product(G + G.T, self.S))))
-        M = OnDemand(lambda rows, columns: by_drift()[rows, columns]) if lazy else by_drift()
-        return tg.Gradient(M, G, error)
+        return tg.Gradient(deferred(lambda: product(G + G.T, self.S), lazy=lazy), G, error)
 
     def _by_schur(self, W: Floats, scale: float) -> tuple[Floats, float]:
         schur = self.schur

@@ -67,6 +67,18 @@ def operator(matrix: tg.Weights, place: Indices) -> Operator:
     return sparse(entries, shape=(matrix.size, matrix.size))
 
 
+def unit_columns(size: int, at: Indices) -> Floats:
+    """These columns of the identity."""
+    units = np.zeros((size, len(at)))
+    units[at, np.arange(len(at))] = 1
+    return units
+
+
+def dots(left: Floats, right: Floats, rows: Indices, columns: Indices) -> Floats:
+    """These entries of left × rightᵀ."""
+    return np.asarray(np.einsum("ij,ij->i", left.take(rows, 0), right.take(columns, 0)))
+
+
 def product(A: Operator, B: Floats) -> Floats:
     """A B, by SciPy's BLAS when it is large.
 

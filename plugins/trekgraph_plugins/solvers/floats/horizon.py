@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from trekgraph_plugins.solvers.floats.accuracy import (
     EPS,
     Doubt,
     at_weights,
+    deferred,
     finite,
     quietly,
     reached,
@@ -25,7 +26,6 @@ from trekgraph_plugins.solvers.floats.arrays import (
     require_room,
     symmetrize,
 )
-from trekgraph_plugins.solvers.solver import OnDemand
 
 
 class FloatHorizon:
@@ -50,26 +50,21 @@ class FloatHorizon:
         model, s, (S, change, _) = self.model, self.s, self._integral
         weights, M = full_weights(model, W), model.M
         G, _, moved = doubling.integrate_twice(M.T, weights, s)
-        by_drift = cache(quietly(lambda: finite(doubling.gradient(M, model.C, s, weights))))
         # The gradient in M is at most that of a stationary model, 2GΣ, and errs as that does.
         spread, sizes = np.sqrt(np.abs(S.diagonal())), np.abs(G)
-        relative = min(1, Doubt.of(S.diagonal(), change.copy(), 0).error)
+        relative = min(1, Doubt.overall(S, change).error)
         moved = np.abs(moved) + 8 * EPS * sizes
         slack = moved + relative * sizes
         rows, columns = model.drift.rows, model.drift.columns
         errors = np.abs(model.drift.values) * ((slack + slack.T) @ spread)[rows] * spread[columns]
         error = max(at_weights(model.noise, moved), float(errors.max(initial=0)))
-        if isinstance(W, tg.Weights):
-            return tg.Gradient(OnDemand(lambda a, b: by_drift()[a, b]), finite(G), error)
-        return tg.Gradient(by_drift(), finite(G), error)
+        lazy = isinstance(W, tg.Weights)
+        by_drift = deferred(lambda: doubling.gradient(M, model.C, s, weights), lazy=lazy)
+        return tg.Gradient(by_drift, finite(G), error)
 
     @cached_property
     def _integral(self) -> tuple[Floats, Floats, float]:
         """Σ(s), a typical error of it, and its residual."""
-        if self.model.arithmetic != "float":
-            raise tg.NotApplicableError(
-                "The covariance at a finite time holds exponentials; use float arithmetic."
-            )
         if not 0 <= self.s < math.inf:
             raise tg.ArgumentError(f"The time s must be finite and not negative, not {self.s}.")
         require_room(self.model)

@@ -26,13 +26,15 @@ from trekgraph_plugins.solvers.floats.accuracy import (
 )
 from trekgraph_plugins.solvers.floats.arrays import (
     Floats,
+    dots,
     full_weights,
     operator,
     product,
     symmetrize,
+    unit_columns,
 )
 from trekgraph_plugins.solvers.floats.small import Short, short_lan
-from trekgraph_plugins.solvers.floats.substitution import Substitution
+from trekgraph_plugins.solvers.floats.substitution import substitution
 from trekgraph_plugins.solvers.solver import OnDemand, require_weights, support
 
 #: How many floats of the solution are worked on at a time.
@@ -56,9 +58,7 @@ class FloatLan:
     @property
     def factored(self) -> bool:
         """Whether it holds an LU form; an acyclic model needs none."""
-        return "_short" in vars(self) and len(self.model.drift.components.bounds) <= len(
-            self.model.nodes
-        )
+        return "_short" in vars(self) and _is_cyclic(self.model)
 
     @quietly
     def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
@@ -80,12 +80,10 @@ class FloatLan:
         both, sizes = w + w.T, np.abs(w) + np.abs(w.T)
         by_drift = _outer(Y @ both, Z, lazy=lazy, hollow=True)
         by_noise = _outer(Y @ w, Y, lazy=lazy)
-        left, off = np.abs(Y) @ sizes, y_error @ sizes
-        slack = _outer(np.hstack([left, off]), np.hstack([y_error, np.abs(Y)]), lazy=lazy)
+        left = np.hstack([np.abs(Y) @ sizes, y_error @ sizes])
+        slack = _outer(left, np.hstack([y_error, np.abs(Y)]), lazy=lazy)
         error = at_weights(model.noise, slack)
-        slack = _outer(
-            np.hstack([left, off]), np.hstack([z_error, np.abs(Z)]), lazy=lazy, hollow=True
-        )
+        slack = _outer(left, np.hstack([z_error, np.abs(Z)]), lazy=lazy, hollow=True)
         error = max(error, at_weights(model.drift, slack))
         return tg.Gradient(by_drift, by_noise, error)
 
@@ -95,8 +93,7 @@ def _outer(left: Floats, right: Floats, *, lazy: bool, hollow: bool = False) -> 
 
     @quietly
     def entries(rows: Indices, columns: Indices) -> Floats:
-        values = np.einsum("ij,ij->i", left[rows], right[columns])
-        return finite(np.where(hollow & (rows == columns), 0, values))
+        return finite(np.where(hollow & (rows == columns), 0, dots(left, right, rows, columns)))
 
     if lazy:
         return OnDemand(entries)
@@ -114,13 +111,13 @@ class _Factors:
         self._columns: dict[bytes, tuple[Floats, ...]] = {}
         self._parts = model.drift.components
         self._place, self._size = self._parts.place, len(model.nodes)
-        self.is_cyclic = len(self._parts.bounds) <= self._size
+        self.is_cyclic = _is_cyclic(model)
         less_identity = model.drift.with_diagonal(np.full(self._size, -1.0))
         self._K = -operator(less_identity, self._place)
         self._weight = _largest(less_identity.values)
         self._omega = operator(model.noise, self._place)
         try:
-            self._substitution = Substitution(self._K, self._parts)
+            self._substitute = substitution(self._K, self._parts)
         except ZeroDivisionError:
             self._refuse()
         if self.is_cyclic and self._is_touchy():
@@ -136,7 +133,7 @@ class _Factors:
         step = max(_CHUNK // self._size, 256 if isinstance(self._K, np.ndarray) else 8)
         for start in tg.track(range(0, count, step), "Solving", math.ceil(count / step)):
             chunk = slice(start, start + step)
-            Y, missed, first = self._solve(self._units(places[chunk]), transposed=True)
+            Y, missed, first = self._solve(unit_columns(self._size, places[chunk]), transposed=True)
             sources = self._omega @ Y
             Z, _, second = self._solve(sources, transposed=False)
             matrix[:, chunk], residual = Z[places], max(residual, first, second)
@@ -159,9 +156,9 @@ class _Factors:
     def columns(self, at: Indices) -> tuple[Floats, ...]:
         """These columns of Aᵀ and of Σ, and a typical error of each."""
         if at.tobytes() not in self._columns:
-            Y, missed, _ = self._solve(self._units(self._place[at]), transposed=True)
+            Y, missed, _ = self._solve(unit_columns(self._size, self._place[at]), transposed=True)
             Z, also_missed, _ = self._solve(self._omega @ Y, transposed=False)
-            K, solve = abs(self._K), self._substitution.solve
+            K, solve = abs(self._K), self._substitute
             missed = np.abs(missed) + EPS * (K.T @ np.abs(Y))
             also_missed = np.abs(also_missed) + EPS * (K @ np.abs(Z) + abs(self._omega) @ np.abs(Y))
             y_error, z_error = EPS * np.abs(Y), EPS * np.abs(Z)
@@ -173,17 +170,12 @@ class _Factors:
             self._columns = {at.tobytes(): tuple(X[self._place] for X in (Y, Z, y_error, z_error))}
         return self._columns[at.tobytes()]
 
-    def _units(self, places: Indices) -> Floats:
-        units = np.zeros((self._size, len(places)))
-        units[places, np.arange(len(places))] = 1
-        return units
-
     def _solve(self, right: Floats, *, transposed: bool) -> tuple[Floats, Floats, float]:
         """The solution, what it misses of the right-hand side, and that as a relative residual."""
         K = self._K.T if transposed else self._K
-        X = self._substitution.solve(right, transposed)
+        X = self._substitute(right, transposed)
         if self.is_cyclic:  # pivoting mixes the units of the nodes, which one correction undoes
-            X += self._substitution.solve(right - K @ X, transposed)
+            X += self._substitute(right - K @ X, transposed)
         missed = K @ X
         missed -= right
         size = _largest(X)
@@ -193,7 +185,7 @@ class _Factors:
     def _response(self, spread: Floats, seed: int) -> Floats:
         """Roughly the standard deviation of every node, from a few fixed draws of this noise."""
         draws = np.random.default_rng(seed).standard_normal((self._size, 4)) * spread[:, None]
-        return np.asarray(np.abs(self._substitution.solve(draws, False)).max(axis=1))
+        return np.asarray(np.abs(self._substitute(draws, False)).max(axis=1))
 
     def _is_touchy(self) -> bool:
         """Whether a rounding of the weights could change some solution out of recognition."""
@@ -219,6 +211,10 @@ class _Factors:
         if len(largest := max(cyclic, key=len, default=())) > limits.JUDGED_NODES:
             raise refusals.singular(self.model, largest, sure=False)
         raise out_of_range()
+
+
+def _is_cyclic(model: tg.Model) -> bool:
+    return len(model.drift.components.bounds) <= len(model.nodes)
 
 
 def _is_singular(model: tg.Model, rows: Indices) -> bool:

@@ -38,6 +38,7 @@ from trekgraph_plugins.solvers.floats.arrays import (
     block,
     dense,
     full_weights,
+    product,
     require_room,
     symmetrize,
 )
@@ -209,7 +210,7 @@ class FloatLyapunov:
         balanced = not schur.is_cyclic or self._is_balanced(schur, X, R)
         change = self._change(schur, X, R)
         del R
-        doubt = _doubt(X, change)
+        doubt = Doubt.overall(X, change)
         if schur.is_cyclic and (
             doubt.error > GOOD or doubt.lost.any() or not balanced or self._is_graded
         ):
@@ -230,7 +231,8 @@ class FloatLyapunov:
         return bool(sizes.min() < 1e-14 * sizes.max())
 
     def _residual(self, schur: Schur, X: Floats) -> Floats:
-        R, C = schur.flow(X), self.model.noise
+        """M X + X Mᵀ + C, for a symmetric X."""
+        R, C = add_transpose(product(schur.M, X)), self.model.noise
         R[schur.place[C.rows], schur.place[C.columns]] += C.values
         return R
 
@@ -260,7 +262,7 @@ class FloatLyapunov:
         R, last = self._residual(schur, X), math.inf
         for _ in range(_REFINEMENTS):
             X += (moved := schur.solve(R))
-            error = _doubt(X, moved).error
+            error = Doubt.overall(X, moved).error
             R = self._residual(schur, X)
             balanced = self._is_balanced(schur, X, R)
             if balanced and not (100 * EPS < error < last / 2 or self._is_graded):
@@ -288,7 +290,3 @@ class FloatLyapunov:
         R = reduce(np.maximum, more, response(R, 0))
         R /= _GAIN
         return R
-
-
-def _doubt(X: Floats, change: Floats) -> Doubt:
-    return Doubt.of(X.diagonal(), change.copy(), 0)

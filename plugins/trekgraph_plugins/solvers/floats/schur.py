@@ -53,11 +53,8 @@ class Schur:
         self._triangular = Triangular(T, sorted(cuts))
         #: The real parts of the eigenvalues of −M.
         self.rates: list[float] = T.diagonal().tolist()
-
-    @property
-    def is_cyclic(self) -> bool:
-        """Whether any change of basis is needed."""
-        return bool(self._bases)
+        #: Whether any change of basis is needed.
+        self.is_cyclic = bool(self._bases)
 
     @cached_property
     def transposed(self) -> "Schur":
@@ -88,13 +85,10 @@ class Schur:
             _transform(X, span, V, symmetric)
         return symmetrize(X) if symmetric and self._bases else X
 
-    def flow(self, X: Floats) -> Floats:
-        """M X + X Mᵀ, for a symmetric X."""
-        return add_transpose(product(self.M, X))
-
     def of_component(self, rows: Indices) -> tuple[Floats, Floats, Floats]:
         """The form of M on one cyclic component, as `tg.stability` takes it."""
-        span, V, inverse = self._bases[bisect_left(self._bases, self.place[rows[0]], key=_start)]
+        found = bisect_left(self._bases, self.place[rows[0]], key=lambda basis: basis[0].start)
+        span, V, inverse = self._bases[found]
         # A row of V is one of Q times a power of two, and a column of V⁻¹ is that row over it.
         k, nodes = np.abs(V).argmax(axis=1), np.arange(len(V))
         units = np.sqrt(np.abs(V[nodes, k])) / np.sqrt(np.abs(inverse[k, nodes]))
@@ -118,10 +112,6 @@ def _decompose(A: Floats) -> tuple[Floats, Floats, Floats, list[float]]:
     inverse = Q.T / scale
     Q *= scale[:, None]
     return T, Q, inverse, turning.tolist()
-
-
-def _start(basis: tuple[slice, Floats, Floats]) -> int:
-    return int(basis[0].start)
 
 
 def _flip(A: Floats) -> Floats:

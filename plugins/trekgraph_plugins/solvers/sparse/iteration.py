@@ -73,12 +73,6 @@ class Iteration(ABC):
         """C X."""
         return self.model.noise @ X if self._variances is None else self._variances * X
 
-    def units(self, at: Indices) -> Floats:
-        """The columns of the identity for these nodes."""
-        units = np.zeros((self.M.size, len(at)))
-        units[at, np.arange(len(at))] = 1
-        return units
-
     def deviations(self, matrix: Floats, at: Indices, probe: Probe) -> Floats:
         """The standard deviations in a block of Σ. The probe's stand in for those that are zero."""
         if not np.isfinite(matrix).all():
@@ -90,8 +84,3 @@ class Iteration(ABC):
         if not (spread.min() ** 2 > TINY / EPS and matrix.diagonal().min() >= 0):
             raise Stalled("a variance is too small for it")
         return Block((matrix + matrix.T) / 2, spread, residual + EPS, error)
-
-
-def dots(left: Floats, right: Floats, rows: Indices, columns: Indices) -> Floats:
-    """These entries of left × rightᵀ."""
-    return np.asarray(np.einsum("ij,ij->i", left.take(rows, 0), right.take(columns, 0)))

@@ -9,8 +9,8 @@ import numpy as np
 import trekgraph as tg
 from trekgraph_plugins.solvers.entries import Indices
 from trekgraph_plugins.solvers.floats.accuracy import EPS, norm
-from trekgraph_plugins.solvers.floats.arrays import Floats
-from trekgraph_plugins.solvers.sparse.iteration import Block, Iteration, Slopes, dots
+from trekgraph_plugins.solvers.floats.arrays import Floats, dots, unit_columns
+from trekgraph_plugins.solvers.sparse.iteration import Block, Iteration, Slopes
 from trekgraph_plugins.solvers.sparse.probe import GONE, Probe, draw
 from trekgraph_plugins.solvers.sparse.products import Resolvent, Stalled
 
@@ -77,7 +77,7 @@ class IterativeLan(Iteration):
 
     def _rows(self, at: Indices) -> tuple[Floats, Block]:
         """These rows of A as columns, and their block of Σ."""
-        probe, units = self._probe, self.units(at)
+        probe, units = self._probe, unit_columns(self.M.size, at)
         spread = probe.spread(at)
         Y, missed = self._K.refine(
             units,

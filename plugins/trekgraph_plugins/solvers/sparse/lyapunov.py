@@ -9,9 +9,9 @@ import numpy as np
 import trekgraph as tg
 from trekgraph_plugins.solvers.entries import Indices
 from trekgraph_plugins.solvers.floats.accuracy import EPS, quietly
-from trekgraph_plugins.solvers.floats.arrays import Floats
+from trekgraph_plugins.solvers.floats.arrays import Floats, dots, unit_columns
 from trekgraph_plugins.solvers.sparse.expansions import Expansion, Poles, Powers
-from trekgraph_plugins.solvers.sparse.iteration import Block, Iteration, Slopes, dots
+from trekgraph_plugins.solvers.sparse.iteration import Block, Iteration, Slopes
 from trekgraph_plugins.solvers.sparse.products import Stalled
 
 #: The bound on the truncation at which an entry is done. The truth is about a thousandth of it.
@@ -39,11 +39,10 @@ class IterativeLyapunov(Iteration):
         return self._method.probe.doubt
 
     def block(self, at: Indices) -> Block:
-        return self._converge(self._method.expand(self.units(at)), at)
+        return self._converge(at)[1]
 
     def slopes(self, at: Indices, W: Floats) -> Slopes:
-        terms = self._method.expand(self.units(at))
-        block = self._converge(terms, at)
+        terms, block = self._converge(at)
         spread = block.spread
         while (rest := (terms.probe.size(terms.rest) / spread).max()) > _GRADIENT_DONE:
             terms.advance(spread)
@@ -68,8 +67,9 @@ class IterativeLyapunov(Iteration):
         scale = float(spread @ np.abs(W) @ spread)
         return Slopes(by_drift, by_noise, (rest + 10 * block.error) * scale, scale)
 
-    def _converge(self, terms: Expansion, at: Indices) -> Block:
+    def _converge(self, at: Indices) -> tuple[Expansion, Block]:
         """Add vectors until the rest is negligible beside the variances that they give."""
+        terms = self._method.expand(unit_columns(self.M.size, at))
         spread = terms.probe.spread(at)
         while True:
             terms.advance(spread)
@@ -88,4 +88,4 @@ class IterativeLyapunov(Iteration):
             spread = np.maximum(found, 1e-4 * spread)  # the probe has overrated a variance
         rounding = 2 * terms.slack / found + 8 * EPS * (1 + gross.diagonal() / found**2)
         error = terms.truncation(found) + float(rounding.max())
-        return self.finish(matrix, found, terms.residual(), error)
+        return terms, self.finish(matrix, found, terms.residual(), error)

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array, diags_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import LinearOperator, gmres, splu
+from scipy.sparse.linalg import LinearOperator, splu
 
 import trekgraph as tg
 from trekgraph import limits
 from trekgraph_plugins.solvers.floats.accuracy import norm
 from trekgraph_plugins.solvers.floats.arrays import Floats
+from trekgraph_plugins.solvers.floats.substitution import band_work, by_gmres
 
 #: A factorisation is cheap at this many multiplications for each entry of the matrix.
 _CHEAP = 1e4
@@ -68,11 +68,8 @@ class Matrix:
 
     @cached_property
     def factoring(self) -> float:
-        """The multiplications of a factorisation, judged by the band that the matrix fits in."""
-        linked = (abs(self.csr) + abs(self.csr.T) + diags_array(np.ones(self.size))).tocsr()
-        place = reverse_cuthill_mckee(linked, symmetric_mode=True).argsort()
-        widths = place - np.minimum.reduceat(place[linked.indices], linked.indptr[:-1])
-        return float(np.square(widths, dtype=float).sum())
+        """About the multiplications of a factorisation."""
+        return band_work(self.csr)
 
     @property
     def factors_cheaply(self) -> bool:
@@ -131,15 +128,8 @@ class Resolvent:
 
         if self.M.factors_cheaply:
             return None
-        operator, X = LinearOperator(self.M.csr.shape, apply, dtype=float), np.zeros_like(right)
-        for k in np.flatnonzero(right.any(axis=0)):
-            scale = np.abs(right[:, k]).max()
-            wanted = right[:, k] / scale
-            x, failed = gmres(operator, wanted, rtol=max(share, 1e-10), restart=30, maxiter=20)
-            if failed:
-                return None
-            X[:, k] = x * scale
-        return np.asarray(X / self._pivots)
+        X = by_gmres(LinearOperator(self.M.csr.shape, apply, dtype=float), right, max(share, 1e-10))
+        return None if X is None else X / self._pivots
 
     def _by_factors(self, right: Floats, share: float, transposed: bool) -> Floats:
         factors = self._factors
