@@ -1,6 +1,6 @@
 """Go between the labels of a request and the indices that the solvers work with."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -16,11 +16,6 @@ def indices(model: tg.Model, nodes: Iterable[tg.Node]) -> Indices:
     if nodes is model.nodes:
         return np.arange(len(model.nodes))
     return np.array([model.index(node) for node in nodes], dtype=np.intp)
-
-
-def ends(model: tg.Model, pairs: Sequence[tg.Edge]) -> tuple[Indices, Indices]:
-    """The rows of the first and of the second node of each pair."""
-    return indices(model, (a for a, _ in pairs)), indices(model, (b for _, b in pairs))
 
 
 def names(model: tg.Model, rows: Iterable[int]) -> str:

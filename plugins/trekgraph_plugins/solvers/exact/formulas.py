@@ -49,15 +49,12 @@ class Formulas(Field):
     def element(self, weight: tg.Scalar) -> Element:
         if weight.is_Rational:
             return Quotient(self._home, self._home.ring(weight.p), weight.q)
-        if weight.is_Add or weight.is_Mul:
+        if _is_compound(weight):
             parts = map(self.element, weight.args)
             return self.settle(sum(parts) if weight.is_Add else math.prod(parts))
         base, power = _as_power(weight)
-        value = (
-            self.element(base)
-            if _is_compound(base)
-            else Quotient(self._home, self._variables[base])
-        )
+        is_atom = not _is_compound(base)
+        value = Quotient(self._home, self._variables[base]) if is_atom else self.element(base)
         self.expect(10 * abs(power))
         product = math.prod([value] * abs(power))
         if power < 0 and self.sign(product) == 0:

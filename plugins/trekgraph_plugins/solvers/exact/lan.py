@@ -7,7 +7,7 @@ import numpy as np
 
 import trekgraph as tg
 from trekgraph_plugins.solvers import refusals
-from trekgraph_plugins.solvers.entries import Indices, names
+from trekgraph_plugins.solvers.entries import Indices
 from trekgraph_plugins.solvers.exact.algebra import Block, Entries
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements
 from trekgraph_plugins.solvers.exact.system import Lookup, System
@@ -18,7 +18,6 @@ class ExactLan(System):
 
     def __init__(self, model: tg.Model) -> None:
         super().__init__(model, model.drift.off_diagonal())
-        self._assumed: list[int] = []
         self._rows_of_A: dict[int, Elements] = {}
         self._rows_of_S: dict[int, Elements] = {}
         #: The cyclic components, each with B − I on it as a matrix in the ring times a unit.
@@ -45,7 +44,7 @@ class ExactLan(System):
 
     def _expect(self, at: Indices) -> None:
         """Refuse before inverting: the column of a node on a cycle takes a full product there."""
-        asked, noisy = set(at.tolist()), {a for a, _, _ in self._noise_entries()}
+        asked, noisy = set(at.tolist()), {a for a, _, _ in self.noise}
         work = 0.0
         for members, block, _ in self._cyclic:
             products = block.size * len(asked.intersection(members) - self._rows_of_S.keys())
@@ -56,9 +55,7 @@ class ExactLan(System):
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
         self._expect(at)
-        block = self._columns(at, as_results=True)[at]
-        note = f"The formulas hold where I − B is invertible on {names(self.model, self._assumed)}."
-        return self._solution(block, [note] if self._assumed else [])
+        return self._solution(self._columns(at, as_results=True)[at], "I − B is invertible")
 
     def gradient(self, W: Entries) -> tuple[Lookup, Lookup]:
         """Aᵀ(W + Wᵀ)Σ, without its diagonal, and AᵀWA."""
@@ -89,12 +86,12 @@ class ExactLan(System):
 
     def _columns(self, at: Indices, *, as_results: bool = False) -> Elements:
         """These columns of Σ, whose upper triangle on the same nodes may be meant `as_results`."""
-        nodes, noise = at.tolist(), self._noise_entries()
+        nodes = at.tolist()
         for k in self.field.paced(sorted(set(nodes) - self._rows_of_S.keys())):
             effects = self._effect(k)
-            self.field.spend(len(noise))
+            self.field.spend(len(self.noise))
             sources: list[Element] = [0] * self.size
-            for a, b, value in noise:
+            for a, b, value in self.noise:
                 if effects[b]:
                     sources[a] = self.field.settle(sources[a] + effects[b] * value)
             wanted = set(nodes[: nodes.index(k) + 1] if as_results else ())
@@ -120,9 +117,8 @@ class ExactLan(System):
                 matrix = adjugate.T if transposed else adjugate
                 # Few terms of these products merge, and each has to be cancelled and written.
                 field.expect_products(zip(matrix.T, cleared, strict=True), 5)
-                for a, value in zip(
-                    members, matrix @ elements(cleared) * (unit * factor), strict=True
-                ):
+                solved = matrix @ elements(cleared) * (unit * factor)
+                for a, value in zip(members, solved, strict=True):
                     x[a] = field.settle(value)
             for a in members:
                 if a in wanted:

@@ -8,7 +8,7 @@ import numpy as np
 
 import trekgraph as tg
 from trekgraph_plugins.solvers import refusals
-from trekgraph_plugins.solvers.entries import Indices, names
+from trekgraph_plugins.solvers.entries import Indices
 from trekgraph_plugins.solvers.exact.algebra import Block, Entries, hurwitz_minors
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements
 from trekgraph_plugins.solvers.exact.sweep import Sweep
@@ -34,7 +34,6 @@ class ExactLyapunov(System):
         if verdict.holds is False:
             raise refusals.unstable(model, verdict)
         self.field.expect(sum(work(A, A) for _, _, A in self._parts if A.size > 1))
-        self._assumed: list[int] = []
         #: The nodes whose entries are to be written out, once they are solved.
         self._wanted: set[int] = set()
         for members, loop, A in [] if verdict.holds else self._parts:
@@ -47,13 +46,12 @@ class ExactLyapunov(System):
 
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
-        note = f"The formulas hold where M is stable on {names(self.model, self._assumed)}."
         self._wanted = set(at.tolist())
         try:
             block = self._stationary[np.ix_(at, at)]
         finally:
             self._wanted = set()
-        return self._solution(block, [note] if self._assumed else [])
+        return self._solution(block, "M is stable")
 
     def gradient(self, W: Entries) -> tuple[Lookup, Lookup]:
         """(G + Gᵀ) Σ and G, where MᵀG + GM + W = 0."""
@@ -104,7 +102,7 @@ class ExactLyapunov(System):
 
     @cached_property
     def _stationary(self) -> Elements:
-        return self._solve(self._parts, self.parents, self._noise_entries(), symmetric=True)
+        return self._solve(self._parts, self.parents, self.noise, symmetric=True)
 
     def _solve(self, parts: list[Part], links: Links, noise: Entries, symmetric: bool) -> Elements:
         field = self.field

@@ -82,10 +82,8 @@ class Sweep:
         for pair in sorted(drawn, key=self._level):
             left, right = ([k for k in range(p + 1) if self._ancestors[p] >> k & 1] for p in pair)
             for n in range(max(len(left), len(right))):
-                column, row = (
-                    product(left[:n], right[n : n + 1]),
-                    product(left[n : n + 1], right[: n + 1]),
-                )
+                column = product(left[:n], right[n : n + 1])
+                row = product(left[n : n + 1], right[: n + 1])
                 for p, q in chain(column, row):
                     yield (q, p) if self._symmetric and p < q else (p, q)
 

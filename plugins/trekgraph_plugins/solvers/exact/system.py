@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
-from trekgraph_plugins.solvers.entries import Indices, indices
+from trekgraph_plugins.solvers.entries import Indices, indices, names
 from trekgraph_plugins.solvers.exact.algebra import Entries
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, Field, Rationals, elements
 from trekgraph_plugins.solvers.solver import OnDemand, require_weights, support
@@ -40,7 +40,9 @@ class System(ABC):
     def __init__(self, model: tg.Model, drift: tg.Weights) -> None:
         self.model, self.size, self.field = model, drift.size, field_of(model)
         self.members = drift.components.members()
-        self.noise = elements(map(self.field.element, model.noise.values))
+        self.noise: Entries = [(a, b, self.field.element(c)) for a, b, c in model.noise]
+        #: The nodes where it depends on parameters whether there is a covariance.
+        self._assumed: list[int] = []
         self.inside: list[Entries] = [[] for _ in self.members]
         self.parents: Links = [[] for _ in model.nodes]
         self.children: Links = [[] for _ in model.nodes]
@@ -66,14 +68,11 @@ class System(ABC):
         products = ([a * b for a, b in zip(x, y, strict=True) if a and b] for x, y in pairs)
         return [self.field.settle(sum(terms), 2 * len(terms)) for terms in products]
 
-    def _solution(self, block: Elements, notes: Iterable[str]) -> tg.Solution:
+    def _solution(self, block: Elements, condition: str) -> tg.Solution:
         upper = np.triu_indices(len(block))
         block[upper] = block.T[upper] = elements(self.field.results(block[upper]))
-        return tg.Solution(block, notes=tuple(notes))
-
-    def _noise_entries(self) -> Entries:
-        noise = self.model.noise
-        return list(zip(noise.rows.tolist(), noise.columns.tolist(), self.noise, strict=True))
+        note = f"The formulas hold where {condition} on {names(self.model, self._assumed)}."
+        return tg.Solution(block, notes=(note,) if self._assumed else ())
 
 
 class ExactSolver:
