@@ -31,12 +31,25 @@ class Path:
 
 
 class Sheaf(NamedTuple):
-    """Paths of one head and length. Weight × gain is exp(scales) × values of norm 1."""
+    """Paths of one head. Weight × gain is exp(scales) × values of norm 1."""
 
     paths: list[Path]
-    length: int
+    lengths: NDArray[np.intp]
     values: Complexes
     scales: Floats
+
+    @classmethod
+    def joined(cls, sheaves: list["Sheaf"]) -> "Sheaf":
+        """All of their paths, those of the largest norm first."""
+        lists, *arrays = zip(*sheaves, strict=True)
+        paths = [path for listed in lists for path in listed]
+        lengths, values, scales = map(np.concatenate, arrays)
+        order = np.argsort(-scales, kind="stable")
+        return cls([paths[k] for k in order], lengths[order], values[order], scales[order])
+
+    def part(self, start: int, end: int) -> "Sheaf":
+        at = slice(start, end)
+        return Sheaf(self.paths[at], self.lengths[at], self.values[at], self.scales[at])
 
 
 class Beam:
@@ -103,7 +116,7 @@ class Beam:
             held = [paths[place] for place in at]
             if len(self.prospects.tops.ends[head]):
                 unit, scales = values[at] / norms[at, None], peaks[at] + np.log(norms[at])
-                self.sheaves[head].append(Sheaf(held, self.length, unit, scales))
+                self.sheaves[head].append(Sheaf(held, np.full(len(at), self.length), unit, scales))
             steps.append(self._steps(held, np.array(at), sizes[at], peaks[at]))
         self._scores, self._origins, self._heads, self._weights = map(
             np.concatenate, zip(*steps, strict=True)

@@ -2,13 +2,15 @@
 
 import math
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
 import trekgraph as tg
 from trekgraph_plugins.paths.algebra import Algebra, as_decimal
-from trekgraph_plugins.paths.gains import Frequencies, Product
+from trekgraph_plugins.paths.component import Component
+from trekgraph_plugins.paths.gains import Gains, Product
+from trekgraph_plugins.paths.grid import AT_ONE, along_the_axis
 from trekgraph_plugins.paths.parts import Parts, Side
 from trekgraph_plugins.solvers.exact.fields import Element, Rationals
 from trekgraph_plugins.solvers.exact.system import field_of
@@ -36,7 +38,7 @@ class Coefficients:
             verdict = tg.stability(model.drift)
             if verdict.holds is False or (verdict.holds is None and model.arithmetic == "float"):
                 raise unstable(model, verdict)
-        self.side = lru_cache(_KEPT)(self._side)
+        self.side, self.gains = lru_cache(_KEPT)(self._side), cache(self._gains)
         self.of = lru_cache(_KEPT)(self._rounded if model.arithmetic == "float" else self._exact)
         #: About how many microseconds have gone into mending floats.
         self.mending = 0.0
@@ -49,9 +51,21 @@ class Coefficients:
         return Side((), side.visits) if self.static else side
 
     @cached_property
-    def frequencies(self) -> Frequencies:
-        """The gains of a model in floats."""
-        return Frequencies(self.parts, static=self.static)
+    def _components(self) -> dict[int, Component]:
+        """The components of several nodes of a model in floats, by number."""
+        parts = self.parts
+        return {part: Component(parts.matrix, parts.members[part]) for part in parts.cyclic}
+
+    def _gains(self, pieces: int) -> Gains | None:
+        """The gains with each panel cut into pieces, or None if floats cannot resolve the poles."""
+        diagonal = self.parts.matrix.diagonal()
+        if self.static:
+            return Gains(AT_ONE, diagonal, self._components)
+        singles = [rows[0] for rows in self.parts.members if len(rows) == 1]
+        cyclic = (component.copies[0].poles for component in self._components.values())
+        poles = np.concatenate([np.unique(diagonal[singles]).astype(complex), *cyclic])
+        grid = along_the_axis(poles, pieces)
+        return Gains(grid, diagonal, self._components) if grid else None
 
     @cached_property
     def _algebra(self) -> Algebra:
@@ -107,7 +121,7 @@ class Coefficients:
 
     @np.errstate(all="ignore")
     def _product(self, left: Side, right: Side, pieces: int) -> Product:
-        gains = self.frequencies.gains(pieces)
+        gains = self.gains(pieces)
         found = gains.product(left, right) if gains else None
         return found if found and math.isfinite(sum(found)) else Product(0, math.inf, 0)
 
@@ -120,8 +134,7 @@ class Coefficients:
 
     def _work(self, left: Side, right: Side) -> float:
         """About how many microseconds the algebra takes."""
-        components = self.frequencies.components
-        blocks = [components[part] for part, _ in (*left.visits, *right.visits)]
+        blocks = [self._components[part] for part, _ in (*left.visits, *right.visits)]
         work = sum(c.size**2 * np.count_nonzero(c.matrix) * (1 + c.size / 50) / 10 for c in blocks)
         if self.static:
             return float(work)

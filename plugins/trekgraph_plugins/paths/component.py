@@ -42,11 +42,8 @@ class Component:
         order = np.argsort(-np.abs(matrix).sum(axis=1), kind="stable")
         self.rows: list[int] = [members[k] for k in order]
         self.place = {row: k for k, row in enumerate(self.rows)}
-        self.matrix, self.shifts, self.size = (
-            matrix[np.ix_(order, order)],
-            shifts[order],
-            len(order),
-        )
+        self.matrix, self.shifts = matrix[np.ix_(order, order)], shifts[order]
+        self.size = len(order)
         unit = 2.0 ** -math.frexp(np.abs(matrix).max())[1]
         self.copies = _Copy(self.matrix, unit), _Copy(self.matrix.T, _TWIN * unit)
 

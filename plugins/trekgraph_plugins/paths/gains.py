@@ -1,14 +1,14 @@
 """The gains of whole paths in floats, and their inner products with an estimate of the error."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from trekgraph_plugins.paths.component import Component
-from trekgraph_plugins.paths.grid import AT_ONE, Complexes, Floats, Grid, along_the_axis
-from trekgraph_plugins.paths.parts import Parts, Side, Visit
+from trekgraph_plugins.paths.grid import Complexes, Floats, Grid
+from trekgraph_plugins.paths.parts import Side, Visit
 
 #: About how many values of gains are kept for reuse, in each of two caches.
 _KEPT = 1_000_000
@@ -22,33 +22,6 @@ class Product(NamedTuple):
     value: float
     error: float
     scale: float
-
-
-class Frequencies:
-    """The components of a matrix in floats, and the gains on grids of any fineness."""
-
-    def __init__(self, parts: Parts, *, static: bool) -> None:
-        self.parts, self.static = parts, static
-        self.diagonal: Floats = parts.matrix.diagonal()
-        self._gains: dict[int, Gains | None] = {}
-
-    @cached_property
-    def components(self) -> dict[int, Component]:
-        """The components of several nodes, by number."""
-        parts = self.parts
-        return {part: Component(parts.matrix, parts.members[part]) for part in parts.cyclic}
-
-    def gains(self, pieces: int = 1) -> "Gains | None":
-        """The gains with each panel cut into pieces, or None if floats cannot resolve the poles."""
-        if pieces not in self._gains:
-            grid = AT_ONE if self.static else along_the_axis(self._poles(), pieces)
-            self._gains[pieces] = Gains(grid, self.diagonal, self.components) if grid else None
-        return self._gains[pieces]
-
-    def _poles(self) -> Complexes:
-        singles = [rows[0] for rows in self.parts.members if len(rows) == 1]
-        cyclic = (component.copies[0].poles for component in self.components.values())
-        return np.concatenate([np.unique(self.diagonal[singles]).astype(complex), *cyclic])
 
 
 class Gains:

@@ -15,11 +15,6 @@ class Side(NamedTuple):
     singles: tuple[int, ...]
     visits: tuple[Visit, ...]
 
-    @property
-    def size(self) -> int:
-        """The number of nodes."""
-        return len(self.singles) + sum(len(rows) for _, rows in self.visits)
-
 
 class Parts:
     """The strong components of a matrix, ancestors first, and the `home` of each row."""

@@ -8,9 +8,9 @@ are widened until nothing that they cut could matter, or until the budget is spe
 import heapq
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ import trekgraph as tg
 from trekgraph_plugins.paths.beam import Beam, Path, Sheaf
 from trekgraph_plugins.paths.coefficients import Coefficients
 from trekgraph_plugins.paths.gains import Gains
-from trekgraph_plugins.paths.grid import Complexes, Floats
+from trekgraph_plugins.paths.grid import Floats
 from trekgraph_plugins.paths.prospects import Prospects
 
 #: The most values of gains at one length of a beam, and in the prospects of all the nodes.
@@ -35,27 +35,26 @@ def largest(
     max_length: int | None,
 ) -> tg.Ranking | None:
     """The k largest terms of a model in floats, or None where floats cannot guide a search."""
-    gains = coefficients.frequencies.gains()
+    gains = coefficients.gains(1)
     if gains is None or len(gains.grid.points) * len(gains.diagonal) > _ROOM:
         return None
+    longest = math.inf if max_length is None else max_length
     with np.errstate(all="ignore"):
-        return _Search(coefficients, coefficient, gains, k, max_length).run(ends)
+        return _Search(coefficients, coefficient, gains, k, longest).run(ends)
 
 
+@dataclass
 class _Search:
-    def __init__(
-        self,
-        coefficients: Coefficients,
-        coefficient: Callable[[tg.Trek], float | Decimal],
-        gains: Gains,
-        k: int,
-        max_length: int | None,
-    ) -> None:
-        self.coefficients, self.coefficient = coefficients, coefficient
-        self.model, self.gains, self.k = coefficients.model, gains, k
-        self.longest = math.inf if max_length is None else max_length
-        self.prospects = Prospects(coefficients.parts, self.model.noise, gains)
-        self.left_to_spend = float(tg.limits.PATH_SEARCH + tg.limits.PATH_SEARCH_PER_TERM * k)
+    coefficients: Coefficients
+    coefficient: Callable[[tg.Trek], float | Decimal]
+    gains: Gains
+    k: int
+    longest: float
+
+    def __post_init__(self) -> None:
+        self.model = self.coefficients.model
+        self.prospects = Prospects(self.coefficients.parts, self.model.noise, self.gains)
+        self.left_to_spend = float(tg.limits.PATH_SEARCH + tg.limits.PATH_SEARCH_PER_TERM * self.k)
         #: The log of the size of each term that has been computed, and of the k largest as a heap.
         self.sizes: dict[tg.Trek, float] = {}
         self.leading: list[float] = []
@@ -130,12 +129,8 @@ class _Search:
                 above = np.flatnonzero(sizes > cut)
                 for place in above[np.argsort(-sizes.flat[above])[: most + 1]].tolist():
                     a, b = divmod(place, wide)
-                    pair = (
-                        sizes[a, b],
-                        -int(self.left_to_spend),
-                        rows.paths[start + a],
-                        columns.paths[b],
-                    )
+                    serial = -int(self.left_to_spend)  # breaks ties, as paths have no order
+                    pair = sizes[a, b], serial, rows.paths[start + a], columns.paths[b]
                     self.left_to_spend -= 3
                     (heapq.heappush if len(best) <= most else heapq.heappushpop)(best, pair)
         best.sort(reverse=True)
@@ -146,9 +141,10 @@ class _Search:
             self._compute(p, q)
         return floor if unsure else -math.inf
 
-    def _blocks(self, left: Beam, right: Beam) -> Iterator[tuple["_Stack", "_Stack"]]:
+    def _blocks(self, left: Beam, right: Beam) -> Iterator[tuple[Sheaf, Sheaf]]:
         """For each top, the paths from its two ends. The tops with the largest paths come first."""
-        lefts, rights = ({a: _Stack.of(x) for a, x in b.sheaves.items()} for b in (left, right))
+        lefts = {head: Sheaf.joined(sheaves) for head, sheaves in left.sheaves.items()}
+        rights = {head: Sheaf.joined(sheaves) for head, sheaves in right.sheaves.items()}
         tops = self.prospects.tops
         pairs = [
             (lefts[a].scales[0] + weight + rights[b].scales[0], a, b, weight)
@@ -160,7 +156,7 @@ class _Search:
         for _, a, b, weight in sorted(pairs, reverse=True):
             yield lefts[a], rights[b]._replace(scales=rights[b].scales + weight)
 
-    def _sizes(self, rows: "_Stack", columns: "_Stack") -> Floats:
+    def _sizes(self, rows: Sheaf, columns: Sheaf) -> Floats:
         """For each pair, the size of its term with the error of the quadrature added."""
         main, twin = (
             rows.values[:, half].view(float) @ columns.values[:, half].view(float).T
@@ -186,25 +182,3 @@ class _Search:
         self.left_to_spend -= (
             150 + 5 * trek.length + coefficients.mending + self.gains.work - before
         )
-
-
-class _Stack(NamedTuple):
-    """All the paths of a beam that have one head, those of the largest norm first."""
-
-    paths: list[Path]
-    lengths: Floats
-    values: Complexes
-    scales: Floats
-
-    @classmethod
-    def of(cls, sheaves: list[Sheaf]) -> "_Stack":
-        paths = [path for sheaf in sheaves for path in sheaf.paths]
-        lengths = np.array([sheaf.length for sheaf in sheaves for _ in sheaf.paths], float)
-        scales = np.concatenate([sheaf.scales for sheaf in sheaves])
-        order = np.argsort(-scales, kind="stable")
-        values = np.concatenate([sheaf.values for sheaf in sheaves])[order]
-        return cls([paths[k] for k in order], lengths[order], values, scales[order])
-
-    def part(self, start: int, end: int) -> "_Stack":
-        at = slice(start, end)
-        return _Stack(self.paths[at], self.lengths[at], self.values[at], self.scales[at])

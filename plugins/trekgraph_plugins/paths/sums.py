@@ -44,7 +44,7 @@ class Sums:
 
     @classmethod
     def of(cls, coefficients: Coefficients, space: tg.PathSpace) -> "Sums | None":
-        if not space.countable or (gains := coefficients.frequencies.gains()) is None:
+        if not space.countable or (gains := coefficients.gains(1)) is None:
             return None
         try:
             with np.errstate(all="raise", divide="ignore"):
@@ -62,10 +62,8 @@ class Sums:
                 raise tg.LimitError
         places: dict[tuple[int, int], int] = {}
         visited: list[frozenset[int]] = []
-        through, allowed = (
-            np.exp(self.gains.root)[None, :],
-            self.gains.work + tg.limits.PATH_SUM_STEPS,
-        )
+        through = np.exp(self.gains.root)[None, :]
+        allowed = self.gains.work + tg.limits.PATH_SUM_STEPS
         for layer in layers:
             heads = [rows[head] for head, _ in layer]
             entries, sets = [], []
@@ -132,10 +130,9 @@ class Sums:
                 links, children = level.links, shorter.heads * 2
                 for place, head in enumerate(level.heads):
                     span = slice(*links.indptr[place : place + 2])
-                    products = links.data[span, None] * through[links.indices[span]] * worth[place]
-                    for column, sums in zip(
-                        links.indices[span], self._halves(products), strict=True
-                    ):
+                    columns = links.indices[span]
+                    products = links.data[span, None] * through[columns] * worth[place]
+                    for column, sums in zip(columns, self._halves(products), strict=True):
                         totals[head, children[column]] += sums
                 onward = links.T @ worth
         if (error := _error(np.array([np.zeros(3), *totals.values()]))) is None:
