@@ -60,9 +60,8 @@ def sample_of(
             f"The columns are: {some(table.columns, 12)}."
         )
     notes: list[str] = [note for note in table.notes if isinstance(note, Assumption)]
-    if unused := [
-        node for node in model.nodes if node in model.latent and str(node) in table.columns
-    ]:
+    latent = [node for node in model.nodes if node in model.latent]
+    if unused := [node for node in latent if str(node) in table.columns]:
         notes.append(f"The model marks {some(unused)} as latent, so the data on it are not used.")
     if table.is_square:
         return _from_covariance(nodes, table.values, n, ddof, notes)

@@ -55,24 +55,18 @@ def estimate(model: Model, rule: Rule, rates: Rates, sample: Sample) -> Fit:
     weights = {place: float(entry.offset) for place, entry in parameters.entries.items()}
     weights |= zip(parameters.places, values.tolist(), strict=True)
     spread = dict(zip(parameters.places, errors.tolist(), strict=True))
-    estimates = tuple(
-        Estimate(*parameters.key(place), weights[place], None, "fixed")
-        if (k := entry.parameter) is None
-        else Estimate(
-            *parameters.key(place),
-            weights[place],
-            None if doubts.remarks[k] else spread[place],
-            doubts.remarks[k],
-        )
-        for place, entry in parameters.entries.items()
-        if parameters.reads_loops or not is_loop(place)
-    )
+    estimates = []
+    for place, entry in parameters.entries.items():
+        if parameters.reads_loops or not is_loop(place):
+            remark = "fixed" if entry.parameter is None else doubts.remarks[entry.parameter]
+            se = None if remark else spread[place]
+            estimates.append(Estimate(*parameters.key(place), weights[place], se, remark))
     p, chisq = len(sample.nodes), max(sample.n * point.F, 0.0)
     logdet = np.linalg.slogdet(sample.correlations)[1] + 2 * np.log(sample.spread).sum()
     return Fit(
         rule=rule,
         model=_fitted(parameters, weights, rule.label, sample.n),
-        estimates=estimates,
+        estimates=tuple(estimates),
         nodes=sample.nodes,
         n=sample.n,
         sample=sample.covariance,

@@ -87,11 +87,8 @@ def descend(point: Point, known: Sequence[Descent] = ()) -> Descent:
             H = point.information
         else:
             pushed = H @ move
-            H = (
-                H
-                + np.outer(change, change / (change @ move))
-                - np.outer(pushed, pushed / (pushed @ move))
-            )
+            H = H + np.outer(change, change / (change @ move))
+            H -= np.outer(pushed, pushed / (pushed @ move))
     return Descent(point, False, step)
 
 

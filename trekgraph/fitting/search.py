@@ -46,9 +46,8 @@ def maximize(likelihood: Likelihood, doing: str) -> Optimum:
     on_cycle &= component[rows] > 0
 
     ends: list[Descent] = []
-    for start in track(
-        islice(_starts(likelihood, on_cycle), limits.FIT_STARTS), doing, limits.FIT_STARTS
-    ):
+    starts = islice(_starts(likelihood, on_cycle), limits.FIT_STARTS)
+    for start in track(starts, doing, limits.FIT_STARTS):
         end = descend(start, ends)
         leads = all(other.point.F - SAME / likelihood.n > end.point.F for other in ends)
         least = likelihood.least_noise(end.point.theta)
@@ -63,12 +62,10 @@ def maximize(likelihood: Likelihood, doing: str) -> Optimum:
     if not ends:
         family = likelihood.family
         reason = isinstance(family, BoundFamily) and family.refusal
+        advice = "Check the fixed weights: they may be unstable, or leave too little noise."
         raise NotApplicableError(
             "No values of the free parameters were found that give a positive definite covariance. "
-            + (
-                reason
-                or "Check the fixed weights: they may be unstable, or leave too little noise."
-            )
+            + (reason or advice)
         )
 
     def feedback(end: Descent) -> float:

@@ -45,9 +45,9 @@ class LanFamily(tg.Family):
         half_treks = dyads.times(weights[1].astype(np.int64), A.T, p)
         left = dyads.times(dyads.probes(free.shape[1], len(observed), p), A[observed], p)
         equations = dyads.probed(left, dyads.times(left, half_treks, p), free, p)
-        solved = (
-            _solved(weights[1], half_treks, free, p) if len(observed) == d else np.zeros(d, bool)
-        )
+        if len(observed) < d:
+            return equations, np.zeros(free.shape[1], bool)
+        solved = _solved(weights[1], half_treks, free, p)
         return equations, solved[free[1]] & (solved[free[2]] | (free[0] == 0))
 
 

@@ -36,13 +36,10 @@ class Lan(tg.Rule):
     """X = BX + ε: base treks with coefficient 1 sum to (I − B)⁻¹ Ω (I − B)⁻ᵀ."""
 
     name = "lan"
+    title = "Linear additive noise"
     local = True
     bidirected = True
     binding = BoundLan
-
-    @property
-    def title(self) -> str:
-        return "Linear additive noise"
 
     def over_paths(self) -> tg.Rule | None:
         """A subclass may differ in any way, so it must name its own form over path treks."""

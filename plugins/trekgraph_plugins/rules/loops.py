@@ -46,6 +46,7 @@ class Loops(Stationary):
     """The same Σ from treks with self-loops, weighted by Λ = sM + I and sC."""
 
     name = "lyapunov-loops"
+    title = "Lyapunov, with self-loops"
     self_loops = True
     binding = _Bound
     #: The rescaling, and whether it was given rather than chosen to fit the model.
@@ -55,10 +56,6 @@ class Loops(Stationary):
     @property
     def label(self) -> str:
         return f"{self.name}:s={self.s:.15g}" if self.given else self.name
-
-    @property
-    def title(self) -> str:
-        return "Lyapunov, with self-loops"
 
     def configure(self, **options: float) -> Loops:
         return changed(self, s=positive_s(self.name, options), given=True)

@@ -115,11 +115,8 @@ class Lyapunov(Stationary):
     """dX = MX dt + √C dW at steady state: base treks with coefficient 2^(−l−1) D."""
 
     name = "lyapunov"
+    title = "Lyapunov"
     binding: ClassVar[type[tg.BoundRule]] = _Bound
-
-    @property
-    def title(self) -> str:
-        return "Lyapunov"
 
     def over_paths(self) -> tg.Rule | None:
         """A subclass may differ in any way, so it must name its own form over path treks."""

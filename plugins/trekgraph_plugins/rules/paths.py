@@ -66,9 +66,9 @@ class _Entry(tg.Entry):
             return None
         owner, ends = floats.owner, (self.i, self.j)
         found = largest(owner.coefficients(*ends), owner.coefficient, ends, k, max_length)
-        return (
-            None if found and found.doubt and self.space.has_at_most(_SOME, max_length) else found
-        )
+        if found and found.doubt and self.space.has_at_most(_SOME, max_length):
+            return None
+        return found
 
 
 class _Bound(Solving):

@@ -29,8 +29,8 @@ def best_scale(drift: tg.Weights) -> float:
     """1 if ρ(M + I) < 1, and otherwise the s that makes ρ(sM + I) least, to four digits."""
     if (found := _spectrum(drift)) is None:
         return 1.0
-    spectrum = found[0]
-    if not found[1] and _is_small(drift):
+    spectrum, trusted = found
+    if not trusted and _is_small(drift):
         return 1.0
     if spectrum.real.max() >= 0 or np.abs(spectrum + 1).max() < 1 - 1e-9:
         return 1.0

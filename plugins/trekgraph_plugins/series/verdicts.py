@@ -14,8 +14,7 @@ import trekgraph as tg
 from trekgraph import limits
 from trekgraph_plugins.series.powers import EPS, Floats, dies_out, growth, shrinks
 from trekgraph_plugins.series.steps import Side, Step, settle
-
-Indices = NDArray[np.intp]
+from trekgraph_plugins.solvers.entries import Indices
 
 _CONVERGES = tg.Series("converges", "The terms sum absolutely, in any order.")
 _ONE_SIGN = tg.Series("diverges", "The sums by length grow: no terms of one length cancel.")
