@@ -84,3 +84,8 @@ def test_listing_takes_constant_memory():
 def test_a_bad_length_is_refused_at_the_call(max_length):
     with pytest.raises(tg.ArgumentError, match="max_length"):
         tg.treks(FIVE, 1, 3, max_length)
+
+
+def test_weighing_by_length_leaves_out_the_nodes_off_the_treks():
+    space = tg.TrekSpace(tg.Model.from_edges({(1, 2): 0.5, (3, 4): 0.5}), 2, 2, self_loops=False)
+    assert list(space.weigh_by_length(lambda top: 1, lambda edge: 3)) == [1, 0, 9]

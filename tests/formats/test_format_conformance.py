@@ -17,6 +17,10 @@ SAMPLES = {
     "matrix": {'Title\n"";a;b\na;-1;.\nb;0,5;-1\n': WEIGHTED},
     "edges": {"from,to,weight\na,b,1/2\n": WEIGHTED},
     "numpy": {},
+    "dot": {"digraph { a -> b [label=0.5] }": WEIGHTED},
+    "mplus": {"MODEL: b ON a@0.5;": REVERSED},
+    "r-script": {"m <- paste('b ~', '0.5*a')\nsem(m)\n": REVERSED},
+    "lavaan-output": {"Regressions:\n         Estimate\n  b ~\n    a       0.500\n": REVERSED},
     "dagitty": {'dag { {a} -> "b" [beta=0.5] }': WEIGHTED},
     "lavaan": {'b ~ c(0.5)*a + start(1)*a + label("x")*a + 1\nz := x*x\n': REVERSED},
     "lavaan-table": {"lhs,op,rhs,group,est.std\nb,~,a,1,0.5\na,~~,a,1,1\n": REVERSED},
@@ -36,8 +40,7 @@ SAMPLES = {
 
 def test_every_built_in_format_has_samples():
     formats = next(plugin for plugin in tg.plugins() if plugin.name == "formats").parts
-    checked_with_the_languages = {"dot", "lavaan-output", "mplus", "r-script"}
-    assert {format.name for format in formats} - checked_with_the_languages == SAMPLES.keys()
+    assert {format.name for format in formats} == SAMPLES.keys()
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import printed_fits
 import trekgraph as tg
 from format_tools import load, named, workbook
 from trekgraph.files.data import read_data
@@ -36,6 +37,26 @@ MODELS = {
     '"implied": [{"kind": "blunt", "source": 1, "target": 1, "weight": null}]}',
     "arrays": ARRAYS.getvalue(),
     "workbook": workbook(["A1:C1", "C3:C4"], M=SHEET),
+}
+#: By the name of the file.
+LANGUAGES = {
+    "table.txt": printed_fits.WRAPPED,
+    "semopy.txt": printed_fits.SEMOPY,
+    "summary.txt": printed_fits.SUMMARY,
+    "matrices.txt": printed_fits.MATRICES,
+    "standardized.csv": "lhs,op,rhs,est.std\nf,=~,a,0.6\nf,=~,b,0.8\na,~~,b,0.5\n"
+    "a,~~,a,0.64\nb,~~,b,0.36\nf,~~,f,1\n",
+    "m.out": printed_fits.OUTPUT,
+    "m.inp": "VARIABLE: NAMES = y1-y3 x; ! so\nMODEL: f BY y1 y2*2 (a)\ny3@.5; f ON x (1);\n"
+    "i s | y1@0 y2@1; y1-y2 PWITH y2-y3; [y1]; y3;",
+    "m.lav": "f =~ a + u*b + v*c; f ~ start(1)*x + equal('f=~b')*z\na ~~ 0.1*b\nu == v\nv == 2\n",
+    "m.R": "k <- 'b ~ 0.5*a\\n' # so\nm <- paste0(k, sprintf('c ~ %d*b', 2), r\"(; d ~ c)\")\n"
+    "if (TRUE) { fit <- m |> cfa(data = d[, 1], std.lv = TRUE) }\n",
+    "m.Rmd": "Text ~ here\n```{r}\ng <- dagify(y ~ x + u, x ~~ z, latent = c('u'))\n```\n",
+    "m.dot": 'digraph g { /* so */ edge [color=red]; a:n -> {b "c d"} [label="0.5"];\n'
+    "subgraph s { b -> e [dir=both, label=<0.1>] } }",
+    "m.dagitty": 'dag { u [latent, pos="0,1"]; y [eps=2]\nu -> {x y} [beta=0.6]; x <-> y }',
+    "tetrad.txt": "Graph Nodes:\na b;(c);[d]\n\nGraph Edges:\n1. a b --> c\n2. c <-> d\n",
 }
 DATA = {
     "observations": 'Title\n"";x;y\n1;1,5;NA\n# no\n2;-2;"3"\n;;\n3;0,1;7\nThe end\n',
@@ -70,6 +91,15 @@ def test_damaged_models(content):
     for mutant in mutants(content):
         with suppress(tg.FormatError, tg.LimitError):
             assert isinstance(load(mutant, "m.csv"), tg.Model)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", LANGUAGES)
+def test_damaged_languages(name):
+    load(LANGUAGES[name], name)
+    for mutant in mutants(LANGUAGES[name]):
+        with suppress(tg.FormatError, tg.LimitError):
+            assert isinstance(load(mutant, name), tg.Model)
 
 
 @pytest.mark.filterwarnings("error")

@@ -4,6 +4,7 @@ import pytest
 
 import trekgraph as tg
 from format_tools import arrows, assumptions, load, ties
+from printed_fits import ESTIMATES, OUTPUT, TOP
 
 NAMES = "TITLE: it's a BY b\nVARIABLE: NAMES ARE id y1-y3 age sex; USEV = y1-y3 age sex;\nMODEL:\n"
 
@@ -100,44 +101,6 @@ def test_a_huge_range_is_refused():
         load("MODEL: f BY y1-y999999999;")
 
 
-ESTIMATES = """
- F        BY
-    A                  1.000      0.000    999.000    999.000
-    B                 -0.500      0.068     10.419      0.000  *
-
- I        |
-    A                  2.000      0.000    999.000    999.000
-
- F          ON
-    X                  0.250      0.082      8.074      0.000
-
- A        WITH
-    B                  0.125      0.059      5.728      0.000
-
- Intercepts
-    A                  7.000      0.071     -0.276      0.783
-
- Variances
-    I                  5.000      0.145      7.159      0.000
-
- Residual Variances
-    A                  2.000      0.101      9.571      0.000
-    B                  3.000      0.077     11.978      0.000
-    F                  4.000      0.144      7.294      0.000
-
-New/Additional Parameters
-    IND                9.000      0.144      7.294      0.000
-"""
-TOP = """Mplus VERSION 8
-INPUT INSTRUCTIONS
-  MODEL: f BY a b@9;
-
-MODEL RESULTS
-
-                                                    Two-Tailed
-                    Estimate       S.E.  Est./S.E.    P-Value
-"""
-OUTPUT = f"{TOP}{ESTIMATES}\nSTANDARDIZED MODEL RESULTS\n{ESTIMATES.replace('.000', '.111')}"
 FITTED = tg.Model.from_edges(
     {("F", "A"): 1, ("F", "B"): -0.5, ("I", "A"): 2, ("X", "F"): 0.25},
     {("A", "B"): 0.125, ("A", "A"): 2, ("B", "B"): 3, ("F", "F"): 4, ("I", "I"): 5},

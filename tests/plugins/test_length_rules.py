@@ -160,3 +160,8 @@ def test_a_length_past_the_limit_is_refused_before_any_is_summed():
     with pytest.raises(tg.LimitError):
         why.by_length(100_000)
     assert rule.longest < 300
+
+
+def test_the_pullback_of_zero_is_zero():
+    found = Hansen().bind(tg.examples.path(3)).pullback(np.zeros((3, 3)))
+    assert not np.any([found.M, found.C])
