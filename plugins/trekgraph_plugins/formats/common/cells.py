@@ -17,6 +17,8 @@ _ERROR = re.compile(
 )
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
 TOTALS = ("total", "totals", "grand total", "subtotal", "sum")
+#: What stands for a formula that has no saved value. No text has it.
+UNSAVED = "\0"
 
 
 def is_number(cell: str) -> bool:

@@ -1,7 +1,5 @@
 """Find the wanted columns in a header, and turn their cells into floats."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -12,11 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.cells import (
-    Numbers,
-    is_missing,
-    is_value,
-)
+from trekgraph_plugins.formats.common.cells import Numbers, is_missing, is_value
 from trekgraph_plugins.formats.common.text import MINUS, count, quoted, tidy
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables.delimited import Row

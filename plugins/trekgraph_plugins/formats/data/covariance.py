@@ -1,7 +1,5 @@
 """Tell a covariance matrix from observations, and put its rows in order."""
 
-from __future__ import annotations
-
 import trekgraph as tg
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.data.columns import find_columns, ragged

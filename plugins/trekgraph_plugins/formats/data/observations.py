@@ -1,7 +1,5 @@
 """Tell observations from the remarks, totals and codes that people put among them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -9,10 +7,7 @@ from numpy.typing import NDArray
 
 import trekgraph as tg
 from trekgraph.limits import TITLE_ROWS
-from trekgraph_plugins.formats.common.cells import (
-    TOTALS,
-    is_number,
-)
+from trekgraph_plugins.formats.common.cells import TOTALS, is_number
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.data.columns import is_datum, ragged
 from trekgraph_plugins.formats.tables import delimited as tables

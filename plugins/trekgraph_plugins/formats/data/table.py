@@ -1,7 +1,5 @@
 """Find the header of a table of data, and read the columns that are wanted."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import chain, islice
 
@@ -9,10 +7,7 @@ import numpy as np
 
 import trekgraph as tg
 from trekgraph.limits import TITLE_ROWS
-from trekgraph_plugins.formats.common.cells import (
-    is_error,
-    is_number,
-)
+from trekgraph_plugins.formats.common.cells import is_error, is_number
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.data.columns import as_floats, find_columns, is_datum
 from trekgraph_plugins.formats.data.covariance import as_square

@@ -52,7 +52,7 @@ class EdgeList(tg.Format):
         if market.fits(document):
             return False
         if sheet_pairs(document):  # a small matrix can look like numbered edges
-            return any(headers.edge_columns(c) for head in tables.heads(document) for _, c in head)
+            return headers.has_header(document, headers.edge_columns)
         if edge_lines.recognizes(document) or headers.commented_columns(document):
             return True
         heads = ([*_uncommented(document, head)] for head in tables.heads(document))
@@ -213,12 +213,11 @@ def _note_lookalikes(draft: Draft) -> None:
 
 
 def _rows(model: tg.Model) -> Iterator[list[str | float]]:
-    directed, blunt = (
-        [(a, b, weight, kind) for (a, b), weight in stated_edges(model, kind).items()]
-        for kind in DEFAULTS
-    )
-    between = [edge for edge in directed + blunt if edge[0] != edge[1]]
-    loops = [edge for edge in directed + blunt if edge[0] == edge[1]]
+    given = [
+        (a, b, w, kind) for kind in DEFAULTS for (a, b), w in stated_edges(model, kind).items()
+    ]
+    between = [edge for edge in given if edge[0] != edge[1]]
+    loops = [edge for edge in given if edge[0] == edge[1]]
 
     def place(edge: tuple[tg.Node, tg.Node, tg.Weight, Kind]) -> tuple[int, bool]:
         a, b = model.index(edge[0]), model.index(edge[1])

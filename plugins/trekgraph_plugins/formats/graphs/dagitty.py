@@ -1,7 +1,5 @@
 """The graph language of dagitty."""
 
-from __future__ import annotations
-
 import math
 import re
 from bisect import bisect
@@ -102,7 +100,7 @@ class Dagitty(tg.Format):
             raise document.error("There is more after the closing }. A file holds one graph.")
         reader = _Reader(document)
         reader.statements(statements)
-        _check_strays(reader, text, is_declared=bool(header))
+        reader.check_strays(text, is_declared=bool(header))
         return reader.model()
 
     def write(self, model: tg.Model, extension: str) -> str:
@@ -111,29 +109,6 @@ class Dagitty(tg.Format):
 
 def _text(token: Any) -> str:
     return str(token[1:-1].replace('\\"', '"') if token.type == "STRING" else token)
-
-
-def _check_strays(reader: _Reader, text: str, *, is_declared: bool) -> None:
-    """A lone word beside an edge is a node to dagitty, but may be a weight or half of a name."""
-    edges = reader.draft.edges
-    joined = {node for kind in edges.values() for edge in kind for node in edge}
-    breaks = [mark.start() for mark in re.finditer(r"[;\n]", text)] if reader.lone_words else []
-    with_arrow = {bisect(breaks, arrow.start_pos) for arrow in reader.arrows}
-    strays = {
-        str(word): word.line
-        for word in reader.lone_words
-        if bisect(breaks, word.start_pos) in with_arrow and not (is_declared and word in joined)
-    }
-    if strays and is_declared:
-        names = tg.some(map(quoted, strays), 3)
-        reader.document.assume(f"A word beside an edge is a node of its own: {names}.")
-    elif strays:
-        word, line = next(iter(strays.items()))
-        raise reader.document.error(
-            f"{quoted(word)} stands beside an edge and is not part of it. Quote a name that has "
-            "spaces, write a weight as [beta=0.5], and give a lone node a line of its own.",
-            line,
-        )
 
 
 class _Reader:
@@ -169,7 +144,7 @@ class _Reader:
         groups = [self.operand(operand, len(parts) > 2 or bool(parts[-1])) for operand in operands]
         if arrows:
             self.arrows += arrows
-            weight = self.weight(attributes.pop("beta", None))
+            weight = self.draft.weight(*attributes.pop("beta")) if "beta" in attributes else None
             for left, arrow, right in zip(groups, arrows, groups[1:], strict=False):
                 self.edges(left, arrow, right, weight)
                 if weight is not None and len(left) * len(right) > 1:
@@ -200,9 +175,6 @@ class _Reader:
                 raise self.document.error(message + 'beta=0.5, and quote pos="0,1".', key.line)
         return found
 
-    def weight(self, attribute: tuple[str, int] | None) -> tg.Weight:
-        return None if attribute is None else self.draft.weight(*attribute)
-
     def edges(self, left: list[str], arrow: Any, right: list[str], weight: tg.Weight) -> None:
         if arrow not in ("->", "<-", "<->"):
             a, b = (group[0] if group else "{}" for group in (left, right))
@@ -220,7 +192,7 @@ class _Reader:
                 self.draft.latent.update(nodes)
         if eps := attributes.pop("eps", None):
             for node in nodes:
-                self.draft.edge("blunt", node, node, self.weight(eps), eps[1])
+                self.draft.edge("blunt", node, node, self.draft.weight(*eps), eps[1])
         if pos := attributes.pop("pos", None):
             try:
                 x, y = map(float, pos[0].translate(MINUS).split(","))
@@ -229,6 +201,28 @@ class _Reader:
             if not (math.isfinite(x) and math.isfinite(y)):
                 raise self.document.error(f'Write pos="x,y", not {quoted(pos[0])}.', pos[1])
             self.draft.positions |= dict.fromkeys(nodes, (x, 0.0 - y))
+
+    def check_strays(self, text: str, *, is_declared: bool) -> None:
+        """A lone word beside an edge is a node to dagitty, but may be a weight or half a name."""
+        edges = self.draft.edges
+        joined = {node for kind in edges.values() for edge in kind for node in edge}
+        breaks = [mark.start() for mark in re.finditer(r"[;\n]", text)] if self.lone_words else []
+        with_arrow = {bisect(breaks, arrow.start_pos) for arrow in self.arrows}
+        strays = {
+            str(word): word.line
+            for word in self.lone_words
+            if bisect(breaks, word.start_pos) in with_arrow and not (is_declared and word in joined)
+        }
+        if strays and is_declared:
+            names = tg.some(map(quoted, strays), 3)
+            self.document.assume(f"A word beside an edge is a node of its own: {names}.")
+        elif strays:
+            word, line = next(iter(strays.items()))
+            raise self.document.error(
+                f"{quoted(word)} stands beside an edge and is not part of it. Quote a name that "
+                "has spaces, write a weight as [beta=0.5], and give a lone node a line of its own.",
+                line,
+            )
 
     def model(self) -> tg.Model:
         draft, document = self.draft, self.document

@@ -1,7 +1,5 @@
 """Graphviz's DOT language, with the numbers on its edges as their weights."""
 
-from __future__ import annotations
-
 import html
 import re
 from collections.abc import Sequence

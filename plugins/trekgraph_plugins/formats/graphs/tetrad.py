@@ -31,12 +31,12 @@ class Tetrad(tg.Format):
                 if section and section in seen:
                     raise document.error("A second graph starts here. A file holds one.", line)
                 seen.add(section)
-            if text and section == "nodes":
-                _read_nodes(draft, text, line)
-            elif text and section == "edges":
+            if text and section == "edges":
                 _read_edge(draft, text, line)
-            elif _EDGE.fullmatch(text) and "edges" not in seen:
+            elif _EDGE.fullmatch(text) and (section == "nodes" or "edges" not in seen):
                 raise document.error('This edge is not under the heading "Graph Edges:".', line)
+            elif text and section == "nodes":
+                _read_nodes(draft, text, line)
         if not seen >= {"nodes", "edges"}:
             raise document.error(
                 'A Tetrad graph has the headings "Graph Nodes:" and "Graph Edges:".'
@@ -46,8 +46,6 @@ class Tetrad(tg.Format):
 
 
 def _read_nodes(draft: Draft, text: str, line: int) -> None:
-    if _EDGE.fullmatch(text):
-        raise draft.document.error('This edge is not under the heading "Graph Edges:".', line)
     mark = next((mark for mark in ";," if mark in text), None)
     for entry in filter(None, map(str.strip, text.split(mark))):
         brackets = entry[0] + entry[-1] if len(entry) > 2 else ""
@@ -66,9 +64,9 @@ def _read_nodes(draft: Draft, text: str, line: int) -> None:
 def _read_edge(draft: Draft, text: str, line: int) -> None:
     error = draft.document.error
     edge = _EDGE.fullmatch(text)
-    if not edge or _EDGE.fullmatch(
-        b := edge[3] if edge[3] in draft.nodes else _REMARKS.sub("", edge[3])
-    ):
+    rest = edge[3] if edge else ""
+    b = rest if rest in draft.nodes else _REMARKS.sub("", rest)
+    if not edge or _EDGE.fullmatch(b):
         raise error(f"Cannot read {quoted(text)}. A Tetrad edge looks like 1. X --> Y.", line)
     a, mark = edge[1], edge[2]
     for name in (name for name in (a, b) if name not in draft.nodes):

@@ -12,7 +12,7 @@ from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.matrices.meaning import matrix_model, with_unstated
 from trekgraph_plugins.formats.matrices.square import FACTOR, Square, read_table, sheet_pairs
-from trekgraph_plugins.formats.tables.workbook import ZIP, require_small_archive, undamaged
+from trekgraph_plugins.formats.tables.workbook import ZIP, open_archive, undamaged
 
 MAGIC = b"\x93NUMPY"
 _ROLES = {
@@ -103,16 +103,12 @@ def _array(document: tg.Document, file: IO[bytes], size: int) -> NDArray[Any]:
 
 
 def _arrays(document: tg.Document) -> dict[str, Any]:
-    import zipfile
-
     if not _is_arrays(document):
         raise document.error("This is not a NumPy file.")
-    file = io.BytesIO(document.content)
     with undamaged(document, "NumPy file"):
         if document.content.startswith(MAGIC):
-            return {"M": _array(document, file, len(document.content))}
-        require_small_archive(document)
-        with zipfile.ZipFile(file) as archive:
+            return {"M": _array(document, io.BytesIO(document.content), len(document.content))}
+        with open_archive(document) as archive:
             arrays = {
                 m.filename.removesuffix(".npy"): _array(document, archive.open(m), m.file_size)
                 for m in archive.infolist()

@@ -1,7 +1,5 @@
 """A matrix as a table or a workbook, as Python prints it, or in Matrix Market's format."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

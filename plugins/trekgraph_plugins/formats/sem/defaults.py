@@ -29,15 +29,10 @@ def covarying(
     free = [node for node in nodes if node not in indicators]
     exogenous = [node for node in free if node not in outcomes]
     stated = {frozenset(p.ends) for p in parameters if p.op == "~~"}
-    for group in (
-        [node for node in exogenous if node in latent],
-        [
-            node
-            for node in exogenous
-            if node in predictors and not (node in latent or node in apart)
-        ],
-        [node for node in free if node in outcomes and node not in predictors],
-    ):
+    factors = [node for node in exogenous if node in latent]
+    given = [x for x in exogenous if x in predictors and not (x in latent or x in apart)]
+    final = [node for node in free if node in outcomes and node not in predictors]
+    for group in (factors, given, final):
         yield from (pair for pair in combinations(group, 2) if frozenset(pair) not in stated)
 
 

@@ -11,8 +11,7 @@ from trekgraph_plugins.formats.sem.lavaan_syntax import NAME, Syntax, source_tex
 from trekgraph_plugins.formats.sem.lavaan_writer import ORDER, lines
 from trekgraph_plugins.formats.sem.parameters import add_parameters, note_left_out
 from trekgraph_plugins.formats.sem.printed import is_printed
-from trekgraph_plugins.formats.tables import delimited as tables
-from trekgraph_plugins.formats.tables.headers import lavaan_columns
+from trekgraph_plugins.formats.tables.headers import has_header, lavaan_columns
 
 # Words with spaces between them could be prose, unless a sum or a product follows.
 _FORMULA = re.compile(
@@ -30,7 +29,7 @@ class Lavaan(tg.Format):
     def recognizes(self, document: tg.Document) -> bool:
         if not ("~" in document.text and _FORMULA.search(source_text(document)[:HEAD])):
             return False
-        is_table = any(lavaan_columns(row) for head in tables.heads(document) for _, row in head)
+        is_table = has_header(document, lavaan_columns)
         return not (is_table or is_printed(document) or is_script(document))
 
     def read(

@@ -52,7 +52,7 @@ def read_summary(document: tg.Document, group: str | int | None) -> tg.Model:
     parameters = [p for section in sections for p in section.rows]
     if p := first_repeat(parameters):
         raise document.error(
-            f"{p.lhs} {p.op} {p.rhs} is given twice. If two long names were shortened alike, save "
+            f"{p} is given twice. If two long names were shortened alike, save "
             "parameterEstimates(), which has them whole.",
             p.line,
         )

@@ -1,7 +1,5 @@
 """Take lavaan's model syntax to a list of parameters."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field

@@ -34,7 +34,7 @@ class LavaanTable(tg.Format):
     extensions = (*tables.EXTENSIONS, "xlsx")
 
     def recognizes(self, document: tg.Document) -> bool:
-        if any(headers.lavaan_columns(row) for head in tables.heads(document) for _, row in head):
+        if headers.has_header(document, headers.lavaan_columns):
             return True
         head = document.text[:HEAD]
         return bool(printed.TABLE.search(head)) and not printed.SUMMARY.search(head)
@@ -55,7 +55,7 @@ class LavaanTable(tg.Format):
         numbers.finish()
         if p := first_repeat(parameters):
             raise document.error(
-                f"{p.lhs} {p.op} {p.rhs} is given twice, as by a fit with several levels or "
+                f"{p} is given twice, as by a fit with several levels or "
                 "groups. Add a column level or group, as parameterEstimates() has, and choose one "
                 "with `group`.",
                 p.line,
@@ -70,11 +70,12 @@ class LavaanTable(tg.Format):
 def _entries(document: tg.Document, sheet: str | None) -> Iterator[_Entry]:
     """The rows by column."""
     is_text = sheet is None and tables.delimiter(document) != ""
-    aligned = is_text and printed.TABLE.search(document.text) and printed.aligned_table(document)
+    is_printed = is_text and printed.TABLE.search(document.text)
+    aligned = is_printed and printed.aligned_table(document)
     rows = iter(aligned) if aligned else tables.rows(document, sheet)
     header, taken = headers.find_header(document, rows, headers.lavaan_columns)
     if header is None:
-        if is_text and printed.TABLE.search(document.text):
+        if is_printed:
             raise document.error("The columns of the table are not aligned. Save it as CSV.")
         raise document.error("A lavaan table has a header with the columns lhs, op and rhs.")
     places = headers.column_places(document, header, _COLUMNS, taken[0][0])
@@ -129,6 +130,5 @@ def _parameter(numbers: Numbers, column: str | None, line: int, entry: dict[str,
     elif is_number(cell):
         parameter.value = numbers.read(cell, line)
     else:
-        what = f"{parameter.lhs} {parameter.op} {parameter.rhs}"
-        raise document.error(f"The {column} of {what} is {quoted(cell)}, not a number.", line)
+        raise document.error(f"The {column} of {parameter} is {quoted(cell)}, not a number.", line)
     return parameter

@@ -61,13 +61,10 @@ class Commands:
     def names(self, text: str, order: list[str] | None = None) -> list[str]:
         """The names in a list."""
         places = {name.upper(): k for k, name in enumerate(order or ())}
-        return [
-            name
-            for item in _ITEM.finditer(text)
-            for name in (
-                self.between(item[1], item[2], places, order or []) if item[2] else [item[1]]
-            )
-        ]
+        names: list[str] = []
+        for first, last in _ITEM.findall(text):
+            names += self.between(first, last, places, order or []) if last else [first]
+        return names
 
     def between(
         self,

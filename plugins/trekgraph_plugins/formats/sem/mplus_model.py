@@ -174,7 +174,7 @@ class _Reader:
                 self._growth(left, terms)
             else:
                 added = (self._add(a.name, op, b, sets_markers=sets_markers) for a, b in pairs)
-                self._label([*{id(p): p for p in added}.values()], labels, line)
+                self._label([*dict.fromkeys(added)], labels, line)
 
     def _lists(self, line: int, text: str) -> Iterator[tuple[list[_Term], str]]:
         """The terms in runs, each with the labels in brackets that end its line."""
@@ -239,16 +239,13 @@ class _Reader:
     def _label(self, parameters: list[Parameter], text: str, line: int) -> None:
         """Give free parameters their labels. A number is a label too."""
         labels = self.commands.names(re.sub(r"(?<!\w)(?=\d)", "eq", text.lower()))
-        free = [
-            p
-            for p in parameters
-            if p.value is None and not (p.op == "=~" and p.ends in self.markers)
-        ]
+        markers = {p for p in parameters if p.op == "=~" and p.ends in self.markers}
+        free = [p for p in parameters if p.value is None and p not in markers]
         if len(labels) == 1:
             labels *= len(parameters)
         if labels and len(labels) not in (len(parameters), len(free)):
             message = f"({text.strip()}) has {len(labels)} labels for {len(parameters)} parameters."
             raise self.error(message, line)
-        is_free = set(map(id, free))
+        is_free = set(free)
         for p, label in zip(free if len(labels) == len(free) else parameters, labels, strict=False):
-            p.label = label if id(p) in is_free else None
+            p.label = label if p in is_free else None

@@ -119,7 +119,7 @@ def _refuse_collisions(document: tg.Document, above: str, parameters: list[Param
             )
     if p := first_repeat(parameters):
         raise document.error(
-            f"{p.lhs} {p.op} {p.rhs} is given twice. The results show {_WIDTH} characters of a "
+            f"{p} is given twice. The results show {_WIDTH} characters of a "
             "name, so two long names may look alike.",
             p.line,
         )

@@ -21,7 +21,7 @@ OTHER_OPERATORS = {
 }
 
 
-@dataclass
+@dataclass(eq=False)
 class Parameter:
     """One row of lavaan's parameter table, with its value or its label if it has one."""
 
@@ -31,6 +31,9 @@ class Parameter:
     line: int
     value: tg.Weight = None
     label: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.lhs} {self.op} {self.rhs}"
 
     @property
     def kind(self) -> Kind:
@@ -58,7 +61,7 @@ def add_parameters(draft: Draft, parameters: list[Parameter]) -> None:
         if p.lhs == p.rhs and p.op != "~~":
             raise document.error(f"{quoted(p.lhs)} cannot be on both sides of {p.op}.", p.line)
         if p.label and labels.setdefault(key(p), p.label) != p.label:
-            raise document.error(f"{p.lhs} {p.op} {p.rhs} is given two labels.", p.line)
+            raise document.error(f"{p} is given two labels.", p.line)
         if p.op in ("=~", "<~"):
             draft.latent.add(p.lhs)
     for p in parameters:

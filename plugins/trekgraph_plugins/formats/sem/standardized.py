@@ -62,7 +62,7 @@ class Solution:
         for p, _ in self.covariances:
             for node in (node for node in p.ends if self.variances.get(node, -1) < 0):
                 raise self.document.error(
-                    f"Once standardised, {p.lhs} ~~ {p.rhs} may be a correlation. Its covariance "
+                    f"Once standardised, {p} may be a correlation. Its covariance "
                     f"needs a row {node} ~~ {node} with a variance that is not negative.",
                     p.line,
                 )
@@ -122,7 +122,7 @@ class Solution:
             say = self.document.note if kind == "std.all" else self.document.assume
             say(f"Read as {kind}, going by its variances, so that a ~~ b is a covariance.")
         else:
-            pairs = tg.some((f"{p.lhs} ~~ {p.rhs}" for p, _ in changed), 3)
+            pairs = tg.some((str(p) for p, _ in changed), 3)
             doubt = "" if is_sure else ", unless it was saved with cov.std = FALSE"
             say = self.document.note if is_sure and kind == "std.all" else self.document.assume
             say(f"Read as {kind}, where these are residual correlations{doubt}: {pairs}.")

@@ -80,6 +80,11 @@ def has_labels_on_both_sides(head: list[Row]) -> bool:
     )
 
 
+def has_header(document: tg.Document, columns: Callable[[list[str]], list[str] | None]) -> bool:
+    """Whether such a header is near the top of the text, or of any sheet."""
+    return any(columns(cells) for head in heads(document) for _, cells in head)
+
+
 def find_header(
     document: tg.Document, rows: Iterator[Row], columns: Callable[[list[str]], list[str] | None]
 ) -> tuple[list[str] | None, list[Row]]:

@@ -10,17 +10,17 @@ from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.cells import is_number
+from trekgraph_plugins.formats.common.cells import UNSAVED, is_number
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.memo import once_per_document
 from trekgraph_plugins.formats.common.text import quoted, tidy
 
 if TYPE_CHECKING:
+    from zipfile import ZipFile
+
     from trekgraph_plugins.formats.tables.xlsx import Book, Merge
 
 ZIP, OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-#: What stands for a formula that has no saved value. No text has it.
-UNSAVED = "\0"
 
 
 def is_workbook(document: tg.Document) -> bool:
@@ -41,12 +41,13 @@ def undamaged(document: tg.Document, what: str) -> Iterator[None]:
         raise document.error(f"The {what} is damaged: {quoted(str(error))}.") from error
 
 
-def require_small_archive(document: tg.Document) -> None:
-    """Refuse an archive that unpacks to too much. A member is never read past its stated size."""
-    import zipfile
+def open_archive(document: tg.Document) -> ZipFile:
+    """The archive, unless it unpacks to too much. A member is never read past its stated size."""
+    from zipfile import ZipFile
 
-    with zipfile.ZipFile(io.BytesIO(document.content)) as archive:
-        require(sum(m.file_size for m in archive.infolist()), "bytes in an unpacked archive")
+    archive = ZipFile(io.BytesIO(document.content))
+    require(sum(m.file_size for m in archive.infolist()), "bytes in an unpacked archive")
+    return archive
 
 
 @once_per_document
@@ -54,8 +55,7 @@ def _open(document: tg.Document) -> Book:
     from trekgraph_plugins.formats.tables.xlsx import Book
 
     with undamaged(document, "workbook"):
-        require_small_archive(document)
-        return Book(document.content, UNSAVED)
+        return Book(open_archive(document))
 
 
 @once_per_document

@@ -14,6 +14,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+from trekgraph_plugins.formats.common.cells import UNSAVED
 from trekgraph_plugins.formats.common.limits import require
 
 #: The built-in number formats that show a date or a time.
@@ -33,9 +34,8 @@ class Merge(NamedTuple):
 class Book:
     """An open workbook. Damage is raised as whatever zipfile or the XML parser makes of it."""
 
-    def __init__(self, content: bytes, unsaved: str) -> None:
-        self._unsaved = unsaved  # the text for a formula that has no saved value
-        self._archive = zipfile.ZipFile(io.BytesIO(content))
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
         book = ElementTree.fromstring(self._part("xl/workbook.xml"))
         links = ElementTree.fromstring(self._part("xl/_rels/workbook.xml.rels"))
         targets = {
@@ -128,7 +128,7 @@ class Book:
             if formula.strip() in ("~", "="):  # pandas stores lavaan's =~ and == as formulas
                 return "=" + formula.strip()
             if not value and kind != "str":
-                return self._unsaved
+                return UNSAVED
         if kind == "inlineStr":
             return "".join(map(self._string, cell.findall(f"{self._space}is")))
         if not value:
