@@ -130,13 +130,10 @@ def _springs(skeleton: Skeleton, links: list[Link], starts: int, clock: Clock) -
             graph.node(str(node), label="", shape="point")
         graph.edges((str(link.tail), str(link.head)) for link in links)
         jobs.append(Job(graph.source, "neato", "plain"))
-    clouds = [
-        np.array(list(_read(output, skeleton).centres.values())) for output in run(jobs, clock)
-    ]
-    clouds = [_levelled(cloud) for cloud in clouds]
+    layouts = (_read(output, skeleton) for output in run(jobs, clock))
+    clouds = [_levelled(np.array(list(layout.centres.values()))) for layout in layouts]
     if len(skeleton.radii) <= 12:
-        clouds.insert(0, _circle(len(skeleton.radii)))
-        clouds += [_on_circle(cloud) for cloud in clouds[1:]]
+        clouds = [_circle(len(skeleton.radii)), *clouds, *map(_on_circle, clouds)]
     # Wide names need more room across than down.
     shape = np.mean([radii.real / radii.imag for radii in skeleton.radii.values()])
     stretch = min(1 + 0.25 * (shape - 1), 1.6)
@@ -260,15 +257,11 @@ def _pairs(skeleton: Skeleton) -> NDArray[np.intp]:
     return np.array(sorted(joined), dtype=np.intp).reshape(-1, 2)
 
 
-def _size(layout: Layout, skeleton: Skeleton) -> complex:
-    centres, radii = (np.array(list(d.values())) for d in (layout.centres, skeleton.radii))
-    low, high = corners(np.concatenate([centres - radii, centres + radii]))
-    return high - low
-
-
 def _excess(layout: Layout, skeleton: Skeleton, room: complex) -> float:
     """How many times too large for the room it is."""
-    size = _size(layout, skeleton)
+    centres, radii = (np.array(list(d.values())) for d in (layout.centres, skeleton.radii))
+    low, high = corners(np.concatenate([centres - radii, centres + radii]))
+    size = high - low
     return max(size.real / room.real, size.imag / room.imag)
 
 
@@ -277,12 +270,10 @@ def _tangles(layout: Layout, skeleton: Skeleton) -> float:
     pairs, centres = _pairs(skeleton), np.array(list(layout.centres.values()))
     a, b = centres[pairs].T
     lines = a[:, None] + (b - a)[:, None] * np.linspace(0, 1, 40)
-    in_the_way = sum(
-        (
-            (Oval(centres[k], radii).distance(lines) < 10).any(axis=1) & (pairs != k).all(axis=1)
-        ).sum()
-        for k, radii in enumerate(skeleton.radii.values())
-    )
+    in_the_way = 0
+    for k, radii in enumerate(skeleton.radii.values()):
+        is_near = (Oval(centres[k], radii).distance(lines) < 10).any(axis=1)
+        in_the_way += (is_near & (pairs != k).all(axis=1)).sum()
     return float(crosses(a[:, None], b[:, None], a, b).sum() / 2 + 1.5 * in_the_way)
 
 

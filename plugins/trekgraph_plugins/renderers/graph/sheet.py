@@ -41,8 +41,7 @@ class Sheet:
         if columns is None:
             choices = range(together, len(cells) + 1, together)
             columns = min(choices, key=lambda count: self._awkwardness(cells, count))
-        rows = _rows(cells, columns)
-        for row in rows:
+        for row in _rows(cells, columns):
             size, top = _size([row]), self.size.imag + _GUTTER * bool(self.size)
             above, left = max(cell.above for cell in row), -size.real / 2
             for cell in row:

@@ -83,11 +83,8 @@ def draw(
         Panel(f"{rule.title} − {rules[0].title}", gap, colours)
         for rule, gap in zip(rules[1:], gaps, strict=True)
     ]
-    spell: Spell | None = None
-    if values and correlation:
-        spell = partial(figure_number, decimals=digits or 2)
-    elif values:
-        spell = partial(figure_number, digits=digits or 3)
+    precision = {"decimals": digits or 2} if correlation else {"digits": digits or 3}
+    spell = partial(figure_number, **precision) if values else None
     kind = "Correlation" if correlation else "Covariance"
     if isinstance(subject, tg.Covariance) and subject.kind == "difference":
         kind = "Difference"
@@ -114,13 +111,10 @@ def draw_residuals(
     ]
     spell = partial(figure_number, decimals=digits) if values else None
     _arrange(figure, subject.nodes, spell, panels, [], "Residual correlation")
+    failed = [fit.rule.label for fit in fits if not fit.converged]
     return [
         f"The correlations of {subject.n:,} cases, less those of the fitted model.",
-        *(
-            f"Under {fit.rule.label}, the fit did not converge."
-            for fit in fits
-            if not fit.converged
-        ),
+        *(f"Under {label}, the fit did not converge." for label in failed),
         *_key(matrices, None),
         *(skipped_notes(subject) if isinstance(subject, tg.Fits) else ()),
     ]

@@ -119,7 +119,11 @@ def _panel(
     # Exact sums are added before they are rounded.
     each, running = floats(sums), floats(list(itertools.accumulate(sums)))
     lengths, few = np.arange(len(sums)), len(sums) <= MAX_MARKERS
-    _scale(axes, truth if is_known else 0, np.concatenate([each, running]), log)
+    if linear := _linear_part(truth if is_known else 0, np.concatenate([each, running]), log):
+        axes.set_yscale("symlog", linthresh=linear)
+        axes.yaxis.set_major_formatter(lettering.tick)
+        axes.minorticks_off()
+        axes.set_ylabel(f"{axes.get_ylabel()}, log scale")
     if few:
         axes.bar(lengths, each, 0.62, color=_BARS, linewidth=0, zorder=2)
     else:
@@ -131,23 +135,19 @@ def _panel(
     axes.margins(y=0.06)
     room = max(0.7, 0.03 * len(sums))
     axes.set_xlim(-room, len(sums) - 1 + room)
-    if axes.get_yscale() == "symlog":
-        linear = axes.yaxis.get_transform().linthresh  # type: ignore[attr-defined]
+    if linear:
         axes.set_yticks(scales.decades(*axes.get_ylim(), linear))
 
 
-def _scale(axes: Axes, truth: float, values: NDArray[np.float64], log: bool | None) -> None:
-    """Keep the covariance in sight beside sums that dwarf it."""
+def _linear_part(truth: float, values: NDArray[np.float64], log: bool | None) -> float | None:
+    """Where a log scale turns linear, if sums that dwarf the covariance call for one."""
     sizes = np.abs(values[values != 0])
     if log is False or not sizes.size:
-        return
+        return None
     usual = max(abs(truth), sizes[0] * (not truth))
     if log or sizes.max() / LOPSIDED > usual:
-        least = min(usual, sizes.max()) / (1000 if log else 1)
-        axes.set_yscale("symlog", linthresh=scales.power_below(least))
-        axes.yaxis.set_major_formatter(lettering.tick)
-        axes.minorticks_off()
-        axes.set_ylabel(f"{axes.get_ylabel()}, log scale")
+        return scales.power_below(min(usual, sizes.max()) / (1000 if log else 1))
+    return None
 
 
 def _legend(figure: Figure, whys: list[tg.Explanation]) -> None:

@@ -66,9 +66,9 @@ def draw(figure: Figure, result: tg.Variances, *, log: bool | None = None) -> li
     lettering.name_columns(axes, places, names, room)
     longest = max(fonts.width(name, 10) for name in names)
     figure.set_size_inches(width, 3.5 + (longest / 72 if longest > room else 0))
-    return caption + [f"Only some of the {count:,} nodes are named."] * (
-        places.step > 1 and not counted
-    )
+    if places.step > 1 and not counted:
+        caption.append(f"Only some of the {count:,} nodes are named.")
+    return caption
 
 
 def _isolated(values: Any) -> list[bool]:

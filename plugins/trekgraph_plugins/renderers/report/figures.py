@@ -46,15 +46,11 @@ class Figures:
         self.omissions += notes if asked else []
         prefix = f"f{self._count}-" if self._count else ""
         self._count += 1
-        return tag(
-            f"figure.{kind}",
-            tag("div.scroll", _inline(content, prefix)),
-            # Otherwise the picture's own caption says what it leaves out.
-            tag("figcaption", " ".join(notes))
-            if notes and not options.get("caption", True)
-            else None,
-            data_prefix=prefix,
-        )
+        parts = [tag("div.scroll", _inline(content, prefix))]
+        # Otherwise the picture's own caption says what it leaves out.
+        if notes and not options.get("caption", True):
+            parts.append(tag("figcaption", " ".join(notes)))
+        return tag(f"figure.{kind}", *parts, data_prefix=prefix)
 
 
 def _inline(content: bytes, prefix: str) -> Markup:

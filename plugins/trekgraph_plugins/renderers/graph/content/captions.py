@@ -43,13 +43,11 @@ def on_gallery(why: tg.Explanation, shown: Sequence[tg.Trek], named: bool) -> li
     treks = "trek shown gives" if len(parts) == 1 else f"{len(parts)} treks shown give"
     start = f"Under the rule {why.rule.label}, the" if named else "The"
     if why.series == "diverges":
-        shown_only = f"Only {len(parts)} {'trek is' if len(parts) == 1 else 'treks are'} shown."
-        return [shown_only, *on_choice(why)]
-    if not (whole := value_of(why.covariance)) or None in parts:
-        return [f"{start} {treks} only part of the sum.", *on_choice(why)]
-    share = 100 * sum(filter(None, parts)) / whole
-    percent = figure_number(round(share) if 1 <= abs(share) < 1e4 else float(share), 2)
-    return [
-        f"{start} {treks} {'about ' * (percent == '100')}{percent}% of the covariance.",
-        *on_choice(why),
-    ]
+        said = f"Only {len(parts)} {'trek is' if len(parts) == 1 else 'treks are'} shown."
+    elif not (whole := value_of(why.covariance)) or None in parts:
+        said = f"{start} {treks} only part of the sum."
+    else:
+        share = 100 * sum(filter(None, parts)) / whole
+        percent = figure_number(round(share) if 1 <= abs(share) < 1e4 else float(share), 2)
+        said = f"{start} {treks} {'about ' * (percent == '100')}{percent}% of the covariance."
+    return [said, *on_choice(why)]

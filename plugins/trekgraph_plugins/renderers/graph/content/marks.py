@@ -25,14 +25,14 @@ class Painter:
     """Makes the marks of each view, under options in which nothing is left to choose.
 
     `unstated` has the default weights of self-loops that are drawn only where a trek needs them,
-    or a view has another weight. `cut` collects the formulas that were too long to show whole, and
-    `hidden` the self-loops that were not drawn.
+    or a view has another weight. `cut` says that some formula was too long to show whole, and
+    `hidden` collects the self-loops that were not drawn.
     """
 
     nodes: Mapping[tg.Node, int]
     options: Options
     unstated: Mapping[Link, tg.Weight] = field(default_factory=dict)
-    cut: set[str] = field(default_factory=set)
+    cut: bool = False
     hidden: set[Link] = field(default_factory=set)
 
     def link(self, kind: Literal["d", "b"], a: tg.Node, b: tg.Node) -> Link:
@@ -54,8 +54,7 @@ class Painter:
         return dict(self._by_link(model.edges, model.blunt))
 
     def _typeset(self, scalar: tg.Weight, look: Span) -> Line:
-        if is_cut(scalar):
-            self.cut.add(str(scalar))
+        self.cut |= is_cut(scalar)
         return typeset(scalar, look, self.options.digits)
 
     def node_marks(self, view: View) -> dict[int, NodeMark]:

@@ -1,7 +1,5 @@
 """What each kind of subject puts in its panels. Nothing here knows how it will look."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -170,25 +168,22 @@ def _with_treks(
 def _of_comparison(both: tg.Comparison, options: Options, remarks: Remarks) -> Story:
     remarks.notes += skipped_notes(both)
     said = (*_not_applying(both), *pairing_notes(both))
-    views = [
-        replace(_view(both.models[rule.label], rule), solve=partial(_known, both[rule.label]))
-        for rule in both.rules
-    ]
     numeric = all(both[rule.label].arithmetic != "symbolic" for rule in both.rules)
-    if not numeric:  # the edges bear the names that the formulas use
-        named = (rule.reading(both.models[rule.label].with_values({})) for rule in both.rules)
-        views = [replace(view, model=model) for view, model in zip(views, named, strict=True)]
+    views = []
+    for rule in both.rules:
+        model, covariance, correlation = both.models[rule.label], both[rule.label], None
+        if not numeric:  # the edges bear the names that the formulas use
+            model = model.with_values({})
+        elif both.pair is not None and both.pair[0] != both.pair[1]:
+            r = covariance.correlation()[both.pair]
+            correlation = r if r == r else None  # NaN where a variance is zero
+        solve = partial(_known, covariance)
+        views.append(replace(_view(model, rule), solve=solve, correlation=correlation))
     story = Story(both.model, views, remarks=said, variances=numeric)
     if both.pair is None:
         return story
     whys = [both.explanations[rule.label] for rule in both.rules]
-    if numeric and both.pair[0] != both.pair[1]:
-        correlations = (both[rule.label].correlation()[both.pair] for rule in both.rules)
-        views = [
-            replace(view, correlation=r if r == r else None)  # NaN where a variance is zero
-            for view, r in zip(views, correlations, strict=True)
-        ]
-    return _with_treks(replace(story, views=views), whys, options.gallery or 0, options, both.treks)
+    return _with_treks(story, whys, options.gallery or 0, options, both.treks)
 
 
 def _of_fits(fits: tg.Fits, options: Options, remarks: Remarks) -> Story:
@@ -222,13 +217,10 @@ def _known(covariance: tg.Covariance, _: Sequence[tg.Node]) -> tg.Covariance:
     return covariance
 
 
-def _is_formula(why: tg.Explanation) -> bool:
-    return value_of(why.total if why.covariance is None else why.covariance) is None
-
-
 def _overview(view: View, why: tg.Explanation) -> View:
     """The view with the pair's covariance."""
-    if _is_formula(why):  # the edges bear the names that the formulas use
+    is_formula = value_of(why.total if why.covariance is None else why.covariance) is None
+    if is_formula:  # the edges bear the names that the formulas use
         view = replace(view, model=why.rule.reading(why.model.with_values({})))
     return replace(view, pair=(why.i, why.j), covariance=why.covariance, why=why)
 

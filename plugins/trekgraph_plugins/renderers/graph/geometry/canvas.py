@@ -1,6 +1,7 @@
 """What is already drawn, kept on a grid so that trying a place costs only a look-up."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -46,17 +47,12 @@ class Canvas:
         self._ink = np.zeros(cells, dtype=np.int16)
         self._distance = np.full(cells, NEAR, dtype=np.float32)
         self._nearest = np.full(cells, -1, dtype=np.int32)
-        self._footprints: dict[Link, tuple[Curve, NDArray[np.intp]]] = {}
-        self._ports: dict[int, dict[tuple[Link, int], tuple[complex, bool]]] = {
-            k: {} for k in ovals
-        }
-        self._brush = self._disc(BAND)
+        self._footprints: dict[Link, NDArray[np.intp]] = {}
+        self._ports: dict[int, dict[tuple[Link, int], tuple[complex, bool]]] = defaultdict(dict)
+        square = self._patch(BAND * (1 + 1j))
+        self._brush = square[np.abs(square) <= BAND]
         for node, oval in ovals.items():
             self._record(node, oval)
-
-    def _disc(self, radius: float) -> Points:
-        points = self._patch(radius * (1 + 1j))
-        return points[np.abs(points) <= radius]
 
     def _patch(self, half: complex) -> Points:
         x, y = (np.arange(-(n := int(side / self.cell)), n + 1) for side in (half.real, half.imag))
@@ -99,9 +95,8 @@ class Canvas:
 
     def draw(self, link: Link, curve: Curve) -> None:
         """Ink a curve in a band. It must not be on the canvas already."""
-        if link not in self._footprints or self._footprints[link][0] is not curve:
-            band = self._cells((trace(curve, max(2.0, self.cell))[:, None] + self._brush).ravel())
-            self._footprints[link] = curve, band[band > 0]
+        band = self._cells((trace(curve, max(2.0, self.cell))[:, None] + self._brush).ravel())
+        self._footprints[link] = band[band > 0]
         self._paint(link, 1)
         for k, (node, end) in enumerate(((link.tail, curve), (link.head, curve[::-1]))):
             short = self.PORT_DISTANCE - self.ovals[node].distance(end[0])
@@ -122,7 +117,7 @@ class Canvas:
 
     def _paint(self, link: Link, sign: int) -> None:
         # A cell that is listed twice counts once.
-        self._ink[self._footprints[link][1]] += sign * (LOOP_INK if link.is_loop else 1)
+        self._ink[self._footprints[link]] += sign * (LOOP_INK if link.is_loop else 1)
 
 
 def corners(points: Points) -> tuple[complex, complex]:

@@ -52,14 +52,11 @@ def place_labels(
     ink = np.concatenate(list(traces.values()))
     owner = np.repeat(np.arange(len(traces)), [*map(len, traces.values())])
     widths = np.concatenate([end_widths(points, link) for link, points in traces.items()])
-    choices = {
-        link: _choices(
-            link, traces[link], sizes[link] / 2, ink[owner != k], widths[owner != k], canvas
-        )
-        for k, link in enumerate(traces)
-        if link in sizes
-    }
-    choices = {link: choices[link] for link in sizes}
+    numbers = {link: k for k, link in enumerate(traces)}
+    choices = {}
+    for link, size in sizes.items():
+        others = owner != numbers[link]
+        choices[link] = _choices(link, traces[link], size / 2, ink[others], widths[others], canvas)
     spots, crowding = _assign(choices, sizes, within_cost=40)
     awkward = len(sizes) - sum(not spot.within for spot in spots.values())
     if awkward > 2:  # then it is tidier to treat all edges alike

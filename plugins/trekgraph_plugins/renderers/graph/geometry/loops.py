@@ -84,10 +84,9 @@ def _choices(link: Link, label: complex, taken: Points, canvas: Canvas, tops_up:
     for points, weight in surroundings:
         by_node = canvas.clearance(points, link.tail)[0] < CLEARANCE
         costs += weight * (canvas.ink(points) + 2 * by_node).mean(axis=1)
-    if len(taken):
-        costs += _nearness(np.abs(centres[:, None] - taken)).sum(axis=1)
-        if label:
-            costs += 0.5 * np.maximum(32 - np.abs(spot[:, None] - taken), 0).sum(axis=1)
+    costs += _nearness(np.abs(centres[:, None] - taken)).sum(axis=1)
+    if label:
+        costs += 0.5 * np.maximum(32 - np.abs(spot[:, None] - taken), 0).sum(axis=1)
     return _Choices(curves, centres, costs)
 
 

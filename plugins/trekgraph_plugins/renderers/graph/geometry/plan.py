@@ -52,9 +52,8 @@ class Skeleton:
                 thickness = max(edge.pen * len(edge.colours) - 1, 0) * (1 + 1j) if size else 0
                 links[link] = _larger(links.get(link, 0), complex(size.real, inked) + thickness)
         # The ends of a node's edges need room on its outline.
-        for node, ends in Counter(
-            k for link in links if not link.is_loop for k in link[1:]
-        ).items():
+        degrees = Counter(k for link in links if not link.is_loop for k in link[1:])
+        for node, ends in degrees.items():
             radii[node] = _larger(radii[node], min(1.4 * ends, _BUSY_RADIUS) * (1 + 1j))
         # Nodes that are nearly round become equal circles.
         roundish = {node for node, r in radii.items() if r.real <= 1.25 * r.imag}
@@ -154,9 +153,8 @@ def _attempt(
 ) -> Plan:
     ovals = {k: Oval(scale * layout.centres[k], radii) for k, radii in skeleton.radii.items()}
     canvas, links = Canvas(ovals), skeleton.links
-    router = Router(
-        canvas, links, layout.flow, thorough=sum(not e.is_loop for e in links) <= _FEW_EDGES
-    )
+    edges = [link for link in links if not link.is_loop]
+    router = Router(canvas, links, layout.flow, thorough=len(edges) <= _FEW_EDGES)
     curves: dict[Link, Curve] = {}
     blocked: set[Link] = set()
 
@@ -176,7 +174,7 @@ def _attempt(
         return round(abs(ovals[link.head].centre - ovals[link.tail].centre), 3)
 
     # Short directed edges have first claim to a straight line.
-    edges = sorted((e for e in links if not e.is_loop), key=lambda e: (e.kind == "b", length(e)))
+    edges.sort(key=lambda link: (link.kind == "b", length(link)))
     route_all()
     wanted = {link: size for link, size in links.items() if link.is_loop}
     loops = place_loops(wanted, canvas, layout.is_trek)

@@ -60,10 +60,8 @@ class Router:
         """
         tail, head = self.canvas.ovals[link.tail], self.canvas.ovals[link.head]
         start, end = tail.anchor(head.centre), head.anchor(tail.centre)
-        wanted, is_short = (
-            self._wanted_bend(link, start, end),
-            abs(end - start) < (900 if self.thorough else 600),
-        )
+        wanted = self._wanted_bend(link, start, end)
+        is_short = abs(end - start) < (900 if self.thorough else 600)
 
         def arcs(shapes: Reals) -> tuple[Curve, Reals]:
             return _arcs(start, end, shapes), _shape_cost(link, shapes, wanted)

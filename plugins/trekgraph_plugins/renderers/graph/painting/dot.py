@@ -46,9 +46,8 @@ def write_dot(sheet: Sheet, *, text: bool = True, dpi: float | None = None) -> s
             words = label(*filter(None, (*mark.name, mark.variance))) if text else {"label": ""}
             graph.node(name, id=name, **_node(mark, plan.ovals[node], offset), **words)
         # Graphviz paints edges by their tails, so `layer` orders only those of one tail.
-        for link in sorted(
-            filter(plan.curves.__contains__, panel.edges), key=lambda e: panel.edges[e].layer
-        ):
+        drawn = [link for link in panel.edges if link in plan.curves]
+        for link in sorted(drawn, key=lambda e: panel.edges[e].layer):
             edge, parts, words = panel.edges[link], [plan.curves[link]], {}
             if edge.label and (spot := plan.labels.get(link)):
                 if spot.within:

@@ -11,7 +11,7 @@ def label(*lines: Line) -> dict[str, str]:
     """The attributes that show these lines: a plain label if they have one style, else HTML."""
     first = lines[0][0]
     style = {"fontsize": f"{first.size:g}", "fontcolor": first.colour}
-    if len(lines) == 1 and _is_plain(lines[0]):
+    if len(lines) == 1 and is_plain(lines[0]):
         # Graphviz expands entities and backslash escapes even in a quoted string.
         return {"label": graphviz.escape(first.text.replace("&", "&amp;")), **style}
     rows = ["".join(map(_markup, line)) for line in lines]
@@ -25,10 +25,11 @@ def label(*lines: Line) -> dict[str, str]:
 
 def anchor(line: Line, centre: complex) -> complex:
     """Where to put a line so that its baseline is in step: Graphviz sets HTML too high."""
-    return centre if _is_plain(line) else centre - 0.12j * line[0].size
+    return centre if is_plain(line) else centre - 0.12j * line[0].size
 
 
-def _is_plain(line: Line) -> bool:
+def is_plain(line: Line) -> bool:
+    """Whether a line is one upright span on the baseline."""
     first = line[0]
     return line == (Span(first.text, first.size, first.colour),)
 

@@ -9,8 +9,9 @@ from xml.etree.ElementTree import Element, SubElement
 
 from trekgraph_plugins.renderers import fonts, svg
 from trekgraph_plugins.renderers.graph.painting.dot import edge_id, node_id
+from trekgraph_plugins.renderers.graph.painting.quoting import is_plain
 from trekgraph_plugins.renderers.graph.sheet import Sheet
-from trekgraph_plugins.renderers.text import SCRIPT_SIZE, Line, Span, extent
+from trekgraph_plugins.renderers.text import SCRIPT_SIZE, Line, extent
 
 #: As fractions of the type size: from a line's middle down to its baseline, and on to a script's.
 _BASELINE, _SHIFTS = 0.33, {"": 0.0, "sub": 0.2, "sup": -0.38}
@@ -66,7 +67,7 @@ def _text(lines: Sequence[Line], centre: complex) -> Element:
             space = span._replace(text=" " * (k < len(lines) - 1))
             row = {"x": f"{x + space.width / 2:z.2f}", "y": f"{y + k * height:z.2f}"}
             SubElement(text, "tspan", row).text = span.text + space.text
-    elif lines[0] == (Span(first.text, first.size, first.colour),):
+    elif is_plain(lines[0]):
         text.text = first.text
     else:
         shift = 0.0
