@@ -171,3 +171,13 @@ def test_many_rows_keep_every_digit_and_their_line_numbers():
 def test_standard_input(monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(SAVED["plain"].encode())))
     np.testing.assert_array_equal(read_data("-", "xy").values, CLEAN)
+
+
+def test_a_matrix_that_repeats_a_column_is_refused():
+    with pytest.raises(tg.FormatError, match="repeats a column"):
+        load("  x y y z\nx 2\ny .5 3\nz 0 1 4\n")
+
+
+def test_labelled_rows_that_are_cut_short_are_refused():
+    with pytest.raises(tg.FormatError, match="no full matrix"):
+        load("z\nx 2\ny")

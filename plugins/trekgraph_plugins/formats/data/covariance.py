@@ -20,6 +20,8 @@ def as_square(
             place = {key(name): k for k, name in enumerate(stub)}
             if len(labels) < 2 or not place.keys() >= set(map(key, labels)):
                 continue
+            if are_names(labels) and len(set(map(key, labels))) < len(labels):
+                raise document.error("This looks like a covariance matrix, but repeats a column.")
             if len(labels) == len(rows):
                 found = [rows[place[key(name)]] for name in labels]
                 body = [(line, cells[margin + 1 :]) for line, cells in found]

@@ -45,6 +45,8 @@ def read_columns(document: tg.Document, wanted: Sequence[str], sheet: str | None
         )
     if square := as_square(document, header, first):
         header, body = square
+    elif not header:
+        raise document.error("The rows are labelled, but their values make no full matrix.", line)
     else:
         header = [""] * _has_row_names(document, header, first) + header
         stub = [cells[0] for _, cells in first]
