@@ -6,10 +6,11 @@ import sys
 import tempfile
 from functools import partial
 from itertools import islice
+from timeit import timeit
 
 import numpy as np
 import workloads
-from timing import Row, best, in_turns, outside, peak, within
+from timing import Row, best, outside, peak, within
 
 import trekgraph as tg
 
@@ -98,7 +99,8 @@ def start():
 
     imports = python("-c", "import numpy, scipy.linalg")
     for command, most in (("--help", 1.5), ("compare example:five-node 1 3", 1.7)):
-        seconds, other = in_turns(python("-m", "trekgraph", *command.split()), imports, turns=3)
+        calls = python("-m", "trekgraph", *command.split()), imports
+        seconds, other = np.min([[timeit(x, number=1) for x in calls] for _ in range(20)], axis=0)
         checks = [within("importing numpy and scipy.linalg", seconds, other, most)]
         yield Row(f"`trekgraph {command}`", seconds, None, checks)
 

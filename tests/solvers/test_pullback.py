@@ -117,3 +117,14 @@ def test_lan_on_a_huge_path_forms_no_full_matrix():
 def test_weights_of_the_wrong_shape_are_refused(rule, arithmetic):
     with pytest.raises(tg.ArgumentError, match=r"shape \(2, 2\)"):
         solver(rule, -np.eye(2), None, arithmetic).pullback(np.eye(3))
+
+
+def test_an_explanation_with_both_sums_takes_one_schur_form(monkeypatch):
+    forms, dgees = [], schur.dgees
+    monkeypatch.setattr(schur, "dgees", lambda *a, **k: (forms.append(1), dgees(*a, **k))[1])
+    monkeypatch.delattr("trekgraph.numerics.spectrum.schur")
+    M = np.random.default_rng(0).normal(size=(160, 160)) / 30 - np.eye(160)
+    why = tg.explain(tg.Model.from_lyapunov(M), 0, 1, top=0)
+    assert sum(why.by_source().values()) == pytest.approx(why.covariance)
+    assert len(why.by_edge()) == 160 * 159
+    assert len(forms) == 1
