@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from trekgraph.display import Result, Table, number_text, to_json
-from trekgraph.fitting.pair import leading
 from trekgraph.fitting.results import Estimate, Fit, estimates_table, measures_table
 from trekgraph.fitting.verdict import Contest, adequacy, assumption
 from trekgraph.interfaces.family import Floats
@@ -117,7 +116,7 @@ class Fits(Result):
             i, j = self.pair
             parts.append(f"In the sample, the covariance of {i} and {j} is {number_text(value)}.")
         if self._treks:
-            treks = leading(self._treks, SHOWN_TREKS) if self._brief else self._treks.whole()
+            treks = self._treks._leading(SHOWN_TREKS) if self._brief else self._treks.whole()
             parts += treks._of_pair()
             more += ["more treks"] * (len(treks.treks) < len(self._treks.treks))
         if more:

@@ -22,18 +22,6 @@ class PairTreks:
     notes: list[str]
 
 
-def leading(together: Comparison, most: int) -> Comparison:
-    """The same number of leading terms under each fit, so that at most `most` treks are listed."""
-    whys = together.explanations
-    if any(why._asked for why in whys.values()) or len(together.treks) <= most:
-        return together
-    for k in range(most, 0, -1):
-        fewer = replace(together, explanations={x: why._leading(k) for x, why in whys.items()})
-        if len(fewer.treks) <= most:
-            break
-    return fewer
-
-
 def treks_of(fits: Mapping[str, Fit], pair: Edge, top: int | None, paths: bool | None) -> PairTreks:
     """Unless told, path treks stand in for base treks that have no end, where every rule can."""
     if paths is None and all(fit.rule.over_paths() for fit in fits.values()):

@@ -35,7 +35,7 @@ def read_edges(
     blunt = [] if blunt is None else list(blunt) if isinstance(blunt, Iterator) else blunt
     ties = list(_triples(blunt, "blunt", "blunt"))
     if nodes is None:
-        if _is_matrix(blunt, {node for a, b, _ in arrows for node in (a, b)}):
+        if _is_matrix(blunt, arrows):
             raise ModelError(
                 "`blunt` must list edges, and looks like a matrix. For matrices, use "
                 "Model.from_lyapunov or Model.from_lan; if these are edges, give `nodes` too."
@@ -53,11 +53,13 @@ def read_edges(
     return labels, drift, noise
 
 
-def _is_matrix(blunt: Edges, known: set[Node]) -> bool:
+def _is_matrix(blunt: Edges, arrows: list[tuple[Node, Node, Weight]]) -> bool:
     """Whether it is a square of lists, which as edges would make new nodes out of floats."""
     rows = blunt if isinstance(blunt, list) else []
-    is_square = all(isinstance(row, list) and len(row) == len(rows) for row in rows)
-    return is_square and any(type(x) is float and x not in known for row in rows for x in row[:2])
+    if not (rows and all(isinstance(row, list) and len(row) == len(rows) for row in rows)):
+        return False
+    known = {node for a, b, _ in arrows for node in (a, b)}
+    return any(type(x) is float and x not in known for row in rows for x in row[:2])
 
 
 def _matrix(triples: list[tuple[Node, Node, Weight]], kind: str, index: dict[Node, int]) -> Weights:

@@ -203,15 +203,19 @@ class Comparison(Result):
             *(f"The rule {label} does not apply. {why}" for label, why in self.skipped.items()),
         ]
 
+    def _leading(self, most: int) -> Comparison:
+        """As many leading terms under each rule as make at most this many treks, unless asked."""
+        whys = self.explanations
+        if any(why._asked for why in whys.values()) or len(self.treks) <= most:
+            return self
+        k = most
+        while k > 1 and len({t.trek for w in whys.values() for t in w._leading(k).terms}) > most:
+            k -= 1
+        return replace(self, explanations={label: why._leading(k) for label, why in whys.items()})
+
     def _of_pair(self) -> list[Table | str]:
-        whys, shown = list(self.explanations.values()), self
-        if self._brief and not any(why._asked for why in whys) and len(self.treks) > SHOWN_ROWS + 4:
-            # The same number of leading terms from each rule, so that their union fits a screen.
-            k = SHOWN_ROWS
-            while len({t.trek for why in whys for t in why._leading(k).terms}) > SHOWN_ROWS:
-                k -= 1
-            fewer = {label: why._leading(k) for label, why in self.explanations.items()}
-            shown = replace(self, explanations=fewer)
+        whys, is_long = list(self.explanations.values()), len(self.treks) > SHOWN_ROWS + 4
+        shown = self._leading(SHOWN_ROWS) if self._brief and is_long else self
         scope = f"Listed: {shown.scope}"
         return [
             shown.totals(),

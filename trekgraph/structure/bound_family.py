@@ -77,8 +77,10 @@ class BoundFamily(Family):
 
     def _model(self, weights: Floats) -> Model:
         drift, noise = (
-            Weights(len(matrix), np.nonzero(held)[0], np.nonzero(held)[1], matrix[held], "float")
-            for matrix, held in zip(weights * units(self.scales), self._pattern, strict=True)
+            Weights(len(matrix), rows, columns, matrix[rows, columns], "float")
+            for matrix, (rows, columns) in zip(
+                weights * units(self.scales), map(np.nonzero, self._pattern), strict=True
+            )
         )
         return replace(self.model, drift=drift, noise=noise, implied=())
 

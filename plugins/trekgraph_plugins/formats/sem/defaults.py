@@ -45,13 +45,11 @@ def only_indicators(parameters: list[Parameter]) -> list[str]:
 
 def _solved(
     document: tg.Document, equalities: list[tuple[tg.Weight, tg.Weight]]
-) -> dict[str, tg.Weight]:
+) -> dict[tg.Weight, tg.Weight]:
     """For each label that gives way, the number or the other label that it equals."""
-    if not equalities:
-        return {}
     import networkx as nx
 
-    solved: dict[str, tg.Weight] = {}
+    solved: dict[tg.Weight, tg.Weight] = {}
     for equal in nx.connected_components(nx.Graph(equalities)):
         labels = sorted(x for x in equal if isinstance(x, str))
         value, *others = equal.difference(labels) or labels[:1]
@@ -107,9 +105,9 @@ def with_defaults(
             unless_fitted=True,
         )
     # Parameters that share a label with a fixed loading are fixed with it.
-    fixed = [(weights[edge], value) for edge, value in markers.items() if weights[edge]]
-    by_label = _solved(document, [*fixed, *equalities])
+    by_label = {weights[edge]: value for edge, value in markers.items() if weights[edge]}
     if equalities:
+        by_label = _solved(document, [*by_label.items(), *equalities])
         document.assume("The equalities hold only if the model is fitted.", unless_fitted=True)
     implied: dict[tuple[Kind, tg.Node, tg.Node], tg.Weight] = {
         **{("directed", a, b): value for (a, b), value in markers.items()},

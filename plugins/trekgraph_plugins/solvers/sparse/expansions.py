@@ -18,7 +18,7 @@ from trekgraph import limits
 from trekgraph_plugins.solvers.floats.accuracy import EPS, TINY, norm
 from trekgraph_plugins.solvers.floats.arrays import Floats
 from trekgraph_plugins.solvers.sparse.probe import SAFETY, Probe, draw, largest
-from trekgraph_plugins.solvers.sparse.products import Matrix, Resolvent, Stalled, in_panels
+from trekgraph_plugins.solvers.sparse.products import Matrix, Resolvent, Stalled, both_ways
 
 #: The ratio of one pole to the next. Factors cost far more than solves, so the poles are few.
 _RATIO = 8.0
@@ -80,7 +80,7 @@ class Powers:
             raise Stalled("its rates are far apart")
         self.M, self.s = M, 1 / max((slow + fast) / 2, 0.7 * fast)
         step = (self.s * M.csr + diags_array(np.ones(M.size))).tocsr()
-        self._both_ways = (panels := in_panels(step)), panels.T
+        self._both_ways = both_ways(step)
         x, gone = draw(spread)
         y, sizes, signs = x.copy(), [norm(x)], np.random.default_rng(1)
         while not sizes[-1] <= gone:

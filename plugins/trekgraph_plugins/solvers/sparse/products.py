@@ -31,17 +31,18 @@ def cost(weights: tg.Weights) -> int:
     return len(weights.values) + 5 * weights.size + 10_000
 
 
-def in_panels(csr: Any) -> Any:
-    """The matrix in the form that multiplies fastest: if it is huge, a panel of columns at a time.
+def both_ways(matrix: Any) -> tuple[Any, Any]:
+    """The matrix and its transpose, in the form that multiplies fastest.
 
-    Otherwise nearly every entry of an entangled graph waits for the memory.
+    A huge one goes a panel of columns at a time. Otherwise nearly every entry of an entangled
+    graph waits for the memory.
     """
-    if csr.shape[0] <= 2 * _PANEL:
-        return csr
-    entries = csr.tocoo()
-    order = np.argsort((entries.col // _PANEL).astype(np.uint16), kind="stable")
-    rows, columns = (x.astype(np.int32)[order] for x in (entries.row, entries.col))
-    return coo_array((entries.data[order], (rows, columns)), csr.shape)
+    if matrix.shape[0] > 2 * _PANEL:
+        entries = matrix.tocoo()
+        order = np.argsort((entries.col // _PANEL).astype(np.uint16), kind="stable")
+        rows, columns = (x.astype(np.int32)[order] for x in (entries.row, entries.col))
+        matrix = coo_array((entries.data[order], (rows, columns)), matrix.shape)
+    return matrix, matrix.T
 
 
 class Matrix:
@@ -64,7 +65,7 @@ class Matrix:
 
     @cached_property
     def _both_ways(self) -> tuple[Any, Any]:
-        return (matrix := in_panels(self.csr)), matrix.T
+        return both_ways(self.csr)
 
     @cached_property
     def factoring(self) -> float:
