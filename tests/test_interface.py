@@ -62,5 +62,4 @@ def test_every_hook_and_flag_is_in_the_manual():
     hooks = [line.removeprefix("hook ") for line in LINES if line.startswith("hook ")]
     flags = {word for line in LINES for word in line.split() if re.match("--(?!no-)", word)}
     assert len(hooks) == 4
-    text += text.replace("--no-", "--")
     assert [name for name in [*hooks, *sorted(flags)] if name not in text] == []

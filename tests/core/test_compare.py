@@ -124,3 +124,10 @@ def test_a_call_by_habit_is_shown_the_right_one(call, advice):
 def test_a_comparison_iterates_over_its_rules_whose_options_may_be_fractions():
     both = tg.compare(tg.examples.path(2), ["lan", "lyapunov-horizon:s=1/2"])
     assert list(both) == ["lan", "lyapunov-horizon:s=0.5"]
+
+
+def test_a_pair_leads_with_both_covariances_and_fits_a_screen(cli):
+    lines = cli("compare", "example:five-node", 1, 3).out.splitlines()
+    assert lines[2].split() == ["covariance", "1.46666667", "0.122699413"]
+    assert sum("⊢⊣" in line for line in lines) == 20
+    assert len(lines) < 36

@@ -1,23 +1,15 @@
 """Rules from outside are fitted through their pullback."""
 
-import math
-
 import numpy as np
 import pytest
 from scipy.linalg import solve_discrete_lyapunov
 
 import trekgraph as tg
 from fit_tools import FEEDBACK, draws
+from specimens import Damped, Hansen
 
 GRAPH = tg.Model.from_edges(list(FEEDBACK))
 DATA = draws(FEEDBACK, "lyapunov", 20_000, np.random.default_rng(1))
-
-
-class Hansen(tg.LengthRule):
-    name = "hansen"
-
-    def of_lengths(self, n, m):
-        return math.comb(n + m, n) / 2 ** (n + m + 1)
 
 
 class Level(tg.LengthRule):
@@ -52,13 +44,6 @@ class Solved(tg.Rule):
 
     def coefficient(self, model, trek):
         return int(len(trek.left) == len(trek.right))
-
-
-class Damped(tg.Rule):
-    name = "damped"
-
-    def coefficient(self, model, trek):
-        return 0.5**trek.length
 
 
 class SolverOnly(Damped):

@@ -1,7 +1,5 @@
 """What sem() adds before it fits. The expected rows are those of lavaanify(auto = TRUE)."""
 
-import io
-
 import pytest
 
 import trekgraph as tg
@@ -75,9 +73,7 @@ S = [[2, 0.9, 0.7, 0.8], [0.9, 1.5, 0.5, 0.4], [0.7, 0.5, 1.2, 0.45], [0.8, 0.4,
 
 
 def fitted(text, name="m.lav"):
-    file = io.StringIO(text)
-    file.name = name
-    return tg.fit(tg.read(file), cov=S, n=300, rules="lan")
+    return tg.fit(load(text, name), cov=S, n=300, rules="lan")
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import trekgraph as tg
-from specimens import Damped, Hansen, random_model
+from specimens import Damped, Hansen, complete_dag, random_model
 
 FIVE = tg.examples.five_node()
 
@@ -111,3 +111,22 @@ def test_a_result_keeps_no_dense_factor(rule):
     why = tg.explain(ring, 0, 1, rule, top=0)
     assert sum(why.by_source().values()) == pytest.approx(why.covariance)
     assert len(pickle.dumps(why)) < 300 * 300 * 8 / 2
+
+
+def test_the_search_passes_over_the_treks_that_a_rule_turns_down():
+    class Even(tg.Rule):
+        name = "even"
+
+        def coefficient(self, model, trek):
+            return 1
+
+        def admits(self, trek):
+            return trek.length % 2 == 0
+
+        def bound(self, model, space):
+            return tg.TermBound()
+
+    model = complete_dag(9)
+    sizes = [abs(term.value) for term in tg.terms(model, 7, 8, "lan") if term.trek.length % 2 == 0]
+    why = tg.explain(model, 7, 8, Even(), top=10)
+    assert [abs(term.value) for term in why.terms] == sorted(sizes, reverse=True)[:10]

@@ -1,22 +1,14 @@
 """Figures and reports of a cyclic model under path rules and outside rules."""
 
-import math
-
 import pytest
 
 import trekgraph as tg
 from plot_tools import Plotted
+from specimens import Hansen
 from svg_drawing import Drawing
 from trekgraph import limits
 
 FIVE = tg.examples.five_node()
-
-
-class Hansen(tg.LengthRule):
-    name = "hansen"
-
-    def of_lengths(self, n, m):
-        return math.comb(n + m, n) / 2 ** (n + m + 1)
 
 
 class Growing(tg.Rule):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import trekgraph as tg
+from solver_oracles import tri
 from specimens import CONDITIONAL, DIVERGING, SELF_EXCITING, random_model
 
 
@@ -129,14 +130,10 @@ def test_verdicts_do_not_change_with_the_unit_of_time(scale):
     assert verdict(calm, 0, 1) == verdict(calm, 0, 1, "lyapunov-loops") == "converges"
 
 
-def chain(size, below, on, above):
-    return below * np.eye(size, k=-1) + on * np.eye(size) + above * np.eye(size, k=1)
-
-
 @pytest.mark.parametrize("rule", ["lan", "lyapunov", "lyapunov-loops"])
 @pytest.mark.parametrize("above", [0.1, -0.1])
 def test_eigenvalues_that_mislead_do_not_decide(rule, above):
-    model = tg.Model.from_lyapunov(chain(60, 2, -1, above))
+    model = tg.Model.from_lyapunov(tri(60, 2, -1, above))
     why = tg.explain(model, 0, 1, rule, top=0)
     assert (why.series, tg.stability(model.drift).holds) == ("converges", True)
     assert sum(why.by_length(300)) == pytest.approx(why.covariance, abs=1e-9)
@@ -147,7 +144,7 @@ def test_eigenvalues_that_mislead_do_not_decide(rule, above):
 
 def test_growth_that_passes_is_not_called_diverging():
     """The sums grow by 1e40 on their way down the chain, and its cycles have the radius 0.98."""
-    M = chain(40, 10, -1, -0.024)
+    M = tri(40, 10, -1, -0.024)
     why = tg.explain(tg.Model.from_lyapunov(M), 39, 39, "lan", top=0)
     assert (why.series, max(np.abs(why.by_length(100))) > 1e40) == ("converges", True)
 
@@ -157,7 +154,7 @@ def test_growth_is_proved_only_where_it_lasts():
 
     error, start = np.zeros((30, 30)), np.eye(30)[0]
     for radius, grows in ((0.999, False), (1, False), (1.001, True)):
-        jordan = chain(30, 5, -radius, 0)
+        jordan = tri(30, 5, -radius, 0)
         assert (growth(jordan, error, start, 29) is not None) == grows
         assert shrinks(jordan / 2, error)
     assert not shrinks(np.array([[0.6, 0.8], [-0.8, 0.6]]), np.zeros((2, 2)))
