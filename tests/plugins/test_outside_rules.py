@@ -53,6 +53,21 @@ def test_a_late_long_cycle_is_not_missed():
     assert found == pytest.approx(tg.covariance(halved(model), "lan")[0, 0], rel=1e-9)
 
 
+def test_terms_that_cancel_do_not_give_a_wrong_variance_in_silence():
+    edges = {("a", "b"): 1e7 + 1, ("a", "c"): 7000000.8, ("b", "d"): 0.7, ("c", "d"): -1}
+    model = tg.Model.from_edges(edges, {("a", "a"): 1.3})
+    exact = tg.covariance(model, Damped(), "exact")["d", "d"]
+    with pytest.warns(tg.AccuracyWarning, match="cancel"):
+        found = tg.covariance(model, Damped())
+    assert 1e-5 < abs(found["d", "d"] / exact - 1) < found.error
+    why = tg.explain(model, "d", "d", Damped())
+    assert abs(why.covariance - exact) < why.error < 1
+
+
+def test_sums_of_terms_that_are_all_zero_have_no_error():
+    assert tg.explain(tg.examples.path(2), 1, 2, Constant(0)).by_source().error == 0
+
+
 def test_what_cannot_be_summed_is_refused():
     with pytest.raises(tg.SeriesError, match="does not settle"):
         tg.covariance(tg.Model.from_edges({(1, 2): 3, (2, 1): 3}), Damped())

@@ -94,7 +94,9 @@ def explain(
     bound = chosen.bind(prepare(model, chosen, [i, j], arithmetic))
     why = explain_entry(model, bound.entry(i, j), None, max_length, top, tol, enumerator)
     bound.release()
-    return replace(why, notes=(*fitted_notes(model, [chosen]), *why.notes))
+    if notes := fitted_notes(model, [chosen]):
+        return replace(why, notes=(*notes, *why.notes))
+    return why
 
 
 def explain_entry(
@@ -164,10 +166,10 @@ def _value(
         off = None if block.error is None else block.error * spread
         return block[entry.i, entry.j], spread, off, block.notes
     try:
-        value, notes = sums.whole(terms)
+        value, off, notes = sums.whole(terms)
     except (SeriesError, LimitError) as error:
         return None, 0.0, None, (f"The covariance is unknown. {error}",)
-    return value, 0.0, None, notes
+    return value, 0.0, off, notes
 
 
 def _check_total(why: Explanation, spread: float, tol: float | None) -> None:

@@ -14,14 +14,7 @@ from numpy.typing import NDArray
 
 from trekgraph import limits
 from trekgraph.engine.powers import TOLERANCE, Array, Coefficients, LengthSum, Walks, times
-from trekgraph.errors import (
-    AccuracyError,
-    AccuracyWarning,
-    LimitError,
-    NotApplicableError,
-    SeriesError,
-    warn,
-)
+from trekgraph.errors import AccuracyError, LimitError, NotApplicableError, SeriesError
 from trekgraph.interfaces.answers import Gradient, Series, Solution, TermBound
 from trekgraph.interfaces.bound import BoundRule, Entry
 from trekgraph.interfaces.rule import Rule
@@ -31,7 +24,7 @@ from trekgraph.model.scalars import Scalar
 from trekgraph.model.side import Side
 from trekgraph.model.trek import Node, Trek
 from trekgraph.model.weights import Weights
-from trekgraph.numerics.arithmetic import as_result
+from trekgraph.numerics.arithmetic import as_result, warn_of_cancelling
 
 _TOO_LONG = "A LengthRule sums by length up to {:,} at most."
 
@@ -65,11 +58,9 @@ class _Settled:
         first = sizes[(sizes > 0).argmax(axis=0), np.arange(sizes.shape[1])]
         scale = np.maximum(np.abs(block.diagonal()), first)
         error = float((TOLERANCE * sizes.sum(axis=0)[scale > 0] / scale[scale > 0]).max(initial=0))
-        cancel = f"The terms of {self.label} cancel so heavily that"
         if error > 0.1:
-            raise AccuracyError(f"{cancel} no digit of their sum could be trusted in floats.")
-        if error > 1e-8:
-            warn(f"{cancel} their sum may be off by a share of {error:.0e}.", AccuracyWarning)
+            raise AccuracyError(f"The terms of {self.label} cancel, and floats leave no digit.")
+        warn_of_cancelling(self.label, error)
         return block + 0.0, error
 
     def gradient(self) -> Gradient:

@@ -17,11 +17,13 @@ from trekgraph.interfaces.answers import Shares, Solution
 from trekgraph.interfaces.bound import BoundRule
 from trekgraph.model.scalars import Scalar
 from trekgraph.model.trek import Edge, Node, Term, Trek
-from trekgraph.numerics.arithmetic import add, as_result
+from trekgraph.numerics.arithmetic import add, as_result, warn_of_cancelling
 from trekgraph.progress import track
 
 #: Past this many sums, a rule's own complete table of them is handed on without a copy.
 _MANY = 5000
+#: The error of a term in floats, as a share of its size.
+_ROUNDING = 1e-14
 _WAY_OUT = (
     "Its terms up to a `max_length` can still be listed. To sum them all, the rule needs a "
     "solver, or can be a LengthRule or a rule over path treks."
@@ -55,26 +57,40 @@ def every_term(terms: Terms) -> Iterator[Term]:
             raise SeriesError(f"{lacks} {error} {_WAY_OUT}") from None
 
 
-def whole(terms: Terms) -> tuple[Scalar, tuple[str, ...]]:
-    """The sum of the listed terms, and what must be said of it."""
-    total = add((term.value for term in every_term(terms)), terms.arithmetic)
+def whole(terms: Terms) -> tuple[Scalar, float | None, tuple[str, ...]]:
+    """The sum of the listed terms, in floats its error, and what must be said of it."""
+    values = [term.value for term in every_term(terms)]
     note = (
         f"The rule {terms.rule.label} has no solver, so its treks were summed until the rest of "
         f"each entry was estimated below {endless.TOLERANCE:g} of the total size of its terms."
     )
-    return total, () if terms.space.finite else (note,)
+    return add(values, terms.arithmetic), _error(terms, values), (note,) * (not terms.space.finite)
+
+
+def _error(terms: Terms, values: Iterable[Scalar]) -> float | None:
+    """In floats, what rounding and the terms that are left out may do to a sum of these."""
+    if terms.arithmetic != "float":
+        return None
+    return (_ROUNDING if terms.space.finite else endless.TOLERANCE) * sum(map(abs, values))
 
 
 def block(bound: BoundRule, nodes: Sequence[Node]) -> Solution:
     """The covariance of these nodes, entry by entry."""
     matrix = np.zeros((len(nodes),) * 2, dtype=bound.model.noise.values.dtype)
-    notes: dict[str, None] = {}
+    errors, notes = np.zeros(matrix.shape), set[str]()
     pairs = [(a, b) for a in range(len(nodes)) for b in range(a, len(nodes))]
     for a, b in track(pairs, "Summing treks, entry by entry", len(pairs)):
-        total, said = whole(Terms(bound.entry(nodes[a], nodes[b])))
+        total, error, said = whole(Terms(bound.entry(nodes[a], nodes[b])))
         matrix[a, b] = matrix[b, a] = total
-        notes |= dict.fromkeys(said)
-    return Solution(matrix, notes=tuple(notes))
+        errors[a, b] = error or 0
+        notes.update(said)
+    if bound.arithmetic != "float":
+        return Solution(matrix)
+    spread = np.sqrt(np.abs(matrix.diagonal()))
+    with np.errstate(all="ignore"):
+        error = min(float((errors / spread[:, None] / spread).max(initial=0, where=errors > 0)), 1)
+    warn_of_cancelling(bound.rule.label, error)
+    return Solution(matrix, notes=tuple(notes), error=error)
 
 
 def by_length(terms: Terms, max_length: int) -> Iterator[Scalar]:
@@ -136,10 +152,9 @@ def _shares(
             for key in keys_of(term.trek):
                 listed[key].append(term.value)
         found = Shares((key, add(values, terms.arithmetic)) for key, values in listed.items())
-        if rounded:
+        if (error := _error(terms, chain.from_iterable(listed.values()))) is not None:
             # An edge's sum counts a long trek many times, and so has a longer tail than the entry.
-            share = 1e-14 if terms.space.finite else 100 * endless.TOLERANCE
-            found.error = share * sum(abs(x) for values in listed.values() for x in values)
+            found.error = error if terms.space.finite else 100 * error
         return found
     if not (rounded and isinstance(found, Shares) and len(found) == count > _MANY):
         sums = ((key, as_result(found.get(key, 0), terms.arithmetic)) for key in keys)

@@ -14,7 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trekgraph import limits
-from trekgraph.errors import AccuracyError, LimitError, NotApplicableError, PluginError
+from trekgraph.errors import (
+    AccuracyError,
+    AccuracyWarning,
+    LimitError,
+    NotApplicableError,
+    PluginError,
+    warn,
+)
 from trekgraph.model.scalars import Arithmetic, Scalar, in_arithmetic, is_expression
 
 #: A formula is factored if its numerator has at most this many terms, in this many symbols.
@@ -33,6 +40,13 @@ def add(values: Iterable[Scalar], arithmetic: Arithmetic) -> Scalar:
         return math.fsum(values)
     except OverflowError:
         raise AccuracyError("A sum is beyond the range of floats; use exact arithmetic.") from None
+
+
+def warn_of_cancelling(rule: str, error: float) -> None:
+    """Warn if a sum of terms in floats has a relative error that matters."""
+    if error > 1e-8:
+        fault = f"their sum may be off by a share of {error:.0e}"
+        warn(f"The terms of {rule} cancel so heavily that {fault}.", AccuracyWarning)
 
 
 def as_result(value: Scalar, arithmetic: Arithmetic) -> Scalar:

@@ -43,7 +43,7 @@ class Explanation(Result):
     covariance : number or None
         The whole entry. It is None if the rule has no solver and its treks could not be summed.
     error : float or None
-        In floats, the solver's estimate of the absolute error of `covariance`.
+        In floats, an estimate of the absolute error of `covariance`.
     selection : {"all", "shortest", "largest", "largest found", "none"}
         Which terms are listed. "largest found" means that they are not proved to be the largest.
     max_length : int or None
