@@ -10,6 +10,7 @@ from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
 import trekgraph as tg
+from specimens import Damped
 
 
 def by_definition(model, values):
@@ -91,11 +92,19 @@ def test_a_variance_that_cancels():
         assert scores(model, rule) == pytest.approx(exact_scores(model, rule), abs=1e-12)
 
 
+def test_a_variance_that_cancels_under_a_rule_without_a_solver():
+    edges = {("a", "b"): 1e10 + 1, ("a", "c"): 7000000000.8, ("b", "d"): 0.7, ("c", "d"): -1}
+    model = tg.Model.from_edges(edges, {("a", "a"): 1.3})
+    assert scores(model, Damped()) == pytest.approx(exact_scores(model, Damped()), abs=1e-12)
+
+
 def test_what_exact_arithmetic_cannot_reach_is_warned_of(monkeypatch):
     monkeypatch.setattr("trekgraph.limits.SOLVED_AGAIN", 3)
     edges = {("a", "b"): 1e10, ("a", "c"): 3e9, ("b", "d"): 0.3, ("c", "d"): -1}
-    with pytest.warns(tg.AccuracyWarning, match="lost digits"):
-        tg.varsortability(tg.Model.from_edges(edges, {("a", "a"): 2.1}), "lan")
+    # The variance of d is 2.09, to five digits in floats. They tell it from 2.1, but no closer.
+    assert tg.varsortability(tg.Model.from_edges(edges, {("a", "a"): 2.1}), "lan") == 2 / 5
+    with pytest.warns(tg.AccuracyWarning, match="between 0.4 and 0.6"):
+        tg.varsortability(tg.Model.from_edges(edges, {("a", "a"): 2.090001}), "lan")
     with pytest.raises(tg.AccuracyError, match="cannot hold"):
         tg.varsortability(tg.examples.path(5, 1e100))
 

@@ -1,9 +1,8 @@
-"""Find out how far rounding has moved a covariance, and go beyond floats where that is too far."""
+"""A covariance in floats with its error, and in fractions where that error is too large."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,61 +25,32 @@ from trekgraph.model.trek import Node
 
 NO_EXACT = "Exact arithmetic cannot help: the rule has none, or the model is too large for it."
 
-_EPS = float(np.finfo(float).eps)
-# One trial can understate the error by luck, but hardly by this factor at every entry.
-_SAFETY = 16
+#: The error that is taken for a solver that states none and does not warn.
+_UNSTATED = 1e-12
 
 
 class Estimate(NamedTuple):
-    """A float covariance as variances and correlations, with generous estimates of their errors.
+    """A float covariance. A node without variance has correlations of zero.
 
-    `entry_error` is relative, for any variance. `norm_error` bounds the norm of the error of the
-    correlations. A node without variance has a row of zeros. `shaky` says that the solver warned:
-    it can see digits lost that two solves lose alike, so the errors may then be larger.
+    `error` is that of any entry, as a share of √(ΣᵢᵢΣⱼⱼ), and so that of any correlation.
     """
 
     variances: NDArray[np.float64]
     correlations: NDArray[np.float64]
-    entry_error: float
-    norm_error: float
-    shaky: bool
+    error: float
 
 
 def estimate(model: Model, rule: Rule) -> Estimate | None:
-    """The covariance in floats, or None where they cannot hold it.
-
-    A second solve, with the last bits of every weight changed, meets other rounding errors and
-    shows how the model magnifies them. That asks nothing of the rule but its covariance.
-    """
+    """The covariance in floats, or None where they cannot hold it."""
     with collecting(AccuracyWarning) as heard:
         try:
-            model = model.in_arithmetic("float")
-            Sigma, shaky = covariance(model, rule).matrix, bool(heard)
+            found = covariance(model, rule)
         except AccuracyError:
             return None
-        try:
-            other = covariance(_jittered(model), rule).matrix
-        except (AccuracyError, ModelError, NotApplicableError, SeriesError):
-            return None
-    variances = Sigma.diagonal()
-    if np.any((variances < np.finfo(float).tiny) & (variances + other.diagonal() > 0)):
-        return None
+    error = found.error if found.error is not None else 1 if heard else _UNSTATED
+    variances = found.matrix.diagonal()
     spread = np.sqrt(np.where(variances > 0, variances, 1))
-    gaps = _SAFETY * (np.abs(Sigma - other) / spread[:, None] / spread + _EPS)
-    R = Sigma / spread[:, None] / spread
-    return Estimate(variances, R, gaps.max(), gaps.sum(axis=0).max(), shaky)
-
-
-def _jittered(model: Model) -> Model:
-    drift, noise, rng = model.drift, model.noise, np.random.default_rng(0)
-    edges = 1 + _EPS * rng.integers(-4, 5, len(drift.values))
-    # Scaling rows and columns alike keeps the noise matrix a covariance.
-    nodes = 1 + _EPS * rng.integers(-2, 3, noise.size)
-    return replace(
-        model,
-        drift=replace(drift, values=drift.values * edges),
-        noise=replace(noise, values=noise.values * (nodes[noise.rows] * nodes[noise.columns])),
-    )
+    return Estimate(variances, found.matrix / spread[:, None] / spread, error + 1e-15)
 
 
 def exact_block(model: Model, rule: Rule, nodes: Sequence[Node]) -> NDArray[Any] | None:

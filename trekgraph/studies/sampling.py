@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from decimal import Context, Decimal, localcontext
 
 import numpy as np
@@ -19,7 +20,7 @@ from trekgraph.studies.random_models import Seed, generator
 from trekgraph.studies.rounding import NO_EXACT, cholesky, estimate, exact_block
 
 #: The largest relative error that floats may leave in the variance of any linear combination.
-TOLERANCE = 1e-4
+TOLERANCE = 1e-3
 
 
 def sample(
@@ -75,9 +76,10 @@ def sample(
 def _factor(model: Model, rule: Rule) -> NDArray[np.float64]:
     """L with LLᵀ = Σ, right in the small directions too, which regressions on the draws see."""
     floats = estimate(model, rule)
-    if floats and not floats.shaky:
-        R = floats.correlations
-        if cholesky(R, -floats.norm_error / TOLERANCE) is not None:
+    if floats:
+        # The errors of the entries do not line up, so their norm grows like √d.
+        R, error = floats.correlations, floats.error * math.sqrt(len(model.nodes))
+        if cholesky(R, -error / TOLERANCE) is not None:
             return np.asarray(np.sqrt(floats.variances)[:, None] * np.linalg.cholesky(R))
     if (Sigma := exact_block(model, rule, model.nodes)) is not None:
         with localcontext(Context(prec=70)):
@@ -88,13 +90,12 @@ def _factor(model: Model, rule: Rule) -> NDArray[np.float64]:
             return np.asarray(factor)
     if floats is None:
         raise AccuracyError(f"Floats cannot hold draws from this model under {rule.label}.")
-    fault = (
+    warn(
         "The covariance is singular or nearly so. The draws have the right correlations to within "
-        f"{floats.norm_error:.0e}, but residual variances near that share are not to be trusted."
+        f"{floats.error:.0e}, but residual variances near that share are not to be trusted. "
+        f"{NO_EXACT}",
+        AccuracyWarning,
     )
-    if floats.shaky:
-        fault = "The covariance has lost digits in floats, and so have the draws."
-    warn(f"{fault} {NO_EXACT}", AccuracyWarning)
     values, vectors = np.linalg.eigh(floats.correlations)
     root = vectors * np.sqrt(values.clip(0)) @ vectors.T
     return np.asarray(np.sqrt(floats.variances)[:, None] * root)

@@ -7,6 +7,7 @@ interval, and pairs whose intervals meet are compared again from the exact covar
 from __future__ import annotations
 
 from decimal import Context, Decimal, localcontext
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,14 +29,10 @@ TIE = Decimal("1e-50")
 
 
 class Score(NamedTuple):
-    """A sortability, which pairs that could not be ordered may move by `doubt` either way.
-
-    `shaky` says that it rests on floats of which the solver warned.
-    """
+    """A sortability, which pairs that could not be ordered may move by `doubt` either way."""
 
     value: float
     doubt: float
-    shaky: bool
 
 
 def varsortability(model: Model, rule: str | Rule = "lyapunov") -> float:
@@ -103,17 +100,13 @@ def r2_sortability(model: Model, rule: str | Rule = "lyapunov") -> float:
 
 
 def _reported(score: Score) -> float:
-    value, doubt, shaky = score
-    faults = []
-    if shaky:
-        faults.append("The covariance has lost digits in floats, so close pairs may be misordered.")
+    value, doubt = score
     if doubt:
-        faults.append(
+        warn(
             "Floats cannot order some pairs of nodes. They count as ties, and the true score is "
-            f"between {value - doubt:.6g} and {value + doubt:.6g}."
+            f"between {value - doubt:.6g} and {value + doubt:.6g}. {NO_EXACT}",
+            AccuracyWarning,
         )
-    if faults:
-        warn(" ".join([*faults, NO_EXACT]), AccuracyWarning)
     return value
 
 
@@ -129,19 +122,14 @@ class Sorter:
         if not counts.any():
             raise NotApplicableError("Sortability needs a directed edge, and the model has none.")
         self._pairs, self._counts = np.array(counts.nonzero()), counts[counts > 0]
-        self._floats = floats = estimate(model, rule)
-        self._shaky = floats is None or floats.shaky
-        self._exact = exact_block(model, rule, model.nodes) if self._shaky else None
-        if self._exact is not None:
-            self._floats, self._shaky = None, False
-        elif floats is None:
-            raise AccuracyError(f"Floats cannot hold the {rule.label} covariance. {NO_EXACT}")
+        self._floats = estimate(model, rule)
+        self._exact_block = cache(partial(exact_block, model, rule))
 
     def by_variance(self) -> Score:
         """Varsortability."""
         points = np.where(self._pairs[0] == self._pairs[1], 0.5, np.nan)
-        if (floats := self._floats) and floats.entry_error < 0.01:
-            margin = floats.variances * floats.entry_error
+        if (floats := self._floats) and floats.error < 0.01:
+            margin = floats.variances * floats.error
             _fill(points, floats.variances - margin, floats.variances + margin, self._pairs)
         members = np.unique(self._pairs[:, np.isnan(points)])
         if len(members) and (Sigma := self._exactly(members)) is not None:
@@ -158,7 +146,8 @@ class Sorter:
             part, pairs = points[inside], members.searchsorted(self._pairs[:, inside])
             if floats := self._floats:
                 # A residual variance grows with the matrix, so R ± error × I bracket the true one.
-                R, error = floats.correlations[np.ix_(members, members)], floats.norm_error
+                R = floats.correlations[np.ix_(members, members)]
+                error = floats.error * len(members)
                 if (least := _unexplained(R, -error)).any():
                     _fill(part, -_unexplained(R, error), -least, pairs)
             if np.isnan(part).any() and (Sigma := self._exactly(members)) is not None:
@@ -173,15 +162,15 @@ class Sorter:
         return self._score(points)
 
     def _exactly(self, members: Indices) -> NDArray[Any] | None:
-        if self._exact is not None:
-            return self._exact[np.ix_(members, members)]
-        nodes = [self._model.nodes[k] for k in members]
-        return None if self._shaky else exact_block(self._model, self._rule, nodes)
+        Sigma = self._exact_block(tuple(self._model.nodes[k] for k in members))
+        if Sigma is None and self._floats is None:
+            raise AccuracyError(f"Floats cannot hold the {self._rule.label} covariance. {NO_EXACT}")
+        return Sigma
 
     def _score(self, points: NDArray[np.float64]) -> Score:
         total = int(self._counts.sum())
         value = float(np.nan_to_num(points, nan=0.5) @ self._counts) / total
-        return Score(value, int(self._counts[np.isnan(points)].sum()) / 2 / total, self._shaky)
+        return Score(value, int(self._counts[np.isnan(points)].sum()) / 2 / total)
 
 
 def _path_lengths(model: Model) -> NDArray[np.int32]:

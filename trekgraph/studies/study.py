@@ -207,10 +207,10 @@ def study(
             future.cancel()
         raise
     shape = (len(designs), count, len(chosen), len(MEASURES), len(Score._fields))
-    scores, doubts, shaky = np.array(scored).reshape(shape).transpose(4, 0, 2, 3, 1).copy()
+    scores, doubts = np.array(scored).reshape(shape).transpose(4, 0, 2, 3, 1).copy()
     settings = tuple(Setting(x.graph, x.d, x.edges_per_node) for x in designs)
     labels, first = tuple(rule.label for rule in chosen), designs[0]
-    notes = tuple(_notes(settings, labels, doubts, shaky))
+    notes = tuple(_notes(settings, labels, doubts))
     return Study(settings, labels, scores, first.weights, first.rates, first.noise, start, notes)
 
 
@@ -236,15 +236,10 @@ def _score(design: Design, rules: Sequence[Rule], seed: int, batch: range) -> li
 
 
 def _notes(
-    settings: Sequence[Setting], rules: Sequence[str], doubts: NDArray[Any], shaky: NDArray[Any]
+    settings: Sequence[Setting], rules: Sequence[str], doubts: NDArray[Any]
 ) -> Iterator[str]:
     for (s, (graph, d, k)), (r, rule) in product(enumerate(settings), enumerate(rules)):
         where = f"Under {rule} ({graph}, d = {d}, {k:g} edges a node)"
-        if count := np.count_nonzero(shaky[s, r, 0]):
-            yield (
-                f"{where}, the covariance has lost digits in {count} of the models and exact "
-                "arithmetic cannot reach it, so close pairs may be misordered."
-            )
         for measure, doubt in zip(MEASURES, doubts[s, r], strict=True):
             if count := np.count_nonzero(doubt):
                 yield (
