@@ -266,3 +266,19 @@ def test_nested_lists_of_noise_are_not_taken_for_edges():
 def test_whole_numbers_match_however_they_are_spelt():
     frame = pytest.importorskip("pandas").DataFrame([[0.5, -1], [-2, 0]], columns=["1.0", "0.0"])
     assert sorted(tg.Model.from_lyapunov(frame).loops.values()) == [-2, -1]
+
+
+@pytest.mark.parametrize("size", [1, 2, 6, 150])
+def test_a_cycle_is_named_just_where_there_is_one(size):
+    def is_right(cycle, digraph):
+        if nx.is_directed_acyclic_graph(digraph):
+            return cycle is None
+        return cycle[0] == cycle[-1] and len(cycle) > 1 and nx.is_path(digraph, cycle)
+
+    assert tg.MixedGraph([]).cycle() is None
+    for seed in range(30):
+        edges = np.random.default_rng(seed).integers(size, size=(size, 2)).tolist()
+        graph = tg.MixedGraph(range(size), edges, [(k, k) for k in range(size)])
+        assert is_right(graph.cycle(), graph.base().digraph)
+        space = tg.TrekSpace(graph, 0, size - 1)
+        assert is_right(space.cycle, nx.compose(space.left, space.right))

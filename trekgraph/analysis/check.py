@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from trekgraph import limits
 from trekgraph.analysis.covariance import checked, solve
 from trekgraph.analysis.setup import require_model
@@ -16,8 +14,8 @@ from trekgraph.errors import (
 )
 from trekgraph.interfaces.bound import BoundRule
 from trekgraph.interfaces.rule import Rule
+from trekgraph.model.components import find_cycle
 from trekgraph.model.model import Model
-from trekgraph.model.trek import Node
 from trekgraph.numerics.stability import Stability, stability
 from trekgraph.registry import available
 from trekgraph.results.check import Check, Verdict
@@ -53,7 +51,7 @@ def check(model: Model) -> Check:
     parts = require_model(model).drift.components
     members = sorted(sorted(parts.order[span].tolist()) for span in parts.cyclic())
     components = tuple(tuple(model.nodes[k] for k in part) for part in members)
-    cycle = _shortest_cycle(model, members[0][0]) if members else None
+    cycle = find_cycle(model.drift, model.nodes, self_loops=False)
     held: list[BoundRule] = []  # while they live, rules with one equation share its factors
     rules = {rule.name: _try_rule(model, rule, held) for rule in available(Rule)}
     judged = (bound.stability() for bound in held if bound.model is model)
@@ -67,26 +65,6 @@ def check(model: Model) -> Check:
 
 def _is_lost_in_floats(model: Model, floats: Model) -> bool:
     return floats is not model and stability(floats.drift, eigenvalue=False).holds is False
-
-
-def _shortest_cycle(model: Model, start: int) -> tuple[Node, ...]:
-    """A shortest closed walk through a node that lies on a cycle."""
-    edges = model.drift.off_diagonal()
-    rows = np.searchsorted(edges.rows, np.arange(edges.size + 1))
-    children = set(edges.rows[edges.columns == start].tolist())
-    # A row lists the parents of its node, so the search runs against the arrows.
-    queue, towards_start = [start], {start: start}
-    for node in queue:
-        if node in children:
-            break
-        for parent in edges.columns[rows[node] : rows[node + 1]].tolist():
-            if parent not in towards_start:
-                towards_start[parent] = node
-                queue.append(parent)
-    walk = [start, node]
-    while walk[-1] != start:
-        walk.append(towards_start[walk[-1]])
-    return tuple(model.nodes[k] for k in walk)
 
 
 def _worded(model: Model, found: Stability) -> Verdict:

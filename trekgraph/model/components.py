@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
+    from trekgraph.model.trek import Node
     from trekgraph.model.weights import Weights
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -79,6 +80,33 @@ def is_acyclic(matrix: Weights) -> bool:
     if (matrix.rows == matrix.columns).any():
         return False
     return not len(matrix.values) or len(matrix.components.bounds) > matrix.size
+
+
+def find_cycle(
+    matrix: Weights, labels: Sequence[Node], *, self_loops: bool
+) -> tuple[Node, ...] | None:
+    """A shortest closed walk through the first node that lies on one, or None."""
+    edges = matrix if self_loops else matrix.off_diagonal()
+    if not len(edges.values):
+        return None
+    parts, looped = matrix.components, edges.rows[edges.rows == edges.columns].tolist()
+    start = min([*looped, *(parts.order[span].min() for span in parts.cyclic())], default=None)
+    if start is None:
+        return None
+    # A row lists the parents of its node, so the search runs against the arrows.
+    rows = edges.rows.searchsorted(np.arange(edges.size + 1))
+    queue, onward = [start], {}
+    for node in queue:
+        for parent in edges.columns[rows[node] : rows[node + 1]].tolist():
+            if parent not in onward:
+                onward[parent] = node
+                queue.append(parent)
+        if start in onward:
+            break
+    walk = [start, onward[start]]
+    while walk[-1] != start:
+        walk.append(onward[walk[-1]])
+    return tuple(labels[k] for k in walk)
 
 
 def reach(matrix: Weights, starts: Sequence[int] | Indices) -> NDArray[np.bool_]:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Any
 
 from trekgraph.errors import ModelError, UnknownNameError
+from trekgraph.model.components import find_cycle
 from trekgraph.model.matrices import index_nodes, read_matrices
 from trekgraph.model.trek import Edge, Node
+from trekgraph.model.weights import Weights
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -94,7 +95,7 @@ class MixedGraph:
         >>> MixedGraph([1, 2, 3], [(1, 2), (2, 3), (3, 1)]).cycle()
         (1, 2, 3, 1)
         """
-        return find_cycle(self.base().digraph)
+        return find_cycle(unit_weights(self.nodes, self.directed), self.nodes, self_loops=False)
 
     def is_compatible(self, M: Any, C: Any) -> bool:
         """Whether every nonzero entry of M and C has its edge here (Definition 1.1).
@@ -129,16 +130,7 @@ class MixedGraph:
         return arrows <= set(self.directed) and ties <= set(self.blunt)
 
 
-def find_cycle(digraph: nx.DiGraph[Node]) -> tuple[Node, ...] | None:
-    """A closed walk round one cycle, which may be a self-loop, or None."""
-    # networkx.find_cycle is quadratic on a graph that has none.
-    sorter: TopologicalSorter[Node] = TopologicalSorter(dict.fromkeys(digraph, ()))
-    for source, target in digraph.edges:
-        if source == target:
-            return source, target
-        sorter.add(target, source)
-    try:
-        sorter.prepare()
-    except CycleError as found:
-        return tuple(found.args[1])
-    return None
+def unit_weights(nodes: Sequence[Node], edges: Iterable[Edge]) -> Weights:
+    """The drift matrix with a one for each of these edges."""
+    index = index_nodes(nodes)
+    return Weights.from_entries(len(index), ((index[b], index[a], 1.0) for a, b in edges))

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from trekgraph import limits
 from trekgraph.errors import LimitError
-from trekgraph.model.components import Indices
-from trekgraph.model.graph import MixedGraph, find_cycle
+from trekgraph.model.components import Indices, find_cycle
+from trekgraph.model.graph import MixedGraph, unit_weights
 from trekgraph.model.model import Model
 from trekgraph.model.scalars import Scalar
 from trekgraph.model.side import Lazy, Side, rows_of
@@ -150,9 +150,8 @@ class TrekSpace:
     @cached_property
     def cycle(self) -> tuple[Node, ...] | None:
         """A cycle on one of the sides as a closed walk, or None."""
-        if all(side.acyclic for side in self.sides):
-            return None
-        return find_cycle(self.left) or find_cycle(self.right)
+        cycles = (find_cycle(side.weights, side.nodes, self_loops=True) for side in self.sides)
+        return next(filter(None, cycles), None)
 
     @cached_property
     def _factors(self) -> tuple[Mapping[Edge, Scalar], Mapping[Edge, Scalar]]:
@@ -410,13 +409,8 @@ class TrekSpace:
 
 
 def _unweighted(graph: MixedGraph) -> Model:
-    index = {node: k for k, node in enumerate(graph.nodes)}
-    ties = {*graph.blunt, *((b, a) for a, b in graph.blunt)}
-    drift, noise = (
-        Weights.from_entries(len(index), ((index[b], index[a], 1.0) for a, b in edges))
-        for edges in (graph.directed, ties)
-    )
-    return Model(graph.nodes, drift, noise)
+    nodes, ties = graph.nodes, {*graph.blunt, *((b, a) for a, b in graph.blunt)}
+    return Model(nodes, unit_weights(nodes, graph.directed), unit_weights(nodes, ties))
 
 
 def _step(
