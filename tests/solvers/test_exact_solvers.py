@@ -51,6 +51,19 @@ def test_stability_is_decided_past_the_reach_of_floats():
         covariance(nearly_singular(-gap), arithmetic="exact")
 
 
+@pytest.mark.parametrize("gap", [Fraction(1, 10**40), Fraction(-1, 10**40)])
+def test_fractions_settle_an_oscillation_that_the_judge_leaves_open(gap, monkeypatch):
+    monkeypatch.setattr("trekgraph.limits.JUDGED_BITS", 0)
+    # (x + 1)³ + 8 has the roots ±√3 i, and all its coefficients are positive.
+    M = [[-1, 0, gap - 8], [1, -1, 0], [0, 1, -1]]
+    assert tg.stability(tg.Model.from_lyapunov(M).drift).holds is None
+    if gap > 0:
+        assert not covariance(M, arithmetic="exact").notes
+    else:
+        with pytest.raises(tg.NotApplicableError, match="not stable"):
+            covariance(M, arithmetic="exact")
+
+
 def test_stability_agrees_with_the_eigenvalues():
     rng, seen = np.random.default_rng(0), set()
     for _ in range(150):

@@ -265,8 +265,16 @@ def test_a_closed_system_never_passes_for_stable(size):
 @pytest.mark.parametrize(("a", "b", "c"), [(1, 1, 1), (0.1, 0.8, 12.5), (0.7, "10/7", 1)])
 def test_singular_is_refused_by_name(a, b, c, arithmetic):
     edges = {("w", "x"): 1, ("x", "y"): a, ("y", "z"): b, ("z", "x"): c}
-    with pytest.raises(tg.NotApplicableError, match=r"singular.* on the nodes 'x', 'y', 'z'"):
+    how = ", to within rounding," if (b, arithmetic) == ("10/7", "float") else ""
+    with pytest.raises(tg.NotApplicableError, match=f"singular{how} on the nodes 'x', 'y', 'z'"):
         tg.covariance(tg.Model.from_edges(edges), "lan", arithmetic)
+
+
+def test_floats_do_not_call_singular_what_only_rounding_makes_so():
+    model = tg.Model.from_edges({(1, 2): 3, (2, 1): 1 / 3})
+    with pytest.raises(tg.NotApplicableError, match="singular, to within rounding, on the nodes"):
+        tg.covariance(model, "lan")
+    assert tg.covariance(model, "lan", "exact")[1, 1] > 10**30
 
 
 @pytest.mark.parametrize("size", [50, 3000])

@@ -1,13 +1,13 @@
 """Solvers: a covariance and its gradient, without listing a trek.
 
-Each takes a model in one arithmetic, with its noise checked. Making one costs nothing; it factors
-the model on first use, and keeps the factors for every later call.
+Each takes a model in one arithmetic, with its noise checked. It factors the model once, and keeps
+the factors for every later call. In floats that waits for the first question.
 """
 
 from functools import cache
 from importlib import import_module
 from threading import get_ident
-from typing import Any, Literal
+from typing import Any, Literal, cast
 from weakref import WeakValueDictionary
 
 import trekgraph as tg
@@ -28,14 +28,14 @@ def lan_solver(model: tg.Model) -> Solver:
     """For Σ = A Ω Aᵀ with A = (I − B)⁻¹, where B is M without its diagonal."""
     if model.arithmetic == "float":
         return _in_floats(model, _load("floats.lan").FloatLan(model), "lan")
-    return _exactly(model, _load("exact.lan").ExactLan)
+    return cast(Solver, _load("exact.lan").ExactLan(model))
 
 
 def lyapunov_solver(model: tg.Model) -> Solver:
     """For Σ with MΣ + ΣMᵀ + C = 0."""
     if model.arithmetic == "float":
         return _in_floats(model, _load("floats.lyapunov").FloatLyapunov(model), "lyapunov")
-    return _exactly(model, _load("exact.lyapunov").ExactLyapunov)
+    return cast(Solver, _load("exact.lyapunov").ExactLyapunov(model))
 
 
 def known_stability(model: tg.Model) -> tg.Stability | None:
@@ -55,12 +55,6 @@ def horizon_solver(model: tg.Model, s: float) -> Solver:
 def _load(name: str) -> Any:
     """A module of this package. An import statement takes time on every call."""
     return import_module(f"{__name__}.{name}")
-
-
-def _exactly(model: tg.Model, system: Any) -> Solver:
-    from trekgraph_plugins.solvers.exact.system import ExactSolver
-
-    return ExactSolver(model, system)
 
 
 def _in_floats(model: tg.Model, direct: Solver, kind: Literal["lan", "lyapunov"]) -> Solver:

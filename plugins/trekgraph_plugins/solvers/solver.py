@@ -11,7 +11,7 @@ from trekgraph_plugins.solvers.entries import Indices
 
 
 class Solver(Protocol):
-    """The equation of one model. It is factored on first use, and never again."""
+    """The equation of one model. It is factored only once."""
 
     @property
     def factored(self) -> bool:

@@ -10,10 +10,10 @@ from trekgraph_plugins.solvers import refusals
 from trekgraph_plugins.solvers.entries import Indices
 from trekgraph_plugins.solvers.exact.algebra import Block, Entries
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements
-from trekgraph_plugins.solvers.exact.system import Lookup, System
+from trekgraph_plugins.solvers.exact.system import ExactSolver, Lookup
 
 
-class ExactLan(System):
+class ExactLan(ExactSolver):
     """Solves with I − B and its transpose."""
 
     def __init__(self, model: tg.Model) -> None:

@@ -13,14 +13,14 @@ from trekgraph_plugins.solvers.exact.algebra import Block, Entries, hurwitz_mino
 from trekgraph_plugins.solvers.exact.fields import Element, Elements, elements
 from trekgraph_plugins.solvers.exact.sweep import Sweep
 from trekgraph_plugins.solvers.exact.sylvester import sylvester, work
-from trekgraph_plugins.solvers.exact.system import Links, Lookup, System
+from trekgraph_plugins.solvers.exact.system import ExactSolver, Links, Lookup
 
 #: A component: its nodes, its self-loop if it is one node, and its block of M in the ring.
 Part = tuple[list[int], Element, Block]
 _STABLE_SIGN = {-1: True, 0: False, 1: False, None: None}
 
 
-class ExactLyapunov(System):
+class ExactLyapunov(ExactSolver):
     """The Lyapunov equation of a model, and its adjoint."""
 
     def __init__(self, model: tg.Model) -> None:

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,11 +30,14 @@ def field_of(model: tg.Model) -> Field:
     return Formulas(model)
 
 
-class System(ABC):
+class ExactSolver(ABC):
     """The components, ancestors first, with the entries `inside` each and the edges between them.
 
-    Entries inside a component are numbered by their place among its `members`.
+    Entries inside a component are numbered by their place among its `members`. Each question
+    has the whole limit of work to itself.
     """
+
+    factored = False  # there are no dense factors to keep or to release
 
     def __init__(self, model: tg.Model, drift: tg.Weights) -> None:
         self.model, self.size, self.field = model, drift.size, field_of(model)
@@ -55,6 +57,33 @@ class System(ABC):
                 self.parents[row].append((column, value))
                 self.children[column].append((row, value))
 
+    def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
+        """The covariance of these nodes."""
+        with self.field.question():
+            return self.covariance(indices(self.model, nodes))
+
+    def pullback(self, W: NDArray[Any] | tg.Weights) -> tg.Gradient:
+        """The gradient of ⟨W, Σ⟩, where W holds numbers or formulas in the model's parameters."""
+        require_weights(self.model, W)
+        field, (at, block) = self.field, support(W)
+        arithmetic = self.model.arithmetic or "exact"
+        entries = [
+            (int(at[a]), int(at[b]), field.element(tg.in_arithmetic(block.item(a, b), arithmetic)))
+            for a, b in np.argwhere(block != 0)
+        ]
+
+        def on_demand(lookup: Lookup) -> OnDemand | Elements:
+            def results(rows: Indices, columns: Indices) -> Elements:
+                with field.question():
+                    return elements(field.results(lookup(rows, columns)))
+
+            matrix = OnDemand(results)
+            return matrix if isinstance(W, tg.Weights) else matrix.full(len(W))
+
+        with field.question():
+            by_drift, by_noise = self.gradient(entries)
+        return tg.Gradient(on_demand(by_drift), on_demand(by_noise))
+
     @abstractmethod
     def covariance(self, at: Indices) -> tg.Solution:
         """The block of Σ on these nodes."""
@@ -73,46 +102,3 @@ class System(ABC):
         block[upper] = block.T[upper] = elements(self.field.results(block[upper]))
         note = f"The formulas hold where {condition} on {names(self.model, self._assumed)}."
         return tg.Solution(block, notes=(note,) if self._assumed else ())
-
-
-class ExactSolver:
-    """A system that is set up on first use. Each question has the whole limit of work to itself."""
-
-    def __init__(self, model: tg.Model, kind: Callable[[tg.Model], System]) -> None:
-        self.model, self._kind = model, kind
-
-    @cached_property
-    def _system(self) -> System:
-        return self._kind(self.model)
-
-    @property
-    def factored(self) -> bool:
-        """Whether the system is set up."""
-        return "_system" in vars(self)
-
-    def solve(self, nodes: Sequence[tg.Node]) -> tg.Solution:
-        """The covariance of these nodes."""
-        with self._system.field.question():
-            return self._system.covariance(indices(self.model, nodes))
-
-    def pullback(self, W: NDArray[Any] | tg.Weights) -> tg.Gradient:
-        """The gradient of ⟨W, Σ⟩, where W holds numbers or formulas in the model's parameters."""
-        require_weights(self.model, W)
-        field, (at, block) = self._system.field, support(W)
-        arithmetic = self.model.arithmetic or "exact"
-        entries = [
-            (int(at[a]), int(at[b]), field.element(tg.in_arithmetic(block.item(a, b), arithmetic)))
-            for a, b in np.argwhere(block != 0)
-        ]
-
-        def on_demand(lookup: Lookup) -> OnDemand | Elements:
-            def results(rows: Indices, columns: Indices) -> Elements:
-                with field.question():
-                    return elements(field.results(lookup(rows, columns)))
-
-            matrix = OnDemand(results)
-            return matrix if isinstance(W, tg.Weights) else matrix.full(len(W))
-
-        with field.question():
-            by_drift, by_noise = self._system.gradient(entries)
-        return tg.Gradient(on_demand(by_drift), on_demand(by_noise))

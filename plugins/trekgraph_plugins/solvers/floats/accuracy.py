@@ -52,10 +52,11 @@ def out_of_range() -> tg.AccuracyError:
 
 
 def finite(array: Floats) -> Floats:
-    """The array, unless it has overflowed."""
+    """The array, changed in place to have no −0.0, unless it has overflowed."""
     if not np.isfinite(array).all():
         raise out_of_range()
-    return array + 0.0  # no −0.0
+    array += 0.0
+    return array
 
 
 def deferred(compute: Callable[[], Floats], *, lazy: bool) -> Floats | OnDemand:

@@ -221,8 +221,9 @@ def _is_singular(model: tg.Model, rows: Indices) -> bool:
     """Whether I − B is proved singular on these nodes, with the weights read as decimals."""
     from trekgraph_plugins.solvers.exact.lan import ExactLan
 
+    part = model.subgraph(model.nodes[k] for k in rows).in_arithmetic("exact")
     try:
-        ExactLan(model.subgraph(model.nodes[k] for k in rows).in_arithmetic("exact"))
+        ExactLan(part).covariance(np.arange(1))
     except (tg.NotApplicableError, tg.LimitError) as error:
         return isinstance(error, tg.NotApplicableError)
     return False

@@ -203,8 +203,11 @@ class FloatLyapunov:
         if not math.isfinite(sizes.solution + sizes.missed):
             self._require_stable(proved=True)
             raise out_of_range()
-        if sizes.bound() and not (schur.is_cyclic and dpotrf(X.T, clean=False)[1]):
-            return _Answer(X, sizes)
+        if sizes.bound():
+            del R  # to make room for Cholesky's test, which seldom fails
+            if not (schur.is_cyclic and dpotrf(X.T, clean=False)[1]):
+                return _Answer(X, sizes)
+            R = self._residual(schur, X)
 
         self._require_stable(proved=False)
         balanced = not schur.is_cyclic or self._is_balanced(schur, X, R)
