@@ -269,6 +269,17 @@ def test_nothing_is_unpickled(monkeypatch):
             load(content, "m.npy")
 
 
+@pytest.mark.parametrize("order", "<>")
+def test_a_label_in_an_array_must_be_made_of_characters(order):
+    def archive(code):
+        nodes = np.array([ord("a"), code], f"{order}u4").view(f"{order}U2")
+        return saved(np.savez, M=[[-1]], nodes=nodes)
+
+    assert load(archive(0x10FFFF)).nodes == ("a\U0010ffff",)
+    with pytest.raises(tg.FormatError, match="list of nodes is damaged"):
+        load(archive(0x110000))
+
+
 def test_an_archive_is_measured_before_it_is_unpacked():
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr("M.npy", b"0")

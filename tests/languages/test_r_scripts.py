@@ -142,8 +142,9 @@ def test_what_only_running_would_give_is_refused(code, message):
         "g <- dagitty('dag { u -> {x y} x -> y y <-> z }')\nlatents(g) <- 'u'\ng <- graphLayout(g)",
     ],
 )
-def test_ggdag(code):
-    model = load(code)
+@pytest.mark.parametrize("format", [None, "dagitty"])
+def test_ggdag(code, format):
+    model = load(code, format=format)
     assert arrows(model) == dict.fromkeys([("x", "y"), ("u", "y"), ("u", "x")])
     assert (set(map(frozenset, ties(model))), model.latent) == ({frozenset("yz")}, {"u"})
 

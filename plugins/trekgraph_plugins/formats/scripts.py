@@ -1,7 +1,5 @@
 """R scripts and R Markdown, whose models go to the readers of their languages."""
 
-from dataclasses import replace
-
 import trekgraph as tg
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.graphs.dagitty import Dagitty
@@ -26,12 +24,8 @@ class RScript(tg.Format):
         self, document: tg.Document, *, model: str | None = None, group: str | int | None = None
     ) -> tg.Model:
         found = choice.choose(document, model)
-        inner = choice.as_document(document, found)
         if found.language == "lavaan":
-            return Lavaan().read(inner, group=group)
+            return Lavaan().read(choice.as_document(document, found), group=group)
         if group is not None:
             raise tg.ArgumentError(f"{quoted(found.name)} is a graph, so `group` has no use.")
-        graph = (Dot() if found.language == "dot" else Dagitty()).read(inner)
-        for name in set(found.latent).difference(graph.nodes):
-            raise document.error(f"The latent {quoted(name)} is not in the graph.", found.line)
-        return replace(graph, latent=graph.latent.union(found.latent))
+        return choice.read_graph(Dot() if found.language == "dot" else Dagitty(), document, found)

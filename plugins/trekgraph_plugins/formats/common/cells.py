@@ -1,7 +1,6 @@
 """Read the numbers of a table, whichever decimal mark it uses."""
 
 import re
-from fractions import Fraction
 
 import trekgraph as tg
 from trekgraph.display import unguard
@@ -17,8 +16,6 @@ _ERROR = re.compile(
 )
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
 TOTALS = ("total", "totals", "grand total", "subtotal", "sum")
-#: What stands for a formula that has no saved value. No text has it.
-UNSAVED = "\0"
 
 
 def is_number(cell: str) -> bool:
@@ -69,20 +66,17 @@ class Numbers:
         if self.is_settled(".") and (printed := _printed_float(cell)):
             return printed
         refuse_errors(self.document, line, cell)
-        text = cell if cell.isascii() else cell.translate(MINUS)
-        text = unguard(text) if text.startswith("'") else text
+        text = unguard(cell if cell.isascii() else cell.translate(MINUS))
         self.notice(text, line)
         if "," in text and is_number(text):
             text = text.replace(",", ".")
         try:
-            weight = tg.as_weight(text)
+            weight = _printed_float(text) or tg.as_weight(text)
         except tg.ModelError as error:
             hint = " Write it with no mark for thousands." * bool(_GROUPED.match(text))
             raise self.document.error(sentence(error) + hint, line) from None
         if isinstance(weight, str) and text.lower() in ("true", "false"):
             raise self.document.error(f"{quoted(cell)} is not a weight. Write a number.", line)
-        if type(weight) is Fraction:
-            weight = _printed_float(text) or weight
         if len(self._known) < 1000:
             self._known[cell] = weight
         return weight

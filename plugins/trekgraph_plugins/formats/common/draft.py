@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 import trekgraph as tg
 from trekgraph.display import number_text
 from trekgraph_plugins.formats.common.limits import require
-from trekgraph_plugins.formats.common.text import MINUS, count, sentence
+from trekgraph_plugins.formats.common.text import MINUS, count, quoted, sentence
 
 Kind: TypeAlias = Literal["directed", "blunt"]
 SIGNS: dict[Kind, str] = {"directed": "→", "blunt": "⊢⊣"}
@@ -41,11 +41,18 @@ class Draft:
         self._might_add = False
         self._from_groups = 0
 
-    def node(self, label: tg.Node) -> None:
-        """Add a node, unless it is there."""
-        if label not in self.nodes:
-            self.nodes[label] = len(self.nodes)
-            require(len(self.nodes), "nodes")
+    def mention(self, *labels: tg.Node) -> None:
+        """Add the nodes that are not there yet."""
+        for label in labels:
+            if label not in self.nodes:
+                self.nodes[label] = len(self.nodes)
+                require(len(self.nodes), "nodes")
+
+    def declare(self, label: tg.Node, line: int | None = None) -> None:
+        """Add a node from a list that must name each once."""
+        if label in self.nodes:
+            raise self.document.error(f"The node {quoted(str(label))} is listed twice.", line)
+        self.mention(label)
 
     def weight(self, text: str, line: int | None = None) -> tg.Weight:
         """The weight that a piece of the file spells."""
@@ -62,9 +69,7 @@ class Draft:
         self, kind: Kind, a: tg.Node, b: tg.Node, weight: tg.Weight, line: int | None = None
     ) -> None:
         """Add an edge with its nodes, refusing a second weight for it."""
-        if a not in self.nodes or b not in self.nodes:
-            self.node(a)
-            self.node(b)
+        self.mention(a, b)
         edges, key = self.edges[kind], self.key(kind, a, b)
         if key not in edges or (self.restate and edges[key] is None):
             edges[key] = weight
@@ -112,7 +117,8 @@ class Draft:
         loops: dict[Kind, str] = {"directed": "directed self-loop", "blunt": "noise variance"}
         for kind, name in loops.items():
             if (own_noise or kind == "directed") and (nodes := self.unstated(kind)):
-                where = self._where(nodes)
+                listed = f"{count(len(nodes), 'node')}: {tg.some(nodes, 5)}"
+                where = "every node" if len(nodes) == len(self.nodes) else listed
                 document.note(f"The {name} is the default, {default_text(kind)}, at {where}.")
         return tg.Model.from_edges(
             self.edges["directed"],
@@ -121,8 +127,3 @@ class Draft:
             positions=self.positions,
             latent=self.latent,
         )
-
-    def _where(self, nodes: list[tg.Node]) -> str:
-        if len(nodes) == len(self.nodes):
-            return "every node"
-        return f"{count(len(nodes), 'node')}: {tg.some(nodes, 5)}"

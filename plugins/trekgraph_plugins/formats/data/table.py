@@ -7,14 +7,14 @@ import numpy as np
 
 import trekgraph as tg
 from trekgraph.limits import TITLE_ROWS
-from trekgraph_plugins.formats.common.cells import is_error, is_number
+from trekgraph_plugins.formats.common.cells import is_number
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.data.columns import as_floats, find_columns, is_datum
 from trekgraph_plugins.formats.data.covariance import as_square
 from trekgraph_plugins.formats.data.observations import note_codes, observations, without_totals
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables import workbook
-from trekgraph_plugins.formats.tables.delimited import COMMENTS, Row, used
+from trekgraph_plugins.formats.tables.delimited import COMMENTS, Row, is_comment, used
 from trekgraph_plugins.formats.tables.labels import are_labels, are_names, loosely
 
 
@@ -73,11 +73,6 @@ def _sheet_with(document: tg.Document, wanted: Sequence[str]) -> str | None:
     }
     best = [sheet for sheet, score in scores.items() if score == max(scores.values())]
     return best[0] if len(best) == 1 else None
-
-
-def is_comment(cells: list[str]) -> bool:
-    first = cells[0]
-    return first.startswith((*COMMENTS, "sep=")) and not is_error(first)
 
 
 def is_lone_comment(cells: list[str]) -> bool:

@@ -70,8 +70,7 @@ def read(document: tg.Document) -> Draft:
             cell = found[1] if (found := _WEIGHT.search(data)) else None
         if cell is not None and not is_number(cell):
             raise document.error(f"The weight {quoted(cell)} is not a number.", line)
-        draft.node(a)
-        draft.node(b)
+        draft.mention(a, b)
         kind: Kind = "blunt" if arrow in BLUNT else "directed"
         ends = (b, a) if arrow in BACKWARD else (a, b)
         draft.edge(kind, *ends, None if cell is None else numbers.read(cell, line), line)

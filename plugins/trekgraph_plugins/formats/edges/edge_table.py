@@ -192,7 +192,7 @@ def _read_rows(document: tg.Document, rows: Iterator[tables.Row]) -> Draft:
         a, b = tables.label(a), tables.label(b)
         is_default = a == b and weight == DEFAULTS[kind]
         if is_default and stated_at is not None and cells[stated_at].lower() == "no":
-            draft.node(a)
+            draft.mention(a)
         else:
             draft.edge(kind, a, b, weight, line)
     numbers.finish()

@@ -16,7 +16,7 @@ from trekgraph_plugins.formats.common.grammar import parse, require_shallow
 from trekgraph_plugins.formats.common.text import HEAD, MINUS, quoted, spell, tidy
 from trekgraph_plugins.formats.edges import edge_lines
 from trekgraph_plugins.formats.graphs.dot import Dot
-from trekgraph_plugins.formats.r.choice import is_script, without_script
+from trekgraph_plugins.formats.r.choice import in_script, is_script, read_graph
 
 _NAME = r"-?[\w.]++(?:-[\w.]++)*+"
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
@@ -78,7 +78,8 @@ class Dagitty(tg.Format):
         return not (edge_lines.recognizes(document) or is_script(document))
 
     def read(self, document: tg.Document, *, model: str | None = None) -> tg.Model:
-        document = without_script(document, model)
+        if found := in_script(document, model):
+            return read_graph(self, document, found)
         text = tidy(document.text)
         if header := _HEADER.match(text):
             if header["dot"]:
@@ -161,7 +162,7 @@ class _Reader:
         name = _text(token)
         if token.type == "NAME" and "-" in name[1:]:
             self.hyphenated[name] = None
-        self.draft.node(name)
+        self.draft.mention(name)
         return [name]
 
     def attributes(self, tree: Any) -> dict[str, tuple[str, int]]:

@@ -18,12 +18,12 @@ GRAMMAR = rf"""
 start: _id+ group
 group: "{{" (option | chain)* "}}"
 option: _id "=" _id
-chain: _operand (ARROW _operand)* attributes*
-_operand: nodes | group | subgraph
-subgraph: "subgraph"i [_id] group
+chain: _operand (ARROW _operand)* attributes
+_operand: nodes | subgraph
+subgraph: ("subgraph"i _id?)? group
 nodes: node ("," node)*
 node: _id (":" _id)*
-attributes: "[" (attribute ","?)* "]"
+attributes: ("[" (attribute ","?)* "]")*
 attribute: _id ("=" _id)?
 _id: NAME | STRING | HTML
 
@@ -88,11 +88,10 @@ class _Reader:
         """Add the statements in braces, and return the nodes that they name."""
         named: dict[str, None] = {}
         for chain in (statement for statement in group.children if statement.data == "chain"):
-            parts = [part for part in chain.children if getattr(part, "data", "") != "attributes"]
+            *parts, attributes = chain.children
             given = {
                 _text(key).lower(): "".join(map(_text, value))
-                for brackets in chain.children[len(parts) :]
-                for key, *value in (attribute.children for attribute in brackets.children)
+                for key, *value in (attribute.children for attribute in attributes.children)
             }
             if odd := [key for key in given if key[:1].isdigit()]:
                 message = f"{quoted(odd[0])} is no attribute. Write decimals with a point."
@@ -116,13 +115,10 @@ class _Reader:
         return [node for group in groups for node in group]
 
     def operand(self, operand: Any, defaults: Attributes) -> list[str]:
-        if operand.data != "nodes":
-            return self.group(
-                operand if operand.data == "group" else operand.children[-1], defaults
-            )
+        if operand.data == "subgraph":
+            return self.group(operand.children[-1], defaults)
         names = [_text(node.children[0]) for node in operand.children]
-        for name in names:
-            self.draft.node(name)
+        self.draft.mention(*names)
         return names
 
     def mark(self, node: str, given: Attributes) -> None:

@@ -28,9 +28,7 @@ class Pgmpy(tg.Format):
         if not (_are_names(nodes) and isinstance(arcs, list) and isinstance(cpds, dict)):
             raise document.error('A pgmpy network has "nodes" (names), "arcs" and "cpds".')
         for node in map(str, nodes or ()):
-            if node in draft.nodes:
-                raise document.error(f"The node {quoted(node)} is listed twice.")
-            draft.node(node)
+            draft.declare(node)
         for node in cpds:
             if node not in draft.nodes:
                 raise document.error(f'"cpds" has {quoted(node)}, which is not in "nodes".')

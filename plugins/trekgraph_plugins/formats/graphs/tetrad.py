@@ -50,9 +50,7 @@ def _read_nodes(draft: Draft, text: str, line: int) -> None:
     for entry in filter(None, map(str.strip, text.split(mark))):
         brackets = entry[0] + entry[-1] if len(entry) > 2 else ""
         name = entry[1:-1].strip() if brackets in ("()", "[]") else entry
-        if name in draft.nodes:
-            raise draft.document.error(f"The node {quoted(name)} is listed twice.", line)
-        draft.node(name)
+        draft.declare(name, line)
         if brackets == "()":
             draft.latent.add(name)
         elif brackets == "[]":

@@ -2,6 +2,7 @@
 
 import io
 import math
+import sys
 from typing import IO, Any
 
 import numpy as np
@@ -146,6 +147,10 @@ def _squares(document: tg.Document, arrays: dict[str, Any]) -> tuple[Square, Squ
         if nodes.ndim != 1 or nodes.dtype.kind not in "iuUS":
             raise document.error("The nodes must be a list of integers or of text.")
         require(len(nodes), "nodes")
+        if nodes.dtype.kind == "U":  # NumPy makes a broken str of a code that is no character
+            codes = np.frombuffer(nodes.tobytes(), f"{nodes.dtype.byteorder}u4")
+            if (codes > sys.maxunicode).any():
+                raise document.error("The list of nodes is damaged: a label is not text.")
         labels = [n.decode(errors="replace") if type(n) is bytes else n for n in nodes.tolist()]
 
     def square(name: str) -> Square:

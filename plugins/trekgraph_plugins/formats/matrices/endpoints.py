@@ -31,8 +31,7 @@ def fits(edges: tg.Weights) -> bool:
 def read(document: tg.Document, weighted: tg.Model, *, has_noise: bool) -> tg.Model:
     """The graph in a matrix that `fits`, given as the model that it would be as weights."""
     marks, nodes, draft = weighted.drift.off_diagonal(), weighted.nodes, Draft(document)
-    for node in nodes:
-        draft.node(node)
+    draft.mention(*nodes)
     for (i, j, here), there in zip(marks, marks.T.values.tolist(), strict=True):
         a, b, pair = nodes[i], nodes[j], (int(here), int(there))
         if pair in _DIRECTED:

@@ -144,7 +144,7 @@ def _read_node(draft: Draft, item: Any) -> None:
     node = decode_label(item["label"])
     if node in draft.nodes:
         raise ValueError(f"the label {quoted(str(node))} is used twice")
-    draft.node(node)
+    draft.mention(node)
     if not isinstance(latent := item.get("latent", False), bool):
         raise ValueError('"latent" must be true or false')
     draft.latent.update([node] if latent else [])

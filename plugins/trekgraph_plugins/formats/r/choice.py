@@ -131,10 +131,18 @@ class _Quoted(tg.Document):
     """A model out of a script. It is no script itself, whatever its name."""
 
 
-def without_script(document: tg.Document, wanted: str | None) -> tg.Document:
-    """The document itself, or the chosen model if it is a script."""
+def read_graph(reader: tg.Format, document: tg.Document, found: Found) -> tg.Model:
+    """A graph of the script, with the nodes that its R code marks as latent."""
+    graph = reader.read(as_document(document, found))
+    for name in set(found.latent).difference(graph.nodes):
+        raise document.error(f"The latent {quoted(name)} is not in the graph.", found.line)
+    return replace(graph, latent=graph.latent.union(found.latent))
+
+
+def in_script(document: tg.Document, wanted: str | None) -> Found | None:
+    """The chosen model, if the document is a script."""
     if not isinstance(document, _Quoted) and is_script(document):
-        return as_document(document, choose(document, wanted))
+        return choose(document, wanted)
     if wanted is not None:
         raise tg.ArgumentError(f"{document.name} is not an R script, so `model` has no use.")
-    return document
+    return None

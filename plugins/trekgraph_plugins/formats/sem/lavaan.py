@@ -5,7 +5,7 @@ import re
 import trekgraph as tg
 from trekgraph_plugins.formats.common.draft import Draft
 from trekgraph_plugins.formats.common.text import HEAD
-from trekgraph_plugins.formats.r.choice import is_script, without_script
+from trekgraph_plugins.formats.r.choice import as_document, in_script, is_script
 from trekgraph_plugins.formats.sem.defaults import covarying, only_indicators, with_defaults
 from trekgraph_plugins.formats.sem.lavaan_syntax import NAME, Syntax, source_text
 from trekgraph_plugins.formats.sem.lavaan_writer import ORDER, lines
@@ -35,7 +35,8 @@ class Lavaan(tg.Format):
     def read(
         self, document: tg.Document, *, model: str | None = None, group: str | int | None = None
     ) -> tg.Model:
-        document = without_script(document, model)
+        if found := in_script(document, model):
+            document = as_document(document, found)
         syntax = Syntax(draft := Draft(document))
         syntax.read(group)
         parameters = syntax.parameters

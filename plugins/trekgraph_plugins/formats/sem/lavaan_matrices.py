@@ -9,8 +9,8 @@ import trekgraph as tg
 from trekgraph_plugins.formats.common.draft import Draft
 from trekgraph_plugins.formats.common.text import count, quoted
 from trekgraph_plugins.formats.sem import printed
-from trekgraph_plugins.formats.sem.parameters import Parameter, choose_group, estimated_model
-from trekgraph_plugins.formats.sem.standardized import Solution
+from trekgraph_plugins.formats.sem.estimates import Solution, estimated_model
+from trekgraph_plugins.formats.sem.parameters import Parameter, choose_group
 
 #: The first line and the cells of each row, by its name.
 Matrix: TypeAlias = dict[str, tuple[int, list[str]]]
@@ -66,7 +66,7 @@ def read_matrices(document: tg.Document, group: str | int | None) -> tg.Model:
     latent = [node for node in factors if observed and node not in observed]
     for p in (p for p in parameters if p.op == "=~" and p.lhs in observed):
         p.lhs, p.op, p.rhs = p.rhs, "~", p.lhs
-    return estimated_model(document, parameters, latent)
+    return estimated_model(document, parameters, latent=latent)
 
 
 def _groups(document: tg.Document) -> dict[str, dict[str, Matrix]]:

@@ -8,14 +8,8 @@ import trekgraph as tg
 from trekgraph_plugins.formats.common.draft import Draft
 from trekgraph_plugins.formats.common.text import quoted
 from trekgraph_plugins.formats.sem import printed
-from trekgraph_plugins.formats.sem.parameters import (
-    Parameter,
-    choose_group,
-    estimated_model,
-    first_repeat,
-    note_left_out,
-)
-from trekgraph_plugins.formats.sem.standardized import Solution
+from trekgraph_plugins.formats.sem.estimates import STANDARDIZED, estimated_model
+from trekgraph_plugins.formats.sem.parameters import Parameter, choose_group, note_left_out
 
 #: The length to which lavaan shortens the names of a section without labels.
 _WIDTH = 14
@@ -30,6 +24,9 @@ _ROW = re.compile(
 _COLUMN = re.compile(
     r"(?i)(estimate|est\.std|std\.(?:err|lv|all|nox)|z-value|t-value|P\(>|ci\.|pi\.|post\.|fmi|riv"
     r"|df|rhat|prior|neff)(?!\w)"
+)
+_IF_REPEATED = (
+    "If two long names were shortened alike, save parameterEstimates(), which has them whole."
 )
 
 
@@ -50,16 +47,8 @@ def read_summary(document: tg.Document, group: str | int | None) -> tg.Model:
     sections = blocks[choose_group(document, list(blocks), group)]
     _lengthen(document, sections)
     parameters = [p for section in sections for p in section.rows]
-    if p := first_repeat(parameters):
-        raise document.error(
-            f"{p} is given twice. If two long names were shortened alike, save "
-            "parameterEstimates(), which has them whole.",
-            p.line,
-        )
-    if column != "estimate":
-        Solution(document, parameters).to_covariances(None if column == "est.std" else column)
     document.note(f"The weights are from the column {column}, rounded as they are printed.")
-    return estimated_model(document, parameters)
+    return estimated_model(document, parameters, column=column, if_repeated=_IF_REPEATED)
 
 
 def _blocks(document: tg.Document) -> tuple[dict[str, list[_Section]], str]:
@@ -88,7 +77,7 @@ def _blocks(document: tg.Document) -> tuple[dict[str, list[_Section]], str]:
             raise document.error(f"Cannot read {quoted(stray[1])} among the estimates.", stray[0])
         elif (first := _COLUMN.match(text)) and not re.search(r"\d|~", text):
             is_wrapped = bool(section.rows)
-            if not is_wrapped and first[1].lower() in ("est.std", "std.all", "std.lv", "std.nox"):
+            if not is_wrapped and first[1].lower() in STANDARDIZED:
                 column = first[1].lower()
         elif is_wrapped:
             continue

@@ -159,13 +159,13 @@ class Syntax:
         for *before, lhs in (term.children for term in left.children):
             if before or lhs.type != "NAME":
                 raise error(f"Only names can stand to the left of {op}.", first_line)
-            self.draft.node(str(lhs))
+            self.draft.mention(str(lhs))
             for *modifiers, rhs in (term.children for term in right.children):
                 parameter = Parameter(str(lhs), str(op), str(rhs), first_line + rhs.line - 1)
                 if rhs == ".":
                     raise error("A dot stands for no nodes here. Name each one.", parameter.line)
                 if rhs.type == "NAME":
-                    self.draft.node(parameter.rhs)
+                    self.draft.mention(parameter.rhs)
                     for modifier in modifiers:
                         self._modify(parameter, modifier)
                     self.parameters.append(parameter)

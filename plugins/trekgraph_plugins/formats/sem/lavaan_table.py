@@ -7,23 +7,24 @@ import trekgraph as tg
 from trekgraph_plugins.formats.common.cells import Numbers, is_missing, is_number, refuse_errors
 from trekgraph_plugins.formats.common.text import HEAD, quoted
 from trekgraph_plugins.formats.sem import printed
+from trekgraph_plugins.formats.sem.estimates import STANDARDIZED, estimated_model
 from trekgraph_plugins.formats.sem.parameters import (
     EDGE_OPERATORS,
     OTHER_OPERATORS,
     Parameter,
     choose_group,
-    estimated_model,
-    first_repeat,
     note_left_out,
 )
-from trekgraph_plugins.formats.sem.standardized import Solution
 from trekgraph_plugins.formats.tables import delimited as tables
 from trekgraph_plugins.formats.tables import headers
 
-_STANDARDIZED = ("est.std", "std.all", "std.nox", "std.lv")
-VALUES = ("est", "estimate", *_STANDARDIZED, "ustart")
+VALUES = ("est", "estimate", *STANDARDIZED, "ustart")
 _COLUMNS = ("lhs", "op", "rhs", "lval", "rval", "label", "free", "group", "level", "block", *VALUES)
 _BLANK = "A cell is blank, and white space does not show which. Save the table as CSV."
+_IF_REPEATED = (
+    "If the fit has several levels or groups, add a column level or group, as parameterEstimates() "
+    "has, and choose one with `group`."
+)
 _Entry = tuple[int, dict[str, str]]
 
 
@@ -53,18 +54,9 @@ class LavaanTable(tg.Format):
         numbers = Numbers(document, tables.delimiter(document))
         parameters = [_parameter(numbers, column, *entry) for entry in entries]
         numbers.finish()
-        if p := first_repeat(parameters):
-            raise document.error(
-                f"{p} is given twice, as by a fit with several levels or "
-                "groups. Add a column level or group, as parameterEstimates() has, and choose one "
-                "with `group`.",
-                p.line,
-            )
-        if column in _STANDARDIZED:
-            Solution(document, parameters).to_covariances(None if column == "est.std" else column)
         if "lval" in entries[0][1] and all(p.op != "=~" for p in parameters):
             document.note("semopy's table does not mark latent nodes, so none is latent here.")
-        return estimated_model(document, parameters)
+        return estimated_model(document, parameters, column=column, if_repeated=_IF_REPEATED)
 
 
 def _entries(document: tg.Document, sheet: str | None) -> Iterator[_Entry]:

@@ -155,7 +155,7 @@ class _Reader:
         lists = [*self._lists(line + text.count("\n", 0, cut[1]), text[cut[1] :])]
         right = [term for terms, _ in lists for term in terms]
         if op == "BY" and len(left) == 1 and not right:  # a factor without indicators
-            self.draft.node(left[0].name)
+            self.draft.mention(left[0].name)
             self.draft.latent.add(left[0].name)
         elif not right or (op and not left) or any(term.mark for term in left):
             raise self.error(f"Cannot read {quoted(text)}. {HINT}", line)
@@ -212,8 +212,7 @@ class _Reader:
 
     def _add(self, lhs: str, op: str, term: _Term, *, sets_markers: bool) -> Parameter:
         new = Parameter(lhs, OPERATORS.get(op, "~~"), term.name, term.line)
-        key = frozenset(new.ends) if new.op == "~~" else new.ends
-        p = self.parameters.setdefault(key, new)
+        p = self.parameters.setdefault(new.key, new)
         p.value, p.label = self._value(term), None
         if op == "BY":
             if lhs not in self._measured and not term.mark and sets_markers:

@@ -7,15 +7,10 @@ from contextlib import suppress
 import trekgraph as tg
 from trekgraph_plugins.formats.common.draft import Draft
 from trekgraph_plugins.formats.common.text import MINUS, quoted
+from trekgraph_plugins.formats.sem.estimates import estimated_model
 from trekgraph_plugins.formats.sem.mplus_commands import NAME, Commands
 from trekgraph_plugins.formats.sem.mplus_model import OPERATORS
-from trekgraph_plugins.formats.sem.parameters import (
-    Parameter,
-    choose_group,
-    estimated_model,
-    first_repeat,
-    note_left_out,
-)
+from trekgraph_plugins.formats.sem.parameters import Parameter, choose_group, note_left_out
 
 #: How many characters of a name the results show.
 _WIDTH = 8
@@ -51,7 +46,8 @@ def read_results(document: tg.Document, text: str, group: str | int | None) -> t
     if re.search(r"(?m)^\s?Binary and ordered categorical", above):
         document.assume("A categorical variable is read as its continuous latent response.")
     document.note("The weights are from MODEL RESULTS, rounded as they are printed.")
-    return estimated_model(document, parameters)
+    cause = f"The results show {_WIDTH} characters of a name, so two long names may look alike."
+    return estimated_model(document, parameters, if_repeated=cause)
 
 
 def _blocks(document: tg.Document, text: str, first_line: int) -> dict[str, list[Parameter]]:
@@ -117,9 +113,3 @@ def _refuse_collisions(document: tg.Document, above: str, parameters: list[Param
                 f"The results show {_WIDTH} characters of a name, so {quoted(short)} may be "
                 f"{quoted(seen[short])} or {quoted(name)}. Give them shorter names."
             )
-    if p := first_repeat(parameters):
-        raise document.error(
-            f"{p} is given twice. The results show {_WIDTH} characters of a "
-            "name, so two long names may look alike.",
-            p.line,
-        )

@@ -45,38 +45,37 @@ class Parameter:
         """The source and the target: ``y ~ x`` is x → y, but ``f =~ y`` is f → y."""
         return (self.rhs, self.lhs) if self.op in ("~", "<~") else (self.lhs, self.rhs)
 
+    @property
+    def key(self) -> object:
+        """What all the spellings of its edge share, such as ``a ~~ b`` and ``b ~~ a``."""
+        return frozenset(self.ends) if self.op == "~~" else self.ends
+
 
 def add_parameters(draft: Draft, parameters: list[Parameter]) -> None:
     """Add the edges. Parameters with one label are equal, so a value for one serves them all."""
     document = draft.document
-    labels: dict[tuple[Kind, tg.Edge], str] = {}
+    labels: dict[object, str] = {}
     values: dict[str, tg.Weight] = {}
-
-    def key(parameter: Parameter) -> tuple[Kind, tg.Edge]:
-        return parameter.kind, draft.key(parameter.kind, *parameter.ends)
-
     for p in parameters:
-        draft.node(p.lhs)
-        draft.node(p.rhs)
+        draft.mention(p.lhs, p.rhs)
         if p.lhs == p.rhs and p.op != "~~":
             raise document.error(f"{quoted(p.lhs)} cannot be on both sides of {p.op}.", p.line)
-        if p.label and labels.setdefault(key(p), p.label) != p.label:
+        if p.label and labels.setdefault(p.key, p.label) != p.label:
             raise document.error(f"{p} is given two labels.", p.line)
         if p.op in ("=~", "<~"):
             draft.latent.add(p.lhs)
     for p in parameters:
         if p.value is not None:
             draft.edge(p.kind, *p.ends, p.value, p.line)
-            if (label := labels.get(key(p))) and values.setdefault(label, p.value) != p.value:
+            if (label := labels.get(p.key)) and values.setdefault(label, p.value) != p.value:
                 raise document.error(f"The label {quoted(label)} is given two values.", p.line)
     for p in parameters:
-        kind, edge = key(p)
-        if edge not in draft.edges[kind]:
-            label = labels.get((kind, edge))
+        if draft.key(p.kind, *p.ends) not in draft.edges[p.kind]:
+            label = labels.get(p.key)
             weight = label and values.get(label)
             if weight is None and label:
                 weight = draft.weight(label, p.line)
-            draft.edge(kind, *edge, weight, p.line)
+            draft.edge(p.kind, *p.ends, weight, p.line)
 
 
 def note_left_out(document: tg.Document, operators: Iterable[str]) -> None:
@@ -100,28 +99,3 @@ def choose_group(document: tg.Document, groups: list[str], wanted: str | int | N
     if len(groups) > 1:
         document.note(f"Read the group {quoted(chosen)}.")
     return chosen
-
-
-def first_repeat(parameters: list[Parameter]) -> Parameter | None:
-    """The first row of results that gives an earlier row's edge another value."""
-    values: dict[object, tg.Weight] = {}
-    for p in parameters:
-        edge = frozenset(p.ends) if p.op == "~~" else p.ends
-        if p.value is not None and values.setdefault(edge, p.value) != p.value:
-            return p
-    return None
-
-
-def estimated_model(
-    document: tg.Document, parameters: list[Parameter], latent: Iterable[str] = ()
-) -> tg.Model:
-    """The model of a program's results, which often leave out the observed predictors' noise."""
-    # lavaan lists a factor without indicators as its own, with the loading 0.
-    phantoms = [p.lhs for p in parameters if p.op == "=~" and p.lhs == p.rhs and p.value == 0]
-    edges = [p for p in parameters if p.op != "=~" or p.lhs != p.rhs or p.value != 0]
-    add_parameters(draft := Draft(document), edges)
-    draft.latent.update(node for node in (*latent, *phantoms) if node in draft.nodes)
-    if unstated := draft.unstated("blunt"):
-        more = ", and their covariances are 0 unless given" * (len(unstated) > 1)
-        document.assume(f"With no row for it, the variance is 1 at {tg.some(unstated, 3)}{more}.")
-    return draft.model()

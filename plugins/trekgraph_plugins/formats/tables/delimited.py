@@ -97,20 +97,18 @@ def may_be_table(document: tg.Document) -> bool:
     return not (is_binary or is_object(document))
 
 
-def heads(document: tg.Document) -> Iterator[list[Row]]:
+@once_per_document
+def heads(document: tg.Document) -> list[list[Row]]:
     """The first rows that are not blank, of the text or of each sheet: enough to recognise it."""
     if workbook.is_workbook(document):
-        yield from (_head(document, sheet) for sheet in workbook.sheets(document))
-    elif not is_object(document):
-        yield _head(document, None)
+        sheets = workbook.sheets(document)
+        return [_head(document, workbook.rows(document, sheet, quiet=True)) for sheet in sheets]
+    if is_object(document):
+        return []
+    return [_head(document, _text_rows(document, delimiter(document), _HEAD_LINES))]
 
 
-@once_per_document
-def _head(document: tg.Document, sheet: str | None) -> list[Row]:
-    if sheet is None:
-        table = _text_rows(document, delimiter(document), _HEAD_LINES)
-    else:
-        table = workbook.rows(document, sheet, quiet=True)
+def _head(document: tg.Document, table: Iterator[Row]) -> list[Row]:
     top: list[Row] = []
     with suppress(tg.FormatError):  # it is reported when the table is read
         plain = 0
@@ -173,7 +171,7 @@ def _without_comments(
     for line, cells in table():
         require(total := total + len(cells), "cells in a table")
         first = cells[0] if cells else ""
-        if first.startswith((*COMMENTS, "sep=")) and not is_error(first):
+        if first and is_comment(cells):
             is_word, is_row = first[1:2].isalnum(), used(cells) > 1
             # "% fat" is as usual a label as "%fat". A bare mark, or "# text", is a comment.
             is_word |= first[0] == "%" and bool(first.strip("%"))
@@ -195,6 +193,11 @@ def _without_comments(
         document.assume(
             f"Taken for a comment: line {tg.some(skipped, 3)}. Quote a label that starts so."
         )
+
+
+def is_comment(cells: list[str]) -> bool:
+    """Whether a row starts like a comment."""
+    return cells[0].startswith((*COMMENTS, "sep=")) and not is_error(cells[0])
 
 
 def _is_commented_header(cells: list[str]) -> bool:

@@ -39,7 +39,7 @@ def edge_columns(cells: list[str]) -> list[str] | None:
 
 def commented_columns(document: tg.Document) -> list[str] | None:
     """The roles in a comment such as "% to from weight" above a list with that many columns."""
-    if not delimiter(document) or not (head := next(heads(document), None)):
+    if not delimiter(document) or not (head := next(iter(heads(document)), None)):
         return None
     for line in reversed(document.text[:HEAD].split("\n")[: head[0][0] - 1]):
         roles = edge_columns(re.findall(r"\w++", line))

@@ -1,24 +1,18 @@
 """The sheets of an .xlsx workbook as rows of text, and back."""
 
-from __future__ import annotations
-
 import io
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice, repeat
-from typing import TYPE_CHECKING
+from zipfile import ZipFile
 
 import trekgraph as tg
-from trekgraph_plugins.formats.common.cells import UNSAVED, is_number
+from trekgraph_plugins.formats.common.cells import is_number
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.memo import once_per_document
 from trekgraph_plugins.formats.common.text import quoted, tidy
-
-if TYPE_CHECKING:
-    from zipfile import ZipFile
-
-    from trekgraph_plugins.formats.tables.xlsx import Book, Merge
+from trekgraph_plugins.formats.tables.xlsx import UNSAVED, Book, Merge
 
 ZIP, OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -43,8 +37,6 @@ def undamaged(document: tg.Document, what: str) -> Iterator[None]:
 
 def open_archive(document: tg.Document) -> ZipFile:
     """The archive, unless it unpacks to too much. A member is never read past its stated size."""
-    from zipfile import ZipFile
-
     archive = ZipFile(io.BytesIO(document.content))
     require(sum(m.file_size for m in archive.infolist()), "bytes in an unpacked archive")
     return archive
@@ -52,8 +44,6 @@ def open_archive(document: tg.Document) -> ZipFile:
 
 @once_per_document
 def _open(document: tg.Document) -> Book:
-    from trekgraph_plugins.formats.tables.xlsx import Book
-
     with undamaged(document, "workbook"):
         return Book(open_archive(document))
 
@@ -96,20 +86,17 @@ def rows(
     with undamaged(document, "workbook"):
         for line, cells in _unmerged(*_open(document).read(sheet), filled):
             if UNSAVED in cells:
+                from openpyxl.utils import get_column_letter
+
+                column = get_column_letter(cells.index(UNSAVED) + 1)
                 raise document.error(
-                    f"The formula in {_letters(cells.index(UNSAVED))}{line} has no saved value. "
+                    f"The formula in {column}{line} has no saved value. "
                     "Open the workbook in a spreadsheet and save it.",
                     line,
                 )
             yield line, [tidy(cell).strip() for cell in cells]
     if filled and not quiet:
         document.assume(f"Each of the merged cells {tg.some(filled, 3)} has the value shown.")
-
-
-def _letters(place: int) -> str:
-    from openpyxl.utils import get_column_letter
-
-    return str(get_column_letter(place + 1))
 
 
 def _unmerged(

@@ -14,9 +14,10 @@ from functools import cache, cached_property
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from trekgraph_plugins.formats.common.cells import UNSAVED
 from trekgraph_plugins.formats.common.limits import require
 
+#: What stands for a formula that has no saved value. No text has it.
+UNSAVED = "\0"
 #: The built-in number formats that show a date or a time.
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _MERGE = re.compile(rb"""mergeCell\s++ref=["']([A-Z]{1,3})(\d++):([A-Z]{1,3})(\d++)["']""")
@@ -104,7 +105,7 @@ class Book:
         return self._rows(content), merges
 
     def _rows(self, content: bytes) -> Iterator[tuple[int, list[str]]]:
-        last = total = 0
+        last = 0
         for row in self._elements(content, "row"):
             line = int(row.get("r", last + 1))
             require(line, "rows in a sheet")
@@ -118,7 +119,6 @@ class Book:
                     raise ValueError(f"the cell {name} is out of order")
                 cells += [""] * (place - len(cells))
                 cells.append(self._text(cell))
-            require(total := total + len(cells), "cells in a table")
             yield (last := line), cells
 
     def _text(self, cell: ElementTree.Element) -> str:

@@ -1,18 +1,50 @@
-"""Tell which of lavaan's standardised solutions a table holds, since it does not say.
+"""The model of a program's estimates, wherever they were printed or saved.
 
-Where a node is standardised, lavaan divides its covariances by the root of its residual variance,
-unless ``cov.std = FALSE``. So each reading is tried, and must give those nodes the variance 1.
+lavaan does not say which of its standardised solutions a table holds. Where a node is standardised,
+it divides its covariances by the root of its residual variance, unless ``cov.std = FALSE``. So each
+reading is tried, and must give those nodes the variance 1.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 
 import numpy as np
 
 import trekgraph as tg
 from trekgraph.limits import STANDARDIZED_NODES
-from trekgraph_plugins.formats.sem.parameters import Parameter
+from trekgraph_plugins.formats.common.draft import Draft
+from trekgraph_plugins.formats.sem.parameters import Parameter, add_parameters
+
+#: The columns that hold standardised estimates. The first does not say of which type.
+STANDARDIZED = ("est.std", "std.all", "std.nox", "std.lv")
+
+
+def estimated_model(
+    document: tg.Document,
+    parameters: list[Parameter],
+    *,
+    column: str | None = None,
+    latent: Iterable[str] = (),
+    if_repeated: str = "Keep one of them.",
+) -> tg.Model:
+    """The model of the values from a `column`. Programs often leave out the predictors' noise."""
+    values: dict[object, tg.Weight] = {}
+    for p in parameters:
+        if p.value is not None and (first := values.setdefault(p.key, p.value)) != p.value:
+            message = f"{p} is given twice, with {first} and with {p.value}. {if_repeated}"
+            raise document.error(message, p.line)
+    if column in STANDARDIZED:
+        Solution(document, parameters).to_covariances(None if column == "est.std" else column)
+    # lavaan lists a factor without indicators as its own, with the loading 0.
+    phantoms = [p.lhs for p in parameters if p.op == "=~" and p.lhs == p.rhs and p.value == 0]
+    edges = [p for p in parameters if p.op != "=~" or p.lhs != p.rhs or p.value != 0]
+    add_parameters(draft := Draft(document), edges)
+    draft.latent.update(node for node in (*latent, *phantoms) if node in draft.nodes)
+    if unstated := draft.unstated("blunt"):
+        more = ", and their covariances are 0 unless given" * (len(unstated) > 1)
+        document.assume(f"With no row for it, the variance is 1 at {tg.some(unstated, 3)}{more}.")
+    return draft.model()
 
 
 class Solution:
