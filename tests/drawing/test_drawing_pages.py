@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -66,6 +66,8 @@ def test_unstated_self_loops_are_drawn_on_request_or_where_a_trek_needs_them():
     assert "blunt self-loops of 1 and directed self-loops of −1 are not drawn" in plain.caption
     assert loops(Drawing(PAIR, loops=True)) == {"p0-d0-0", "p0-d1-1", "p0-b0-0", "p0-b1-1"}
     assert loops(Drawing(tg.explain(PAIR, "a", "b"), highlight=False)) == {"p0-b0-0"}
+    assert loops(picked := Drawing(PAIR, trek=tg.Trek(("a",), ("a", "b")))) == {"p0-b0-0"}
+    assert "are not drawn, except on treks" in picked.caption
 
 
 def test_a_gallery_shows_what_each_trek_touches_in_rows():
@@ -95,6 +97,13 @@ def test_a_dense_graph_counts_the_weights_that_it_leaves_out():
     bare = sum(not edge.text for edge in drawing.matching(r"p0-d.*").values())
     assert 0 < bare < 14
     assert f"Left out for lack of room: {bare} edge label" in drawing.caption
+
+
+def test_packing_a_complete_graph_keeps_its_nodes_apart():
+    drawing = Drawing(tg.Model.from_edges(list(combinations(range(20), 2))))
+    for a, b in combinations(drawing.matching(r"p0-n.*").values(), 2):
+        assert abs(a.centre - b.centre) > a.rx + b.rx
+    assert "no clear way" not in drawing.caption
 
 
 def test_a_long_chain_is_packed_onto_a_page_unless_its_positions_forbid_it():

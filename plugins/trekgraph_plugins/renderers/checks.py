@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import trekgraph as tg
 from trekgraph import limits
 from trekgraph.display import figure_number
+
+T = TypeVar("T")
 
 _SWITCHES = {"base", "bidirected", "caption", "correlation", "highlight", "log", "loops"}
 _SWITCHES |= {"signs", "values", "variances", "widths"}
@@ -49,6 +51,13 @@ def _fault(name: str, value: Any) -> str | None:
 
 def _within(value: Any, kind: type[Any], least: float, most: float = math.inf) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool) and least <= value <= most
+
+
+def titled(panels: Sequence[T], titles: Sequence[str]) -> list[tuple[T, str]]:
+    """Each panel with its title."""
+    if len(titles) != len(panels):
+        raise tg.ArgumentError(f"Give one title for each panel: {len(panels)}, not {len(titles)}.")
+    return list(zip(panels, titles, strict=True))
 
 
 def resolution(width: float, height: float, dpi: int) -> float:

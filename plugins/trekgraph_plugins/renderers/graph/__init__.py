@@ -1,6 +1,6 @@
 """Graph drawings of models, explanations, comparisons and fits.
 
-Data runs one way: subject → views → scene → layout → plan → sheet → DOT → Graphviz.
+Data runs one way: subject → views → panels → layout → plan → sheet → DOT → Graphviz.
 """
 
 from types import MappingProxyType

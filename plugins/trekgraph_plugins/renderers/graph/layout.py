@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from itertools import takewhile
-from typing import Any
 
 import graphviz
 import networkx as nx
@@ -14,7 +13,7 @@ import trekgraph as tg
 from trekgraph_plugins.renderers.graph.engine import Clock, Job, NoGraphvizError, run
 from trekgraph_plugins.renderers.graph.geometry.canvas import corners
 from trekgraph_plugins.renderers.graph.geometry.plan import Layout, Skeleton
-from trekgraph_plugins.renderers.graph.geometry.shapes import Curve, Oval, Points
+from trekgraph_plugins.renderers.graph.geometry.shapes import Oval, Points
 from trekgraph_plugins.renderers.graph.geometry.spacing import pack, spread, wanted_gap
 from trekgraph_plugins.renderers.graph.geometry.untangling import crosses, untangle
 from trekgraph_plugins.renderers.graph.scene import Link, Walks
@@ -36,13 +35,13 @@ def lay_out(
     notes: list[str],
 ) -> Layout:
     """Positions in this style, within the room if possible. What it overrules goes in `notes`."""
-    nodes = list(skeleton.radii)
+    nodes = skeleton.nodes
     if style == "auto" and (known := [given[node] for node in nodes if node in given]):
         if len(known) == len(nodes):
             points, moved = spread(np.array(known), skeleton, faithful=True)
             if moved:
                 notes.append("Some given positions were too close together and were moved apart.")
-            return Layout(dict(zip(nodes, points, strict=True)))
+            return Layout(points)
         notes.append(
             f"Only {len(known)} of the {len(nodes)} nodes have a position, so all are placed anew."
         )
@@ -75,10 +74,8 @@ def lay_out(
         return _spaced(_generations(flow, style) if acyclic else _circle(len(nodes)), skeleton)
     if _excess(springs, skeleton, room) <= 1 and _tangles(springs, skeleton) < 3:
         return springs
-    points, box = pack(np.array(list(springs.centres.values())), skeleton, room.real - 60)
-    radii = np.array(list(skeleton.radii.values()))
-    points = untangle(points, radii, _pairs(skeleton), wanted_gap(skeleton), box)
-    packed = Layout(dict(zip(nodes, points, strict=True)))
+    points, box = pack(springs.centres, skeleton, room.real - 60)
+    packed = Layout(untangle(points, skeleton.radii, _pairs(skeleton), wanted_gap(skeleton), box))
     return packed if _excess(springs, skeleton, room) > 1 else tidiest([springs, packed])
 
 
@@ -97,16 +94,15 @@ def lay_out_trek(skeleton: Skeleton, walks: Walks) -> Layout:
             row, column = divmod(k, across)
             column = across - 1 - column if row % 2 else column
             places[node] = complex(sign * (0.5 + column), -row - len(stem))
-    radii = np.array(list(skeleton.radii.values()))
+    radii, grid = skeleton.radii, np.array([places[node] for node in skeleton.nodes])
     widest = max(size.real for size in skeleton.links.values())
     step = complex(2 * radii.real.max() + max(widest + 14, 40), 2 * radii.imag.max() + 34)
-    centres = {k: complex(step.real * x.real, step.imag * x.imag) for k, x in places.items()}
-    return Layout(centres, is_trek=True)
+    return Layout(step.real * grid.real + 1j * step.imag * grid.imag, is_trek=True)
 
 
 def _spaced(points: Points, skeleton: Skeleton) -> Layout:
     points, _ = spread(points, skeleton, faithful=False)
-    return Layout(dict(zip(skeleton.radii, points, strict=True)))
+    return Layout(points)
 
 
 def _circle(count: int) -> Points:
@@ -114,28 +110,24 @@ def _circle(count: int) -> Points:
 
 
 def _generations(flow: "nx.DiGraph[int]", style: str) -> Points:
-    places = {
-        node: complex(k - len(layer) / 2, -depth) * (1j if style == "right" else 1)
-        for depth, layer in enumerate(nx.topological_generations(flow))
-        for k, node in enumerate(layer)
-    }
-    return np.array([places[node] for node in flow])
+    places = nx.multipartite_layout(flow, dict(enumerate(nx.topological_generations(flow))))
+    turn = 1 if style == "right" else -1j
+    return np.array([turn * complex(*places[node]) for node in flow])
 
 
 def _springs(skeleton: Skeleton, links: list[Link], starts: int, clock: Clock) -> list[Layout]:
     jobs = []
     for start in range(1, starts + 1):
         graph = graphviz.Graph(strict=True, graph_attr={"start": str(start), "splines": "none"})
-        for node in skeleton.radii:
+        for node in skeleton.nodes:
             graph.node(str(node), label="", shape="point")
         graph.edges((str(link.tail), str(link.head)) for link in links)
         jobs.append(Job(graph.source, "neato", "plain"))
-    layouts = (_read(output, skeleton) for output in run(jobs, clock))
-    clouds = [_levelled(np.array(list(layout.centres.values()))) for layout in layouts]
-    if len(skeleton.radii) <= 12:
-        clouds = [_circle(len(skeleton.radii)), *clouds, *map(_on_circle, clouds)]
+    clouds = [_levelled(_read(output, skeleton)) for output in run(jobs, clock)]
+    if len(skeleton.nodes) <= 12:
+        clouds = [_circle(len(skeleton.nodes)), *clouds, *map(_on_circle, clouds)]
     # Wide names need more room across than down.
-    shape = np.mean([radii.real / radii.imag for radii in skeleton.radii.values()])
+    shape = np.mean(skeleton.radii.real / skeleton.radii.imag)
     stretch = min(1 + 0.25 * (shape - 1), 1.6)
     return [_spaced(stretch * cloud.real + 1j * cloud.imag, skeleton) for cloud in clouds]
 
@@ -157,23 +149,20 @@ def _layers(
     skeleton: Skeleton, flow: "nx.DiGraph[int]", ways: list[str], clock: Clock
 ) -> list[Layout]:
     jobs = [Job(_layered_source(skeleton, flow, way), "dot", "plain") for way in ways]
+    edges = _pairs(skeleton, "d")
     return [
-        _deepened(_read(output, skeleton), flow=-1j if way == "down" else 1)
+        _deepened(_read(output, skeleton), edges, flow=-1j if way == "down" else 1)
         for way, output in zip(ways, run(jobs, clock), strict=True)
     ]
 
 
-def _deepened(layout: Layout, flow: complex) -> Layout:
-    """With its layers further apart, if its edges would otherwise lie flat against them."""
-    ways = np.array([curve[-1] - curve[0] for curve in layout.guides.values()] or [flow]) / flow
-    flatness = np.quantile(np.abs(ways.imag) / np.maximum(np.abs(ways.real), 1), 0.85)
+def _deepened(centres: Points, pairs: NDArray[np.intp], flow: complex) -> Layout:
+    """With the layers further apart, if the edges would otherwise lie flat against them."""
+    ways = np.diff(centres[pairs]) / flow
+    slopes = np.abs(ways.imag) / np.maximum(np.abs(ways.real), 1)
+    flatness = np.quantile(slopes, 0.85) if len(ways) else 0
     extra = float(np.clip(flatness / 1.5, 1, 3 + len(ways) / 30)) - 1
-
-    def stretched(points: Any) -> Any:
-        return points + extra * flow * (points / flow).real
-
-    centres = {node: stretched(centre) for node, centre in layout.centres.items()}
-    return Layout(centres, {link: stretched(c) for link, c in layout.guides.items()}, flow)
+    return Layout(centres + extra * flow * (centres / flow).real, flow)
 
 
 def _layered_source(skeleton: Skeleton, flow: "nx.DiGraph[int]", way: str) -> str:
@@ -184,15 +173,15 @@ def _layered_source(skeleton: Skeleton, flow: "nx.DiGraph[int]", way: str) -> st
     graph = graphviz.Digraph(
         graph_attr={
             "rankdir": "TB" if way == "down" else "LR",
-            "nodesep": _inches(8),
+            # Long edges must find a way between the nodes, on a grid that is coarse if vast.
+            "nodesep": _inches(max(8, len(flow) / 20)),
             "ranksep": _inches(gap),
             "nslimit": "20",
+            "splines": "none",
         },
         node_attr={"label": "", "fixedsize": "true"},
-        edge_attr={"headclip": "false", "tailclip": "false", "dir": "none"},
     )
-    for node, radii in skeleton.radii.items():
-        size = 2 * radii + fatter
+    for node, size in zip(skeleton.nodes, 2 * skeleton.radii + fatter, strict=True):
         graph.node(str(node), width=_inches(size.real), height=_inches(size.imag))
     graph.edges((str(a), str(b)) for a, b in _affordable(flow))
     # Sinks with correlated noise share a row, as indicators do in a path diagram; sources too.
@@ -229,37 +218,25 @@ def _inches(points: float) -> str:
     return f"{points / 72:.3f}"
 
 
-def _read(plain: bytes, skeleton: Skeleton) -> Layout:
-    """A layout from Graphviz's plain format."""
-    centres: dict[int, complex] = {}
-    guides: dict[Link, Curve] = {}
-    for kind, *words in map(str.split, plain.decode().replace("\\\n", "").splitlines()):
-        if kind == "node":
-            centres[int(words[0])] = 72 * complex(float(words[1]), float(words[2]))
-        elif kind == "edge" and (count := int(words[2])) % 3 == 1:
-            curve = 72 * np.array(words[3 : 3 + 2 * count], dtype=float).view(complex)
-            link = Link("d", int(words[0]), int(words[1]))
-            forward = abs(curve[0] - centres[link.tail]) < abs(curve[-1] - centres[link.tail])
-            curve = curve if forward else curve[::-1]
-            curve[[0, -1]] = centres[link.tail], centres[link.head]
-            guides[link] = curve
-    if centres.keys() != skeleton.radii.keys() or not np.isfinite(list(centres.values())).all():
+def _read(plain: bytes, skeleton: Skeleton) -> Points:
+    """The centres of the nodes, from Graphviz's plain format."""
+    rows = (line.split() for line in plain.decode().splitlines() if line.startswith("node "))
+    found = {int(node): 72 * complex(float(x), float(y)) for _, node, x, y, *_ in rows}
+    centres = np.array([found.get(node, np.nan) for node in skeleton.nodes])
+    if not np.isfinite(centres).all():
         raise tg.RenderError("Graphviz gave no position to some node. Try another `layout`.")
-    return Layout({node: centres[node] for node in skeleton.radii}, guides)
+    return centres
 
 
-def _pairs(skeleton: Skeleton) -> NDArray[np.intp]:
-    """The places among the nodes of each two that are joined."""
-    place = {node: k for k, node in enumerate(skeleton.radii)}
-    joined = {
-        tuple(sorted((place[e.tail], place[e.head]))) for e in skeleton.links if not e.is_loop
-    }
-    return np.array(sorted(joined), dtype=np.intp).reshape(-1, 2)
+def _pairs(skeleton: Skeleton, kinds: str = "db") -> NDArray[np.intp]:
+    """The places among the nodes of each two that are joined by an edge of these kinds."""
+    joined = {tuple(sorted(e[1:])) for e in skeleton.links if e.kind in kinds and not e.is_loop}
+    return np.searchsorted(skeleton.nodes, sorted(joined)).reshape(-1, 2)
 
 
 def _excess(layout: Layout, skeleton: Skeleton, room: complex) -> float:
     """How many times too large for the room it is."""
-    centres, radii = (np.array(list(d.values())) for d in (layout.centres, skeleton.radii))
+    centres, radii = layout.centres, skeleton.radii
     low, high = corners(np.concatenate([centres - radii, centres + radii]))
     size = high - low
     return max(size.real / room.real, size.imag / room.imag)
@@ -267,11 +244,11 @@ def _excess(layout: Layout, skeleton: Skeleton, room: complex) -> float:
 
 def _tangles(layout: Layout, skeleton: Skeleton) -> float:
     """Crossings, and nodes in the way of edges."""
-    pairs, centres = _pairs(skeleton), np.array(list(layout.centres.values()))
+    pairs, centres = _pairs(skeleton), layout.centres
     a, b = centres[pairs].T
     lines = a[:, None] + (b - a)[:, None] * np.linspace(0, 1, 40)
     in_the_way = 0
-    for k, radii in enumerate(skeleton.radii.values()):
+    for k, radii in enumerate(skeleton.radii):
         is_near = (Oval(centres[k], radii).distance(lines) < 10).any(axis=1)
         in_the_way += (is_near & (pairs != k).all(axis=1)).sum()
     return float(crosses(a[:, None], b[:, None], a, b).sum() / 2 + 1.5 * in_the_way)

@@ -11,14 +11,14 @@ from trekgraph_plugins.renderers import fonts
 from trekgraph_plugins.renderers.checks import resolution
 from trekgraph_plugins.renderers.graph import style
 from trekgraph_plugins.renderers.graph.content.staging import stage
-from trekgraph_plugins.renderers.graph.content.views import tell
+from trekgraph_plugins.renderers.graph.content.views import tell, unweighted
 from trekgraph_plugins.renderers.graph.engine import Clock, Job, paint, run
 from trekgraph_plugins.renderers.graph.geometry.plan import Plan, Skeleton, arrange
 from trekgraph_plugins.renderers.graph.layout import lay_out, lay_out_trek
 from trekgraph_plugins.renderers.graph.options import Options
-from trekgraph_plugins.renderers.graph.painting.dot import PAD, write_dot
+from trekgraph_plugins.renderers.graph.painting.dot import paper, write_dot
 from trekgraph_plugins.renderers.graph.painting.svg import lettered
-from trekgraph_plugins.renderers.graph.scene import Remarks, Scene, Walks
+from trekgraph_plugins.renderers.graph.scene import Panel, Remarks, Walks
 from trekgraph_plugins.renderers.graph.sheet import Sheet
 
 
@@ -26,16 +26,19 @@ def render(subject: Any, format: str, given: Mapping[str, Any]) -> bytes:
     """The content of the file, with a warning for each thing that it leaves out."""
     options, remarks = Options.of(given), Remarks()
     clock = Clock(options.time_limit)
-    scene = stage(tell(subject, options, remarks), options, remarks)
-    sheet = _compose(scene, options, clock, remarks)
+    if isinstance(subject, tg.MixedGraph):
+        subject = unweighted(subject)
+    model = subject if isinstance(subject, tg.Model) else subject.model
+    panels = stage(model, tell(subject, options, remarks), options, remarks)
+    sheet = _compose(model, panels, options, clock, remarks)
     if format == "dot":
-        content = write_dot(sheet).encode()
+        content = write_dot(sheet, format).encode()
     elif format == "svg":
-        content = lettered(run([Job(write_dot(sheet, text=False), "nop2", "svg")], clock)[0], sheet)
+        content = lettered(run([Job(write_dot(sheet, format), "nop2", "svg")], clock)[0], sheet)
     else:
-        inches = (sheet.size + 4 * PAD * (1 + 1j)) / 72
+        inches = paper(sheet) / 72
         dpi = resolution(inches.real, inches.imag, options.dpi) if format == "png" else None
-        source = write_dot(sheet, dpi=dpi)
+        source = write_dot(sheet, format, dpi)
         content = paint(source, format, clock)
         remarks.notes += fonts.lacking_notes(letter for letter in source if not letter.isascii())
     for note in remarks.notes:
@@ -43,20 +46,23 @@ def render(subject: Any, format: str, given: Mapping[str, Any]) -> bytes:
     return content
 
 
-def _compose(scene: Scene, options: Options, clock: Clock, remarks: Remarks) -> Sheet:
+def _compose(
+    model: tg.Model, panels: list[Panel], options: Options, clock: Clock, remarks: Remarks
+) -> Sheet:
     """Give everything its place. Panels of the graph share a plan, as do those of one trek."""
-    whole = [panel for panel in scene.panels if panel.alone is None]
-    gallery = [panel for panel in scene.panels if panel.alone is not None]
+    whole = [panel for panel in panels if panel.alone is None]
+    gallery = [panel for panel in panels if panel.alone is not None]
     # What was asked for by name is worth a drawing that outgrows the page.
     insists = options.labels != "auto" or options.loops
     room = complex(style.LARGEST.real, style.LARGEST.imag / min(len(whole) + bool(gallery), 2))
 
     @cache
     def plan(alone: Walks | None) -> Plan:
-        skeleton = Skeleton.of([panel for panel in scene.panels if panel.alone == alone])
+        skeleton = Skeleton.of([panel for panel in panels if panel.alone == alone])
         if alone is not None:
             return arrange(skeleton, lay_out_trek(skeleton, alone), None, clock.remaining)
-        layout = lay_out(skeleton, scene.positions, options.layout, room, clock, remarks.notes)
+        given = {model.index(node): complex(*xy) for node, xy in model.positions.items()}
+        layout = lay_out(skeleton, given, options.layout, room, clock, remarks.notes)
         return arrange(skeleton, layout, None if insists else room, clock.remaining)
 
     sheet = Sheet()
@@ -64,8 +70,8 @@ def _compose(scene: Scene, options: Options, clock: Clock, remarks: Remarks) -> 
     if gallery:
         sheet.add_panels([(x, plan(x.alone)) for x in gallery], options.columns, len(whole))
     _own_up(sheet, remarks)
-    if options.caption and remarks.caption:
-        sheet.add_caption(remarks.caption)
+    if options.caption and (caption := remarks.said + remarks.lacking):
+        sheet.add_caption(caption)
     return sheet
 
 

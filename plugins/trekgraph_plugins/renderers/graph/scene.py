@@ -69,22 +69,15 @@ class Panel:
         return [x for line in (*lines, *(edge.label for edge in self.edges.values())) for x in line]
 
 
-@dataclass(frozen=True)
-class Scene:
-    """The panels, and the positions that the model gives."""
-
-    panels: tuple[Panel, ...]
-    positions: Mapping[int, complex]
-
-
 @dataclass
 class Remarks:
-    """The sentences of the caption, and the notes for whoever asked for the picture."""
+    """What the caption has `said` and then owns to be `lacking`, and notes for whoever asked."""
 
-    caption: list[str] = field(default_factory=list)
+    said: list[str] = field(default_factory=list)
+    lacking: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def omit(self, what: str, remedy: str = "") -> None:
         """Tell the reader what the picture lacks, and its maker also what to do about it."""
-        self.caption.append(what)
+        self.lacking.append(what)
         self.notes.append(f"{what} {remedy}".rstrip())

@@ -15,7 +15,7 @@ from matplotlib.transforms import Bbox
 import trekgraph as tg
 from trekgraph.display import printable
 from trekgraph_plugins.renderers import fonts, svg
-from trekgraph_plugins.renderers.checks import resolution
+from trekgraph_plugins.renderers.checks import resolution, titled
 from trekgraph_plugins.renderers.plots import style
 from trekgraph_plugins.renderers.text import Span, wrap
 
@@ -45,7 +45,9 @@ def paint(
         FigureCanvasAgg(figure)
         sentences = draw(figure)
         if titles is not None:
-            _retitle(figure, titles)
+            panels = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
+            for axes, title in titled(panels, titles):
+                axes.title.set_text(printable(title))
         if size is not None:
             figure.set_size_inches(*size)
         foreign = _Foreign(is_svg=format == "svg")
@@ -99,14 +101,6 @@ class _Foreign:
         return True
 
 
-def _retitle(figure: Figure, titles: Sequence[str]) -> None:
-    panels = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
-    if len(titles) != len(panels):
-        raise tg.ArgumentError(f"Give one title for each panel: {len(panels)}, not {len(titles)}.")
-    for axes, title in zip(panels, titles, strict=True):
-        axes.title.set_text(printable(title))
-
-
 def _finish(figure: Figure, caption: Sequence[str], foreign: _Foreign) -> Bbox:
     """Fix the layout and hang the caption under it. The box, in inches, holds everything."""
     if engine := figure.get_layout_engine():
@@ -123,14 +117,12 @@ def _finish(figure: Figure, caption: Sequence[str], foreign: _Foreign) -> Bbox:
         together = fonts.width(" ".join(caption), style.SMALL) <= width
         remarks = map(printable, [" ".join(caption)] if together else caption)
         for (line,) in (x for remark in remarks for x in wrap((Span(remark, style.SMALL),), width)):
-            text = figure.text(middle, top, line.text, size=style.SMALL, color=style.MUTED)
-            text.set(ha="center", va="top", transform=figure.dpi_scale_trans)
+            x, y = (middle, top) / figure.get_size_inches()
+            text = figure.text(x, y, line.text, size=style.SMALL, color=style.MUTED)
+            text.set(ha="center", va="top")
             foreign.settle(text)
             extent = text.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
             box, top = Bbox.union([box, extent]), top - 1.3 * style.SMALL / 72
-            # Saving shifts the figure to the box, but not what is placed in inches.
-            text.set(transform=figure.transFigure)
-            text.set_position(tuple(text.get_position() / figure.get_size_inches()))
     return box.padded(_PAD)
 
 

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
@@ -25,9 +23,9 @@ MAX_MARKERS = 60
 #: Sums this many times the covariance call for a logarithmic scale.
 LOPSIDED = 100
 
-_COLUMNS, _BARS = 3, "#c3c8d4"
+_COLUMNS = 3
 _LONGEST_LABEL = 115  # points, along the y axis
-_TRUTH: dict[str, Any] = {"color": style.INK, "linestyle": (0, (5, 3)), "linewidth": 0.9}
+_BARS: dict[str, Any] = {"label": "Terms of this length", "color": "#c3c8d4", "linewidth": 0}
 _VERDICTS = {
     "finite": "the sum is finite",
     "converges": "the series converges",
@@ -68,6 +66,7 @@ def draw(
         figure.set_figheight(figure.get_figheight() + 0.3)
         entry = "Variance" if whys[0].i == whys[0].j else "Covariance"
     caption = remarks(subject) if isinstance(subject, tg.Comparison) else []
+    keys: dict[str, Any] = {}
     for k, (label, why) in enumerate(summary.explanations.items()):
         axes = figure.add_subplot(rows, columns, k + 1)
         axes.set_title(printable(why.rule.title), pad=19)
@@ -76,7 +75,11 @@ def draw(
         said = [why.reason] * (why.series not in ("finite", "converges"))
         if said := [*said, *why.rule.remarks(why.model)]:
             caption.append(" ".join([f"{why.rule.title}:"] * (len(whys) > 1) + said))
-    _legend(figure, [why for why in whys if why.rule.label in summary.sums])
+        keys |= {name: key for key, name in zip(*axes.get_legend_handles_labels(), strict=True)}
+    names = sorted(keys)
+    figure.legend(
+        map(keys.__getitem__, names), names, loc="outside lower center", ncols=5, columnspacing=1.4
+    )
     return caption
 
 
@@ -97,7 +100,7 @@ def _panel(
 ) -> None:
     (truth,) = floats([why.covariance])
     if is_known := math.isfinite(truth):
-        axes.axhline(truth, **_TRUTH, zorder=3)
+        axes.axhline(truth, label="True value", color=style.INK, dashes=(5, 3), lw=0.9, zorder=3)
     axes.axhline(0, color="#a0a0a0", linewidth=0.5, zorder=1)
     axes.grid(axis="y")
     axes.yaxis.set_major_formatter(lettering.EvenTicks())
@@ -125,9 +128,9 @@ def _panel(
         axes.minorticks_off()
         axes.set_ylabel(f"{axes.get_ylabel()}, log scale")
     if few:
-        axes.bar(lengths, each, 0.62, color=_BARS, linewidth=0, zorder=2)
+        axes.bar(lengths, each, 0.62, **_BARS, zorder=2)
     else:
-        axes.fill_between(lengths, each, step="mid", color=_BARS, linewidth=0, zorder=2)
+        axes.fill_between(lengths, each, step="mid", **_BARS, zorder=2)
     line = _DOUBTFUL.get(why.series, _SOUND)
     axes.plot(lengths, running, **line, markevery=None if few else [-1], zorder=4)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=(1, 2, 5, 10), min_n_ticks=1))
@@ -148,12 +151,3 @@ def _linear_part(truth: float, values: NDArray[np.float64], log: bool | None) ->
     if log or sizes.max() / LOPSIDED > usual:
         return scales.power_below(min(usual, sizes.max()) / (1000 if log else 1))
     return None
-
-
-def _legend(figure: Figure, whys: list[tg.Explanation]) -> None:
-    keys: dict[str, Any] = {"Terms of this length": Patch(color=_BARS, linewidth=0)}
-    for line in (_DOUBTFUL.get(why.series, _SOUND) for why in whys):
-        keys[line["label"]] = Line2D([], [], **line)
-    if not whys or any(why.covariance is not None for why in whys):
-        keys["True value"] = Line2D([], [], **_TRUTH)
-    figure.legend(keys.values(), keys, loc="outside lower center", ncols=5, columnspacing=1.4)

@@ -1,8 +1,8 @@
 """The treks of one pair as a table beside the drawing. Each row names the parts that it lights."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import trekgraph as tg
 from trekgraph import limits
@@ -12,20 +12,18 @@ from trekgraph_plugins.renderers.report.markup import Markup, join, tag
 _DIGITS = 5
 
 Subject: TypeAlias = tg.Comparison | tg.Explanation
-
-
-class Column(NamedTuple):
-    """One rule's explanation, with its term for each trek of the table."""
-
-    why: tg.Explanation
-    terms: Sequence[tg.Term | None]
+#: The listed treks, each with its term under the label of every rule.
+Treks: TypeAlias = Mapping[tg.Trek, Mapping[str, tg.Term | None]]
 
 
 def explorer(subject: Subject, drawing: Markup) -> Markup:
     """The drawing with its key, and the table with its totals and verdicts."""
-    treks, columns = _contents(subject)
-    why = columns[0].why
-    scope = f"Covariance of {why.i} and {why.j}. Listed: {subject.scope}."
+    treks: Treks
+    if isinstance(subject, tg.Explanation):
+        whys, treks = [subject], {term.trek: {subject.rule.label: term} for term in subject.terms}
+    else:
+        whys, treks = list(subject.explanations.values()), subject.treks
+    scope = f"Covariance of {whys[0].i} and {whys[0].j}. Listed: {subject.scope}."
     is_drawn = drawing.startswith("<figure")
     return tag(
         "div.explorer" if is_drawn else "div.explorer.bare",
@@ -33,19 +31,13 @@ def explorer(subject: Subject, drawing: Markup) -> Markup:
         tag(
             "div.listing",
             tag("p.scope", scope),
-            tag("div.scroll", _table(subject.model, treks, columns, subject.totals())),
-            tag("ul.verdicts", *(_verdict(column.why) for column in columns)),
+            tag(
+                "div.scroll",
+                _table(subject.model, treks, [why.rule for why in whys], subject.totals()),
+            ),
+            tag("ul.verdicts", *map(_verdict, whys)),
         ),
     )
-
-
-def _contents(subject: Subject) -> tuple[list[tg.Trek], list[Column]]:
-    if isinstance(subject, tg.Explanation):
-        return [term.trek for term in subject.terms], [Column(subject, subject.terms)]
-    return list(subject.treks), [
-        Column(why, [terms[label] for terms in subject.treks.values()])
-        for label, why in subject.explanations.items()
-    ]
 
 
 def _key() -> Markup:
@@ -66,20 +58,21 @@ def _key() -> Markup:
     )
 
 
-def _table(model: tg.Model, treks: list[tg.Trek], columns: list[Column], totals: Table) -> Markup:
-    heads = ["Trek", "Length", *(column.why.rule.title for column in columns)]
-    sizes = [_relative(column.terms) for column in columns]
+def _table(model: tg.Model, treks: Treks, rules: list[tg.Rule], totals: Table) -> Markup:
+    heads = ["Trek", "Length", *(rule.title for rule in rules)]
+    columns = [[terms[rule.label] for terms in treks.values()] for rule in rules]
+    sizes = [*map(_relative, columns)]
     rows = [
         tag(
             "tr",
             tag("td.trek", _spelt(trek)),
             tag("td", trek.length),
-            *(_term(x.terms[k], size[k]) for x, size in zip(columns, sizes, strict=True)),
+            *(_term(x[k], size[k]) for x, size in zip(columns, sizes, strict=True)),
             tabindex=-1 if k else 0,
             aria_selected="false",
             **_parts(model, trek),
         )
-        for k, trek in enumerate(treks[: limits.REPORT_TREKS])
+        for k, trek in enumerate(list(treks)[: limits.REPORT_TREKS])
     ]
     cut = f"Only the first {len(rows):,} of the {len(treks):,} listed treks have rows here."
     sums = [

@@ -11,21 +11,21 @@ from trekgraph_plugins.renderers.text import Line, Span, joined
 from trekgraph_plugins.renderers.wording import entry_name
 
 
-def heading(view: View, title: str | None, digits: int) -> tuple[Line, ...]:
+def heading(view: View, digits: int) -> tuple[Line, ...]:
     """The lines above a view. A trek is spelt in the colours that it has on the graph."""
     look = style.HEADING if view.alone else style.TITLE
-    lines: list[Line] = [(look._replace(text=printable(title)),)] if title else []
+    lines: list[Line] = [(look._replace(text=printable(view.title)),)] if view.title else []
     if view.fit is not None:
         lines.append(_fit(view.fit))
     if view.trek is not None:
         lines.append(_trek(view.trek))
         if view.term is not None:
             lines.append(_term(view.term, digits + 1))
-    elif view.pair is not None and view.covariance is None:
-        lines.append((_text(f"{entry_name(*view.pair, _name)} is not known"),))
-    elif view.pair is not None:
-        entry = entry_name(*view.pair, _name)
-        parts = [_text(f"{entry} = "), *_number(view.covariance, digits + 1)]
+    elif (why := view.why) and why.covariance is None:
+        lines.append((_text(f"{entry_name(why.i, why.j, _name)} is not known"),))
+    elif why:
+        entry = entry_name(why.i, why.j, _name)
+        parts = [_text(f"{entry} = "), *_number(why.covariance, digits + 1)]
         if view.correlation is not None and not is_cut(view.correlation):
             parts += [_text(", correlation "), *_number(view.correlation, digits)]
         lines.append(joined(parts))

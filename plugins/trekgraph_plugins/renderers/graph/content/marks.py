@@ -126,7 +126,7 @@ class Painter:
             if not link.is_loop or (options.loops and not (options.base and link.kind == "d"))
         }
         unstated = {x for x in shown & self.unstated.keys() if links[x] == self.unstated[x]}
-        if view.why and unstated:
+        if view.why and not view.trek and unstated:
             tops = tg.TrekSpace(view.model.graph, view.why.i, view.why.j).tops
             needed = needed | {self.link("b", a, b) for a, b in tops if a == b and a in self.nodes}
             used = {edge for term in view.why.terms for edge in term.trek.edges}

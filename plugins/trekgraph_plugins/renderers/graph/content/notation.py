@@ -14,6 +14,10 @@ from trekgraph_plugins.renderers.text import Line, Span, joined
 _TOKEN = re.compile(r"(?P<name>\.?[^\W\d][\w.]*)|\*\*(?P<power>\d+)|.")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "−0123456789")
 _SIGNS = {"-": "−", "*": "\u2009"}
+#: ζ for "zeta" and Σ for "Sigma". Unicode spells λ as "lamda".
+_GREEK = {unicodedata.name(x).split()[-1].lower(): x for x in "αβγδεζηθικλμνξοπρστυφχψω"}
+_GREEK["lambda"] = "λ"
+_GREEK |= {name.title(): letter.upper() for name, letter in _GREEK.items()}
 
 
 def value_of(scalar: tg.Weight) -> Fraction | None:
@@ -58,20 +62,7 @@ def _formula(text: str, style: Span) -> Iterator[Span]:
             stem, _, index = token["name"].partition("_")
             if not (stem and index) or index.endswith("_"):
                 stem, index = token["name"], ""
-            yield style._replace(text=_greek(stem), italic=True)
+            yield style._replace(text=_GREEK.get(stem, stem), italic=True)
             yield style._replace(text=index.replace("_", ","), script="sub")
         else:
             yield style._replace(text=_SIGNS.get(token[0], token[0]))
-
-
-def _greek(name: str) -> str:
-    """ζ for "zeta" and Σ for "Sigma"; any other name as it is."""
-    if name.isascii() and name.isalpha() and (name.islower() or name.istitle()):
-        case = "SMALL" if name.islower() else "CAPITAL"
-        try:
-            letter = unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('MBD', 'MD')}")
-        except KeyError:
-            return name
-        if "α" <= letter.lower() <= "ω":
-            return letter
-    return name

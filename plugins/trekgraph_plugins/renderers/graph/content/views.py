@@ -1,9 +1,8 @@
 """What each kind of subject puts in its panels. Nothing here knows how it will look."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
 from typing import TypeAlias
 
 import trekgraph as tg
@@ -24,19 +23,17 @@ ByEdge: TypeAlias = Mapping[tg.Edge, tg.Scalar]
 class View:
     """One panel: a model as a rule reads it, and what is known about it.
 
-    `solve` gives the covariance of some nodes, and `variances` holds those that are shown.
+    The `source` of its variances is the model as it was given, or a covariance that is at hand.
     `shares` are the sums of the terms of `why` by directed edge and by top. Both variances and
     shares cost a solve, so they are left for `stage` to add, once the size is known to be fit.
     In a gallery, the `trek` is drawn `alone`. `fit` is the fit that gave the model its weights.
     """
 
     model: tg.Model
-    solve: Callable[[Sequence[tg.Node]], tg.Covariance]
+    source: tg.Model | tg.Covariance
     rule: tg.Rule | None = None
     title: str | None = None
     variances: Mapping[tg.Node, tg.Scalar] | None = None
-    pair: tg.Edge | None = None
-    covariance: tg.Scalar = None
     correlation: tg.Scalar = None
     why: tg.Explanation | None = None
     shares: tuple[ByEdge, ByEdge] | None = None
@@ -46,73 +43,60 @@ class View:
     alone: bool = False
     fit: tg.Fit | None = None
 
-
-@dataclass(frozen=True)
-class Story:
-    """The views of a subject, whose `model` numbers the nodes, and remarks for the caption."""
-
-    model: tg.Model
-    views: list[View]
-    pair: tg.Edge | None = None
-    remarks: tuple[str, ...] = ()
-    #: Whether variances are shown unless the options say otherwise.
-    variances: bool = False
+    @property
+    def pair(self) -> tg.Edge | None:
+        """The two nodes that it is about, if any."""
+        if self.trek is not None:
+            return self.trek.left[-1], self.trek.right[-1]
+        return None if self.why is None else (self.why.i, self.why.j)
 
 
-def tell(subject: object, options: Options, remarks: Remarks) -> Story:
-    """The story of a subject. Rules that it leaves out are noted in `remarks`."""
-    if isinstance(subject, tg.MixedGraph):
-        subject = _unweighted(subject)
+def tell(subject: object, options: Options, remarks: Remarks) -> list[View]:
+    """The views of a model or a result. What there is to say of them is added to `remarks`."""
     if isinstance(subject, tg.Model):
-        story = _of_model(subject, options)
+        views = _of_model(subject, options)
     elif options.rules is not None:
         raise tg.ArgumentError("`rules` is for a model: a result has its own rules.")
     elif isinstance(subject, tg.Explanation):
-        story = _of_explanation(subject, options)
+        count = GALLERY * options.highlight if options.gallery is None else options.gallery
+        overview = _view(subject.model, subject.rule)
+        views = _with_treks([overview], [subject], replace(options, gallery=count), remarks)
     elif isinstance(subject, tg.Comparison):
-        story = _of_comparison(subject, options, remarks)
+        views = _of_comparison(subject, options, remarks)
     elif isinstance(subject, tg.Fits):
-        story = _of_fits(subject, options, remarks)
+        views = _of_fits(subject, options, remarks)
     else:
         assert isinstance(subject, tg.Fit)
-        story = Story(subject.model, [_fitted(subject)], remarks=(_estimated(subject.n),))
+        remarks.said.append(_estimated(subject.n))
+        views = [_fitted(subject)]
     about_treks = options.trek is not None or options.gallery or options.labels == "shares"
-    if about_treks and story.pair is None and not any(view.trek for view in story.views):
+    if about_treks and views[0].pair is None:
         raise tg.ArgumentError(
             "Terms and shares belong to a pair of nodes: draw an explanation, or a comparison "
             "of a pair."
         )
-    return story
+    return views
 
 
-def _unweighted(graph: tg.MixedGraph) -> tg.Model:
+def unweighted(graph: tg.MixedGraph) -> tg.Model:
+    """A model with just the edges of the graph."""
     no_loops: dict[tg.Edge, tg.Weight] = {(node, node): 0 for node in graph.nodes}
     directed, blunt = (no_loops | dict.fromkeys(edges) for edges in (graph.directed, graph.blunt))
     return tg.Model.from_edges(directed, blunt, graph.nodes)
 
 
-def _solve(model: tg.Model, rule: tg.Rule | None, nodes: Sequence[tg.Node]) -> tg.Covariance:
-    if free := model.ancestral(nodes).parameters:
-        raise tg.ModelError(
-            f"Variances need numeric weights, but {tg.some(free)} have none. Give them values, "
-            "or draw a symbolic comparison."
-        )
-    return tg.covariance(model, rule or "lyapunov", nodes=nodes)
-
-
 def _view(model: tg.Model, rule: tg.Rule) -> View:
-    return View(rule.reading(model), partial(_solve, model, rule), rule, rule.title)
+    return View(rule.reading(model), model, rule, rule.title)
 
 
-def _of_model(model: tg.Model, options: Options) -> Story:
-    if options.rules is None:
-        views = [View(model, partial(_solve, model, None))]
-    else:
-        views = [_view(model, tg.get_rule(rule)) for rule in options.rules]
+def _of_model(model: tg.Model, options: Options) -> list[View]:
+    views = [_view(model, tg.get_rule(rule)) for rule in options.rules or ()] or [
+        View(model, model)
+    ]
     if isinstance(trek := options.trek, tg.Trek):
         _require_trek(trek, [model, *(view.model for view in views)])
-        views = [replace(v, trek=trek, pair=(trek.left[-1], trek.right[-1])) for v in views]
-    return Story(model, views)
+        views = [replace(view, trek=trek) for view in views]
+    return views
 
 
 def _require_trek(trek: tg.Trek, models: list[tg.Model]) -> None:
@@ -124,50 +108,41 @@ def _require_trek(trek: tg.Trek, models: list[tg.Model]) -> None:
         raise tg.ArgumentError(f"{trek!r} is not a trek of this model.")
 
 
-def _of_explanation(why: tg.Explanation, options: Options) -> Story:
-    count = GALLERY * options.highlight if options.gallery is None else options.gallery
-    story = Story(why.model, [_view(why.model, why.rule)])
-    return _with_treks(story, [why], count, options)
-
-
 def _with_treks(
-    story: Story,
+    views: list[View],
     whys: list[tg.Explanation],
-    count: int,
     options: Options,
+    remarks: Remarks,
     terms: Mapping[tg.Trek, Mapping[str, tg.Term | None]] | None = None,
-) -> Story:
-    """The story with an explanation in each view, and then one trek or a gallery of `count`."""
-    views = [_overview(view, why) for view, why in zip(story.views, whys, strict=True)]
+) -> list[View]:
+    """The views with an explanation in each, and then a gallery; or else with one trek."""
+    views = [_overview(view, why) for view, why in zip(views, whys, strict=True)]
     listed = {(term.trek, why.rule.label): term for why in whys for term in why.terms}
     listed |= {(t, label): x for t, row in (terms or {}).items() for label, x in row.items() if x}
-    picked, named = _pick(whys, count, options), len(whys) > 1
+    picked, named = _pick(whys, options), len(whys) > 1
     panels = [
-        View(
-            view.model,
-            view.solve,
-            view.rule,
-            view.title if named else None,
-            pair=view.pair,
+        replace(
+            view,
+            title=view.title if named else None,
             trek=trek,
             term=listed.get((trek, why.rule.label)),
             alone=options.trek is None,
+            fit=None,
         )
         for trek in picked
         for view, why in zip(views, whys, strict=True)
     ]
-    said = [*story.remarks, *captions.on_series(whys)]
-    story = replace(story, pair=(whys[0].i, whys[0].j))
+    remarks.said += captions.on_series(whys)
     if options.trek is None:
-        said += captions.on_gallery(_ranking(whys), picked, named) if picked else []
-        return replace(story, views=views + panels, remarks=tuple(said))
-    said += [] if isinstance(options.trek, tg.Trek) else captions.on_choice(_ranking(whys))
-    return replace(story, views=panels, remarks=tuple(said), variances=False)
+        remarks.said += captions.on_gallery(_ranking(whys), picked, named) if picked else []
+        return views + panels
+    remarks.said += [] if isinstance(options.trek, tg.Trek) else captions.on_choice(_ranking(whys))
+    return panels
 
 
-def _of_comparison(both: tg.Comparison, options: Options, remarks: Remarks) -> Story:
+def _of_comparison(both: tg.Comparison, options: Options, remarks: Remarks) -> list[View]:
     remarks.notes += skipped_notes(both)
-    said = (*_not_applying(both), *pairing_notes(both))
+    remarks.said += [*_not_applying(both), *pairing_notes(both)]
     numeric = all(both[rule.label].arithmetic != "symbolic" for rule in both.rules)
     views = []
     for rule in both.rules:
@@ -177,28 +152,24 @@ def _of_comparison(both: tg.Comparison, options: Options, remarks: Remarks) -> S
         elif both.pair is not None and both.pair[0] != both.pair[1]:
             r = covariance.correlation()[both.pair]
             correlation = r if r == r else None  # NaN where a variance is zero
-        solve = partial(_known, covariance)
-        views.append(replace(_view(model, rule), solve=solve, correlation=correlation))
-    story = Story(both.model, views, remarks=said, variances=numeric)
+        views.append(replace(_view(model, rule), source=covariance, correlation=correlation))
     if both.pair is None:
-        return story
+        return views
     whys = [both.explanations[rule.label] for rule in both.rules]
-    return _with_treks(story, whys, options.gallery or 0, options, both.treks)
+    return _with_treks(views, whys, options, remarks, both.treks)
 
 
-def _of_fits(fits: tg.Fits, options: Options, remarks: Remarks) -> Story:
+def _of_fits(fits: tg.Fits, options: Options, remarks: Remarks) -> list[View]:
     remarks.notes += skipped_notes(fits)
-    said = [_estimated(fits.n), fits.verdict, *_not_applying(fits)]
-    views = {label: _fitted(fit) for label, fit in fits.fits.items()}
-    if fits.pair is None or fits.explanations.keys() != views.keys():
-        return Story(fits.model, [*views.values()], remarks=tuple(said))
+    remarks.said += [_estimated(fits.n), fits.verdict, *_not_applying(fits)]
+    views = [_fitted(fit) for fit in fits.fits.values()]
+    if fits.pair is None or fits.explanations.keys() != fits.fits.keys():
+        return views
     if set(fits.pair) <= set(fits.nodes):
         value = fits.sample.item(*map(fits.nodes.index, fits.pair))
-        entry = entry_name(*fits.pair)
-        said.insert(1, f"In the sample, {entry} = {figure_number(value, options.digits + 1)}.")
-    story = Story(fits.model, [*views.values()], remarks=tuple(said))
-    whys = [fits.explanations[label] for label in views]
-    return _with_treks(story, whys, options.gallery or 0, options)
+        entry = f"{entry_name(*fits.pair)} = {figure_number(value, options.digits + 1)}"
+        remarks.said.insert(1, f"In the sample, {entry}.")
+    return _with_treks(views, [fits.explanations[label] for label in fits.fits], options, remarks)
 
 
 def _fitted(fit: tg.Fit) -> View:
@@ -213,21 +184,30 @@ def _not_applying(result: tg.Comparison | tg.Fits) -> list[str]:
     return [f"The rule {label} does not apply." for label in result.skipped]
 
 
-def _known(covariance: tg.Covariance, _: Sequence[tg.Node]) -> tg.Covariance:
-    return covariance
-
-
 def _overview(view: View, why: tg.Explanation) -> View:
-    """The view with the pair's covariance."""
+    """The view with the explanation of its pair."""
     is_formula = value_of(why.total if why.covariance is None else why.covariance) is None
     if is_formula:  # the edges bear the names that the formulas use
         view = replace(view, model=why.rule.reading(why.model.with_values({})))
-    return replace(view, pair=(why.i, why.j), covariance=why.covariance, why=why)
+    return replace(view, why=why)
+
+
+def with_variances(view: View, nodes: list[tg.Node]) -> View:
+    """The view with the variances of these nodes, as far as they are known."""
+    if isinstance(known := view.source, tg.Model):
+        if free := known.ancestral(nodes).parameters:
+            raise tg.ModelError(
+                f"Variances need numeric weights, but {tg.some(free)} have none. Give them "
+                "values, or draw a symbolic comparison."
+            )
+        known = tg.covariance(known, view.rule or "lyapunov", nodes=nodes)
+    variances = {node: known[node, node] for node in known.nodes}
+    return replace(view, variances={k: x for k, x in variances.items() if x == x})  # NaN: unknown
 
 
 def with_shares(view: View, options: Options, remarks: Remarks) -> View:
     """The view with each edge's share in its covariance, if it has one and they are to be shown."""
-    if (why := view.why) is None:
+    if (why := view.why) is None or view.trek:
         return view
     shade = options.highlight and value_of(why.covariance) is not None
     if not (shade or options.labels == "shares"):
@@ -254,7 +234,7 @@ def _ranking(whys: list[tg.Explanation]) -> tg.Explanation:
     return next((why for why in whys if why.terms), whys[0])
 
 
-def _pick(whys: list[tg.Explanation], count: int, options: Options) -> list[tg.Trek]:
+def _pick(whys: list[tg.Explanation], options: Options) -> list[tg.Trek]:
     """The trek that was asked for, or the leading ones."""
     why = _ranking(whys)
     if isinstance(trek := options.trek, tg.Trek):
@@ -264,7 +244,7 @@ def _pick(whys: list[tg.Explanation], count: int, options: Options) -> list[tg.T
         return [trek]
     leading = [term.trek for term in _by_size(why)]
     if trek is None:
-        return leading[:count]
+        return leading[: options.gallery or 0]
     if trek > len(leading):
         raise tg.ArgumentError(
             f"There is no trek {trek}: {len(leading):,} are listed. List more with `top`."

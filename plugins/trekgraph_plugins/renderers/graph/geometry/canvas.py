@@ -24,6 +24,8 @@ NEAR = 16.0
 BAND = 3.0
 #: An edge leaves ink 1, and a self-loop far more: it must not be crossed. Nor should its label.
 LOOP_INK, LABEL_INK = 40, 4
+#: The side of a cell, unless the drawing is vast.
+FINE_CELL = 1.25
 _MOST_CELLS = 3e6
 
 
@@ -40,7 +42,7 @@ class Canvas:
         low, high = corners(np.concatenate([self.centres - self.radii, self.centres + self.radii]))
         border = (80 + 0.25 * abs(high - low)) * (1 + 1j)
         size = high - low + 2 * border
-        self.cell = max(1.25, math.sqrt(size.real * size.imag / _MOST_CELLS))
+        self.cell = max(FINE_CELL, math.sqrt(size.real * size.imag / _MOST_CELLS))
         self._origin = low - border
         self._shape = int(size.real / self.cell) + 1, int(size.imag / self.cell) + 1
         cells = self._shape[0] * self._shape[1]

@@ -128,39 +128,17 @@ def _candidates(
 def _assign(
     choices: Mapping[Link, _Choices], sizes: Mapping[Link, complex], within_cost: float
 ) -> tuple[dict[Link, Spot], float]:
-    """Each label takes its best free spot. One that finds none may ask an earlier one to move."""
-    taken: dict[Link, int] = {}
-
-    def rooms(link: Link) -> Reals:
-        """From each of the label's spots to each label that is placed."""
-        centres = np.array([choices[other].centres[k] for other, k in taken.items()], dtype=complex)
-        halves = (sizes[link] + np.array([sizes[other] for other in taken], dtype=complex)) / 2
+    """Each label in turn takes its best free spot."""
+    spots: dict[Link, Spot] = {}
+    crowding = 0.0
+    for link, (centres, within, costs) in choices.items():
+        taken = np.array([spot.centre for spot in spots.values()], dtype=complex)
+        halves = (sizes[link] + np.array([sizes[other] for other in spots], dtype=complex)) / 2
         # Side by side, two numbers need more room than one above the other.
-        return separation(choices[link].centres[:, None] - centres, halves + 3)
-
-    def take(link: Link) -> bool:
-        room, (_, within, costs) = rooms(link), choices[link]
-        costs = costs + within_cost * within + 1.2 * np.maximum(10 - room, 0).sum(axis=1)
+        room = separation(centres[:, None] - taken, halves + 3)
+        totals = costs + within_cost * within + 1.2 * np.maximum(10 - room, 0).sum(axis=1)
         if (free := (room >= 1.5).all(axis=1)).any():
-            taken[link] = int(np.where(free, costs.round(6), np.inf).argmin())
-        return link in taken
-
-    def make_room(link: Link) -> None:
-        placed, clashes = list(taken), rooms(link) < 1.5
-        for k in np.flatnonzero(clashes.sum(axis=1) == 1):
-            other = placed[clashes[k].argmax()]
-            was, taken[link] = taken.pop(other), int(k)
-            if take(other):
-                return
-            del taken[link]
-            taken[other] = was
-
-    for link in choices:
-        if not take(link):
-            make_room(link)
-    spots = {
-        link: Spot(complex(choices[link].centres[k]), bool(choices[link].within[k]))
-        for link, k in taken.items()
-    }
-    crowding = sum(choices[link].costs[k] / 16 for link, k in taken.items())
-    return spots, float(crowding) + min(sum(spot.within for spot in spots.values()), 3)
+            best = np.where(free, totals.round(6), np.inf).argmin()
+            spots[link] = Spot(complex(centres[best]), bool(within[best]))
+            crowding += costs[best] / 16
+    return spots, crowding + min(sum(spot.within for spot in spots.values()), 3)

@@ -1,9 +1,9 @@
-"""One geometry for all the panels of a scene, so that nothing moves between them."""
+"""One geometry for all the panels of a graph, so that nothing moves between them."""
 
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,7 +29,8 @@ class Skeleton:
     `labelled` has the edges with a label, the most important first.
     """
 
-    radii: Mapping[int, complex]
+    nodes: Sequence[int]
+    radii: Points
     links: Mapping[Link, complex]
     labelled: Sequence[Link]
 
@@ -60,7 +61,10 @@ class Skeleton:
         radius = max((max(radii[node].real, radii[node].imag) for node in roundish), default=0)
         radii |= dict.fromkeys(roundish, radius * (1 + 1j))
         labelled = sorted(importance, key=lambda link: (-importance[link], link))
-        return cls(dict(sorted(radii.items())), dict(sorted(links.items())), labelled)
+        nodes = sorted(radii)
+        return cls(
+            nodes, np.array([radii[k] for k in nodes]), dict(sorted(links.items())), labelled
+        )
 
 
 def _larger(a: complex, b: complex) -> complex:
@@ -80,10 +84,9 @@ def _radii(lines: Sequence[Line]) -> complex:
 
 @dataclass(frozen=True)
 class Layout:
-    """The centres of the nodes, and any ways between them that the layout found."""
+    """The centres of the nodes, in the order of their skeleton."""
 
-    centres: Mapping[int, complex]
-    guides: Mapping[Link, Curve] = field(default_factory=dict)
+    centres: Points
     #: The direction in which the layers follow each other, or zero.
     flow: complex = 0
     #: A trek in a gallery has its blunt self-loop pointing up, and shares its page with others.
@@ -120,7 +123,7 @@ def arrange(
 
     It outgrows the `room` only to get edges round nodes, not to keep labels and self-loops.
     """
-    low, high = corners(np.array(list(layout.centres.values())))
+    low, high = corners(layout.centres)
     span = max((high - low).real, (high - low).imag, 100) * (4 if layout.is_trek else 1)
 
     def price(round_: int) -> float:
@@ -151,7 +154,9 @@ def arrange(
 def _attempt(
     skeleton: Skeleton, layout: Layout, scale: float, check_time: Callable[[], object]
 ) -> Plan:
-    ovals = {k: Oval(scale * layout.centres[k], radii) for k, radii in skeleton.radii.items()}
+    ovals = dict(
+        zip(skeleton.nodes, map(Oval, scale * layout.centres, skeleton.radii), strict=True)
+    )
     canvas, links = Canvas(ovals), skeleton.links
     edges = [link for link in links if not link.is_loop]
     router = Router(canvas, links, layout.flow, thorough=len(edges) <= _FEW_EDGES)
@@ -164,8 +169,7 @@ def _attempt(
             check_time()
             if link in curves:
                 canvas.erase(link)
-            guide = scale * layout.guides[link] if link in layout.guides else None
-            if (curve := router.route(link, guide)) is None:
+            if (curve := router.route(link)) is None:
                 blocked.add(link)
             curves[link] = router.straight(link) if curve is None else curve
             canvas.draw(link, curves[link])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trekgraph_plugins.renderers.graph.geometry.canvas import Canvas
+from trekgraph_plugins.renderers.graph.geometry.canvas import FINE_CELL, Canvas
 from trekgraph_plugins.renderers.graph.geometry.shapes import (
     Curve,
     Points,
@@ -53,11 +53,8 @@ class Router:
     flow: complex
     thorough: bool
 
-    def route(self, link: Link, guide: Curve | None) -> Curve | None:
-        """The best curve from the tail's outline to the head's, or None if all ways are blocked.
-
-        `guide` is the layout's own way from centre to centre, if it found one.
-        """
+    def route(self, link: Link) -> Curve | None:
+        """The best curve from the tail's outline to the head's, or None if all are blocked."""
         tail, head = self.canvas.ovals[link.tail], self.canvas.ovals[link.head]
         start, end = tail.anchor(head.centre), head.anchor(tail.centre)
         wanted = self._wanted_bend(link, start, end)
@@ -69,14 +66,10 @@ class Router:
         def offers() -> Iterator[tuple[Curve, Reals]]:
             """Ever wider searches, each made only if it could beat the best so far."""
             yield arcs(np.array([(wanted, wanted, 0, 0)]))
-            if guide is not None and not is_short:
-                yield guide[None], np.array([55.0 + 2 * len(guide)])
             if least > 8 and (is_short or self.thorough or least >= _BLOCKED):
                 yield arcs(_EVEN)
             if least > 15 and is_short and self.thorough:
                 yield arcs(_MOVED)
-            if least > 60 and guide is not None and is_short:
-                yield guide[None], np.array([55.0 + 2 * len(guide)])
             if least > (45 if self.thorough else _BLOCKED - 1) and is_short:
                 yield arcs(_UNEVEN)
             for side in (0, 1, -1):
@@ -90,20 +83,12 @@ class Router:
             costs = (costs + self._obstruction(link, curves)).round(6)
             if costs.min() < least:
                 best, least = curves[costs.argmin()], costs.min()
-        if best is None and guide is not None and self._misses_nodes(link, guide):
-            best = guide
         return None if best is None else between(best, tail, head, END_GAP[link.kind])
 
     def straight(self, link: Link) -> Curve:
         """The direct line, whatever is in its way."""
         tail, head = self.canvas.ovals[link.tail], self.canvas.ovals[link.head]
         return between(segment(tail.centre, head.centre), tail, head, END_GAP[link.kind])
-
-    def _misses_nodes(self, link: Link, curve: Curve) -> bool:
-        """Measured exactly: in a vast drawing the grid is too coarse for a narrow passage."""
-        points = trace(curve, _SPACING)
-        close = points[self.canvas.clearance(points, link.tail, link.head)[0] < CLEARANCE]
-        return all(self.canvas.nearest(point).distance(point) > 1 for point in close)
 
     def _wanted_bend(self, link: Link, start: complex, end: complex) -> float:
         """In degrees to the left: edges between the same two nodes each take a lane."""
@@ -153,10 +138,11 @@ class Router:
 
     def _detour(self, link: Link, start: complex, end: complex, side: int) -> Curve | None:
         """Pull the line out of one node after another, first to the left (1), right or nearer."""
+        berth = COMFORT + self.canvas.cell - FINE_CELL  # on a coarse grid, nodes seem larger
         stops = [start, end]
         curve = segment(start, end)
         for _ in range(_MOST_STOPS):
-            parameters = steps(curve, _SPACING)
+            parameters = steps(curve, max(_SPACING, self.canvas.cell))
             points = at(curve, parameters)
             clearance, _ = self.canvas.clearance(points, link.tail, link.head)
             worst = int(clearance[1:-1].argmin()) + 1
@@ -167,7 +153,7 @@ class Router:
             nearer = 1 if ((points[worst] - oval.centre) * left.conjugate()).real >= 0 else -1
             out = left * (side if side and len(stops) == 2 else nearer)
             farthest = complex(oval.radii.real**2 * out.real, oval.radii.imag**2 * out.imag)
-            stop = oval.centre + farthest / reach(oval.radii, out) + out * COMFORT
+            stop = oval.centre + farthest / reach(oval.radii, out) + out * berth
             stops.insert(int(parameters[worst]) + 1, stop)
             curve = through(np.array(stops))
         return None

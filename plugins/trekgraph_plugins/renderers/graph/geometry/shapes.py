@@ -83,20 +83,6 @@ def _until(curve: Curve, parameter: float) -> Curve:
     return np.array(kept)
 
 
-def subdivided(curve: Curve) -> Curve:
-    """The same curve with its deep bends in shorter pieces, whose control points lie near it."""
-    parts = [curve[:1]]
-    for k in range(pieces(curve)):
-        piece = curve[3 * k : 3 * k + 4]
-        depth = np.abs(((piece - piece[0]) * unit(piece[3] - piece[0]).conjugate()).imag).max()
-        if depth > 16:
-            halves = _until(piece, 0.5), _until(piece[::-1], 0.5)[::-1]
-            parts += [subdivided(half)[1:] for half in halves]
-        else:
-            parts.append(piece[1:])
-    return np.concatenate(parts)
-
-
 def stop_short(curve: Curve, oval: Oval, gap: float) -> Curve:
     """The curve up to where it last comes within `gap` of the oval, in which it ends."""
     parameters = steps(curve, 2.0)

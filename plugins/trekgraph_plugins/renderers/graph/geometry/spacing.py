@@ -28,7 +28,7 @@ def spread(points: Points, skeleton: Skeleton, *, faithful: bool) -> tuple[Point
     """
     if len(points) == 1:
         return np.zeros(1, dtype=complex), False
-    radii, gap = np.array(list(skeleton.radii.values())), wanted_gap(skeleton)
+    radii, gap = skeleton.radii, wanted_gap(skeleton)
     points = points / (max(np.abs(points.real).max(), np.abs(points.imag).max()) or 1)
     points = points - points.mean()
     ways = points[:, None] - points
@@ -51,7 +51,7 @@ def pack(points: Points, skeleton: Skeleton, width: float) -> tuple[Points, comp
 
     The box is as small as the nodes allow, and no wider than `width` unless it would be higher.
     """
-    radii, gap = np.array(list(skeleton.radii.values())), wanted_gap(skeleton)
+    radii, gap = skeleton.radii, wanted_gap(skeleton)
     busy = min(len(skeleton.links) / len(radii), 4)
     area = (0.9 + 0.12 * busy) * ((2 * radii.real + gap) * (2 * radii.imag + gap)).sum()
     width = max(min(width, np.sqrt(1.5 * area)), np.sqrt(0.8 * area))

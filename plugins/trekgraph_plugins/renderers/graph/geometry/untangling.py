@@ -59,6 +59,8 @@ def _costs(
     ways = tries[:, None] - points
     apart = np.abs(ways) - reach(radii[node], unit(ways)) - reach(radii, unit(ways))
     costs = 40 * (np.maximum(1 - apart[:, others] / gap, 0) ** 2).sum(axis=1)
+    # In a dense graph, two nodes in one spot would save more crossings than that costs.
+    costs += 1e6 * (apart[:, others] < gap / 2).any(axis=1)
     costs += 0.5 * ((apart[:, neighbours] / (2 * gap)) ** 2).sum(axis=1) ** 0.75
     costs += crosses(here, there, starts, ends).sum(axis=(1, 2))
     costs += _grazing(tries[:, None], radii[node], starts, ends, gap).sum(axis=1)

@@ -11,7 +11,6 @@ from trekgraph_plugins.renderers.graph.geometry.shapes import (
     Oval,
     broken,
     stop_short,
-    subdivided,
     trace,
     unit,
 )
@@ -21,7 +20,7 @@ from trekgraph_plugins.renderers.graph.sheet import Sheet
 from trekgraph_plugins.renderers.text import extent
 
 #: The blank border, in points.
-PAD = 6.0
+_PAD = 6.0
 
 
 def node_id(panel: int, node: int) -> str:
@@ -34,10 +33,21 @@ def edge_id(panel: int, link: Link) -> str:
     return f"p{panel}-{link.kind}{link.tail}-{link.head}"
 
 
-def write_dot(sheet: Sheet, *, text: bool = True, dpi: float | None = None) -> str:
-    """The DOT text. Names are only ever labels: as ids, `a:b` and `%1` would change."""
+def paper(sheet: Sheet) -> complex:
+    """The size of the sheet with its border."""
+    return sheet.size + 2 * _PAD * (1 + 1j)
+
+
+def write_dot(sheet: Sheet, format: str, dpi: float | None = None) -> str:
+    """The DOT text for a file of this format. That for an SVG has the shapes alone.
+
+    Names are only ever labels: as ids, `a:b` and `%1` would change.
+    """
+    text = format != "svg"
     page = {"layout": "nop2", "notranslate": "true", "outputorder": "nodesfirst"}
-    page |= {"margin": "0", "pad": f"{PAD / 72:.3f}"} | ({"dpi": f"{dpi:.4g}"} if dpi else {})
+    page |= {"margin": "0", "pad": f"{_PAD / 72:.3f}"} | ({"dpi": f"{dpi:.4g}"} if dpi else {})
+    if format != "dot":  # which may be laid out anew, on a page of another size
+        page["viewport"] = f"{_points([paper(sheet)])},1,{_points([-0.5j * sheet.size.imag])}"
     font = {"fontname": ",".join(fonts.FAMILIES)}
     graph = graphviz.Digraph("trekgraph", graph_attr=page, node_attr=font, edge_attr=font)
     for k, (panel, plan, offset) in enumerate(sheet.panels):
@@ -55,14 +65,11 @@ def write_dot(sheet: Sheet, *, text: bool = True, dpi: float | None = None) -> s
                 if text:
                     place = anchor(edge.label, spot.centre + offset)
                     words = label(edge.label) | {"lp": _points([place])}
-            # Graphviz sizes the page by the control points, so they must not stray.
-            attributes = _edge(edge, [subdivided(part) + offset for part in parts]) | words
+            attributes = _edge(edge, [part + offset for part in parts]) | words
             ends = node_id(k, link.tail), node_id(k, link.head)
             graph.edge(*ends, id=edge_id(k, link), **attributes)
     for name, (line, centre) in sheet.texts.items() if text else ():
         graph.node(name, id=name, shape="plain", pos=_points([anchor(line, centre)]), **label(line))
-    for k, corner in enumerate((-sheet.size.real / 2, sheet.size.real / 2 - 1j * sheet.size.imag)):
-        graph.node(f"corner{k}", shape="point", width="0", style="invis", pos=_points([corner]))
     return str(graph.source)
 
 
