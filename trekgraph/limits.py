@@ -118,6 +118,8 @@ SIMULATED_VALUES = 100_000_000
 
 #: The most work of a solver for one question, in steps of about a microsecond.
 EXACT_WORK, SYMBOLIC_WORK = 4e7, 7e6
+#: Work in fractions that its forecast has let in may take this many times `EXACT_WORK` more.
+EXACT_GRACE = 1.5
 #: The most symbols in a model that is solved in formulas.
 SYMBOLS = 1000
 #: The most multiplications that the sparse LU form of a cyclic component may need.

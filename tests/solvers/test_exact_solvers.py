@@ -6,7 +6,7 @@ import sympy
 
 import trekgraph as tg
 from solver_oracles import ORACLES, covariance, error, fractions, mixed, nearly_singular
-from trekgraph_plugins.solvers.exact.fields import Field
+from trekgraph_plugins.solvers.exact.fields import Field, Rationals
 from trekgraph_plugins.solvers.exact.formulas import Formulas
 from trekgraph_plugins.solvers.exact.lyapunov import ExactLyapunov
 
@@ -82,6 +82,27 @@ def test_stability_agrees_with_the_eigenvalues():
 def test_a_large_component_is_refused(rule, size):
     with pytest.raises(tg.LimitError, match="Use float arithmetic"):
         covariance(*mixed(0, [size]), rule, "exact")
+
+
+@pytest.mark.parametrize("density", [0.1, 1])
+def test_fractions_are_refused_early_or_not_at_all(density, monkeypatch):
+    rng, size = np.random.default_rng(0), 36 if density == 1 else 90
+    M = np.tril(rng.random((size, size)) < density, -1) * rng.integers(10, 100, (size, size)) / 100
+    M -= np.diag(rng.integers(50, 200, size) / 100)
+    spent, spend = [], Field.spend
+    monkeypatch.setattr(Field, "spend", lambda self, x: (spend(self, x), spent.append(x))[0])
+    right = covariance(M, arithmetic="exact").matrix.tolist()
+    work, solved = sum(spent), []
+    monkeypatch.setattr("trekgraph_plugins.solvers.exact.sweep.PILOT", work / 80)
+    for share in (0.9, 0.8, 0.7, 0.6, 0.5, 0.3):
+        monkeypatch.setattr(Rationals, "limit", share * work)
+        spent.clear()
+        try:
+            assert covariance(M, arithmetic="exact").matrix.tolist() == right
+            solved.append(share)
+        except tg.LimitError:
+            assert sum(spent[1:]) < Rationals.limit / 3  # the first is paid before any solving
+    assert 0.8 in solved and 0.3 not in solved
 
 
 def agrees_at_a_point(model, rule):

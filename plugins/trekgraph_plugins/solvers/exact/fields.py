@@ -41,8 +41,8 @@ class Field(ABC):
 
     limit: float
     refusal: str
-    #: The work that is done, and that which is sure to come.
-    spent = owed = 0.0
+    #: The work that is done, that which is sure to come, and that which may go beyond the limit.
+    spent = owed = grace = 0.0
 
     @contextmanager
     def question(self) -> Iterator[None]:
@@ -50,11 +50,11 @@ class Field(ABC):
         try:
             yield
         finally:
-            self.spent = self.owed = 0.0
+            self.spent = self.owed = self.grace = 0.0
 
     def expect(self, work: float) -> None:
         """Refuse now if this much more work would pass the limit."""
-        if self.spent + self.owed + work > self.limit:
+        if self.spent + self.owed + work > self.limit + self.grace:
             raise tg.LimitError(self.refusal)
 
     def spend(self, work: float) -> None:
@@ -62,9 +62,9 @@ class Field(ABC):
         self.expect(work)
         self.spent += work
 
-    def guess(self, work: float) -> None:
+    def guess(self, done: float, left: float) -> None:
         """Refuse now if this forecast, even if it is well too high, passes the limit."""
-        self.expect(work / _MARGIN)
+        self.expect(left / _MARGIN)
 
     def paced(self, tasks: Sequence[int]) -> Iterator[int]:
         """Independent tasks in a fixed random order, so that the first foretell the rest."""
@@ -74,8 +74,8 @@ class Field(ABC):
             before = self.spent
             yield task
             largest = max(largest, self.spent - before)
-            if self.spent - start > PILOT:
-                self.guess((self.spent - start - largest) / done * (len(tasks) - done))
+            if (work := self.spent - start) > PILOT:
+                self.guess(work, (work - largest) / done * (len(tasks) - done))
 
     def promise(self, value: Element) -> None:  # noqa: B027
         """Note that `results` will be asked for this value, so that its cost is known early."""
@@ -120,6 +120,12 @@ class Rationals(Field):
 
     def __init__(self, arithmetic: tg.Arithmetic = "exact") -> None:
         self.arithmetic = arithmetic
+
+    def guess(self, done: float, left: float) -> None:
+        super().guess(done, left)
+        # Work that is well under way gets room to finish: a late refusal would waste the wait.
+        if done > self.limit / 4:
+            self.grace = max(self.grace, min(done + left, limits.EXACT_GRACE * self.limit))
 
     def element(self, weight: tg.Scalar) -> Element:
         return tg.in_arithmetic(weight, "exact")

@@ -61,7 +61,7 @@ class Sweep:
         for p in tg.track(range(count), "Solving", count):
             for q in range(p + 1 if self._symmetric else count):
                 if field.spent - start >= due:
-                    field.guess(self._forecast())
+                    field.guess(sum(x for k, x in self._work.items() if k), self._forecast())
                     due = field.spent - start + PILOT / 2
                 if (p, q) not in sampled:
                     yield from self._measured((p, q))
