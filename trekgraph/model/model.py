@@ -87,6 +87,9 @@ class Model(WeightedGraph):
     def from_lyapunov(cls, M: Any, C: Any = None, nodes: Iterable[Node] | None = None) -> Model:
         """The model of a drift matrix and a noise matrix.
 
+        ``M[j, i]`` is the weight of i → j, in a DataFrame too. Transpose an adjacency matrix
+        whose rows are the sources, as those of networkx and igraph are.
+
         Parameters
         ----------
         M, C
@@ -129,7 +132,8 @@ class Model(WeightedGraph):
         Parameters
         ----------
         B, Omega, nodes
-            As M, C and nodes of `from_lyapunov`. Omega is the covariance of ε.
+            As M, C and nodes of `from_lyapunov`, so ``B[j, i]`` is the weight of i → j. Omega is
+            the covariance of ε.
 
         Returns
         -------
