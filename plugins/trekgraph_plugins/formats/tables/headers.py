@@ -131,7 +131,8 @@ def body(document: tg.Document, rows: Iterator[Row], header: list[str]) -> Itera
         if len(cells) > width and used(cells) > width:
             raise document.error(
                 f"This row has {count(used(cells), 'cell')}, but the table has {width} columns. "
-                "Write decimals with a point, and quote a label that holds the delimiter.",
+                "Name the last column, write decimals with a point, and quote a label that holds "
+                "the delimiter.",
                 line,
             )
         yield line, cells
