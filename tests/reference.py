@@ -133,7 +133,7 @@ def limits():
 def value_text(value):
     if isinstance(value, dict):
         return "; ".join(f"{key}: {value_text(each)}" for key, each in value.items())
-    return " and ".join(map(value_text, value)) if isinstance(value, tuple) else f"{value:,.0f}"
+    return " and ".join(map(value_text, value)) if isinstance(value, tuple) else f"{value:,.15g}"
 
 
 def subject(value):
