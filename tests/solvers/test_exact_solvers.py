@@ -102,7 +102,8 @@ def test_fractions_are_refused_early_or_not_at_all(density, monkeypatch):
             solved.append(share)
         except tg.LimitError:
             assert sum(spent[1:]) < Rationals.limit / 3  # the first is paid before any solving
-    assert 0.8 in solved and 0.3 not in solved
+    assert 0.8 in solved
+    assert 0.3 not in solved
 
 
 def agrees_at_a_point(model, rule):
