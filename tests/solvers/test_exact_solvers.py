@@ -13,6 +13,14 @@ from trekgraph_plugins.solvers.exact.lyapunov import ExactLyapunov
 a, b, c = sympy.symbols("a b c")
 
 
+@pytest.fixture
+def spent(monkeypatch):
+    """Each piece of work that a field has counted."""
+    pieces, spend = [], Field.spend
+    monkeypatch.setattr(Field, "spend", lambda self, x: (spend(self, x), pieces.append(x))[0])
+    return pieces
+
+
 @pytest.mark.parametrize("arithmetic", ["exact", "symbolic"])
 @pytest.mark.parametrize("rule", ORACLES)
 @pytest.mark.parametrize("sizes", [[1], [1] * 5, [2, 3], [4, 1], [1, 2, 2], [5]])
@@ -85,12 +93,10 @@ def test_a_large_component_is_refused(rule, size):
 
 
 @pytest.mark.parametrize("density", [0.1, 1])
-def test_fractions_are_refused_early_or_not_at_all(density, monkeypatch):
+def test_fractions_are_refused_early_or_not_at_all(density, spent, monkeypatch):
     rng, size = np.random.default_rng(0), 36 if density == 1 else 90
     M = np.tril(rng.random((size, size)) < density, -1) * rng.integers(10, 100, (size, size)) / 100
     M -= np.diag(rng.integers(50, 200, size) / 100)
-    spent, spend = [], Field.spend
-    monkeypatch.setattr(Field, "spend", lambda self, x: (spend(self, x), spent.append(x))[0])
     right = covariance(M, arithmetic="exact").matrix.tolist()
     work, solved = sum(spent), []
     monkeypatch.setattr("trekgraph_plugins.solvers.exact.sweep.PILOT", work / 80)
@@ -221,11 +227,7 @@ def test_long_numerators_are_refused_before_the_work_is_spent(monkeypatch):
         ("lan", 250, "exact"),
     ],
 )
-def test_a_cycle_past_the_limit_is_refused_after_a_tenth_of_the_work(
-    rule, size, arithmetic, monkeypatch
-):
-    spent, spend = [], Field.spend
-    monkeypatch.setattr(Field, "spend", lambda self, x: (spend(self, x), spent.append(x))[0])
+def test_a_cycle_past_the_limit_is_refused_after_a_tenth_of_the_work(rule, size, arithmetic, spent):
     if arithmetic == "exact":
         model = tg.Model.from_lan(0.3 * np.roll(np.eye(size), 1, axis=0))
     else:

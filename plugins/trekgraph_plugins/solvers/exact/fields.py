@@ -41,6 +41,8 @@ class Field(ABC):
 
     limit: float
     refusal: str
+    #: How many times the limit may be added to it, for work that its forecast has let in.
+    most_grace = 0.0
     #: The work that is done, that which is sure to come, and that which may go beyond the limit.
     spent = owed = grace = 0.0
 
@@ -65,6 +67,9 @@ class Field(ABC):
     def guess(self, done: float, left: float) -> None:
         """Refuse now if this forecast, even if it is well too high, passes the limit."""
         self.expect(left / _MARGIN)
+        # Work that is well under way gets room to finish: a late refusal would waste the wait.
+        if done > self.limit / 4:
+            self.grace = max(self.grace, min(done + left, self.most_grace * self.limit))
 
     def paced(self, tasks: Sequence[int]) -> Iterator[int]:
         """Independent tasks in a fixed random order, so that the first foretell the rest."""
@@ -111,7 +116,7 @@ class Field(ABC):
 class Rationals(Field):
     """Python's fractions, over its integers."""
 
-    limit = limits.EXACT_WORK
+    limit, most_grace = limits.EXACT_WORK, limits.EXACT_GRACE
     refusal = (
         "The exact fractions of this model would grow too long to compute in reasonable time. "
         "Use float arithmetic, round the weights to fewer digits, or ask for fewer nodes with "
@@ -120,12 +125,6 @@ class Rationals(Field):
 
     def __init__(self, arithmetic: tg.Arithmetic = "exact") -> None:
         self.arithmetic = arithmetic
-
-    def guess(self, done: float, left: float) -> None:
-        super().guess(done, left)
-        # Work that is well under way gets room to finish: a late refusal would waste the wait.
-        if done > self.limit / 4:
-            self.grace = max(self.grace, min(done + left, limits.EXACT_GRACE * self.limit))
 
     def element(self, weight: tg.Scalar) -> Element:
         return tg.in_arithmetic(weight, "exact")

@@ -61,7 +61,9 @@ class Sweep:
         for p in tg.track(range(count), "Solving", count):
             for q in range(p + 1 if self._symmetric else count):
                 if field.spent - start >= due:
-                    field.guess(sum(x for k, x in self._work.items() if k), self._forecast())
+                    # The forecast does not cover cyclic components, whose level is 0.
+                    done = sum(work for level, work in self._work.items() if level)
+                    field.guess(done, self._forecast())
                     due = field.spent - start + PILOT / 2
                 if (p, q) not in sampled:
                     yield from self._measured((p, q))
