@@ -129,3 +129,10 @@ def test_the_main_command_imports_only_what_it_needs():
     heavy = {"scipy.optimize", "scipy.sparse.csgraph", "networkx", "sympy", "matplotlib", "pandas"}
     heavy.add("trekgraph_plugins.formats")
     assert not heavy.intersection(run.stderr.split())
+
+
+def test_reading_text_does_not_load_the_workbook_parser():
+    script = "import io, sys, trekgraph as tg; tg.read(io.BytesIO(b'a -> b')); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "trekgraph_plugins.formats.tables.workbook" in loaded
+    assert "trekgraph_plugins.formats.tables.xlsx" not in loaded

@@ -1,10 +1,13 @@
 """The sheets of an .xlsx workbook as rows of text, and back."""
 
+from __future__ import annotations
+
 import io
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice, repeat
+from typing import TYPE_CHECKING
 from zipfile import ZipFile
 
 import trekgraph as tg
@@ -12,7 +15,9 @@ from trekgraph_plugins.formats.common.cells import is_number
 from trekgraph_plugins.formats.common.limits import require
 from trekgraph_plugins.formats.common.memo import once_per_document
 from trekgraph_plugins.formats.common.text import quoted, tidy
-from trekgraph_plugins.formats.tables.xlsx import UNSAVED, Book, Merge
+
+if TYPE_CHECKING:  # its XML parser is loaded only for a workbook
+    from trekgraph_plugins.formats.tables.xlsx import Book, Merge
 
 ZIP, OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -44,6 +49,8 @@ def open_archive(document: tg.Document) -> ZipFile:
 
 @once_per_document
 def _open(document: tg.Document) -> Book:
+    from trekgraph_plugins.formats.tables.xlsx import Book
+
     with undamaged(document, "workbook"):
         return Book(open_archive(document))
 
@@ -82,6 +89,8 @@ def rows(
     document: tg.Document, sheet: str, *, quiet: bool = False
 ) -> Iterator[tuple[int, list[str]]]:
     """The rows of a sheet with their numbers. A formula gives the value that was saved with it."""
+    from trekgraph_plugins.formats.tables.xlsx import UNSAVED
+
     filled: list[str] = []
     with undamaged(document, "workbook"):
         for line, cells in _unmerged(*_open(document).read(sheet), filled):
